@@ -2,12 +2,12 @@ import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { withSandboxRoles } from '../cli/start-demo.js';
-import { loadConfig } from '../services/model/load-config.js';
+import { dataFolder, initFolder } from '../services/installation/data-folder.js';
+import { logDestination } from '../services/installation/log-destination.js';
+import { createLogger } from '../services/installation/logger.js';
+import { openInstallation } from '../services/installation/open.js';
 import type { Clock } from '../services/model/time.js';
-import { dataFolder, initFolder } from '../services/operations/data-folder.js';
-import { logDestination } from '../services/operations/log-destination.js';
-import { createLogger } from '../services/operations/logger.js';
-import { openInstallation } from '../services/operations/open.js';
+import { loadConfig } from '../services/settings/load-config.js';
 import type { Context } from '../services/store/context.js';
 
 export interface Site {

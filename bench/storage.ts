@@ -2,10 +2,10 @@
 import { rmSync } from 'node:fs';
 import { sql } from 'kysely';
 import { hashToken } from '../services/access/tokens.js';
+import { applyRetention } from '../services/admin/retention.js';
 import { receiveReport } from '../services/intake/receive-report.js';
 import { parseReport } from '../services/model/parse-report.js';
 import { DAY } from '../services/model/time.js';
-import { applyRetention } from '../services/operations/retention.js';
 import type { Context } from '../services/store/context.js';
 import { KINDS, reportOf, tokenOf } from './fleet.js';
 import { newSite, openSite } from './installation.js';

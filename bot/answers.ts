@@ -4,13 +4,12 @@ import { deviceCard } from '../cards/device.js';
 import type { Card } from '../cards/elements.js';
 import { keysCard } from '../cards/keys.js';
 import { alertListCard, deviceListCard, fillingListCard } from '../cards/lists.js';
-import type { AlertFilter } from '../services/alerts/types.js';
-import { listAlerts } from '../services/alerts/views.js';
-import { searchAudit } from '../services/audit/query.js';
 import type { AuditFilter } from '../services/audit/types.js';
-import { deviceDetail } from '../services/fleet/detail.js';
-import { listDevices, listFilling } from '../services/fleet/list.js';
-import type { DeviceFilter } from '../services/fleet/types.js';
+import { listAlerts } from '../services/queries/alerts.js';
+import { searchAudit } from '../services/queries/audit.js';
+import { deviceDetail } from '../services/queries/device.js';
+import { listDevices, listFilling } from '../services/queries/fleet.js';
+import type { AlertFilter, DeviceFilter } from '../services/queries/types.js';
 import { findKeys } from '../services/vault/find.js';
 import type { Turn } from './turn.js';
 

@@ -1,7 +1,7 @@
 // Wires the running bot together.
 import { setFlagsFromString } from 'node:v8';
-import { recordSettingsChanges } from '../services/audit/settings-changes.js';
-import { reviewAllSilence } from '../services/fleet/silence.js';
+import { recordSettingsChanges } from '../services/admin/settings-changes.js';
+import { reviewAllSilence } from '../services/alerts/stale.js';
 import { type Context, transact } from '../services/store/context.js';
 import { createAdmission } from './http/admission.js';
 import { agentRoutes } from './http/agent-routes.js';

@@ -1,6 +1,7 @@
 // One card for one incident, from its opening to its end.
-import type { AlertView } from '../services/alerts/types.js';
+
 import { findingCatalogue } from '../services/bitlocker/findings.js';
+import type { AlertView } from '../services/queries/types.js';
 import { execute, openDialog, secondary } from './actions.js';
 import {
   BOLD,

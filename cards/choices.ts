@@ -1,4 +1,4 @@
-import type { DeviceListing } from '../services/fleet/types.js';
+import type { DeviceListing } from '../services/queries/types.js';
 import { execute } from './actions.js';
 import {
   actionSet,

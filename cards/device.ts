@@ -1,8 +1,9 @@
 import { describeGoal } from '../services/bitlocker/describe.js';
-import type { Device, DeviceDetail, VolumeView } from '../services/fleet/types.js';
+import type { Device, VolumeView } from '../services/fleet/types.js';
 import { intentOf } from '../services/model/intent.js';
 import type { BitLockerState, Volume } from '../services/model/report.js';
 import { MINUTE } from '../services/model/time.js';
+import type { DeviceDetail } from '../services/queries/types.js';
 import { openDialog, secondary } from './actions.js';
 import {
   BOLD,

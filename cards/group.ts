@@ -1,6 +1,7 @@
 // One card for a storm.
-import type { GroupView } from '../services/alerts/types.js';
+
 import { plural } from '../services/model/text.js';
+import type { GroupView } from '../services/queries/types.js';
 import { execute, openDialog, pager } from './actions.js';
 import { BOLD, type Card, card, dotted, headline, section, tally } from './elements.js';
 import { alertRow } from './rows.js';

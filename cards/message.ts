@@ -1,4 +1,4 @@
-import type { Notice } from '../services/alerts/types.js';
+import type { Notice } from '../services/outbox/types.js';
 import { BOLD, type Card, card, clip, headline, near, SMALL, text } from './elements.js';
 
 /** A short answer. It is a card, since a plain message would be read as Markdown. */

@@ -1,6 +1,6 @@
 // Lines of lists. Pressing one opens its device.
 import type { AlertListing } from '../services/alerts/types.js';
-import type { DeviceListing, FillingVolume } from '../services/fleet/types.js';
+import type { DeviceListing, FillingVolume } from '../services/queries/types.js';
 import { openDialog } from './actions.js';
 import {
   BOLD,

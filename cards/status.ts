@@ -1,6 +1,6 @@
-import { describeSubscription } from '../services/model/area.js';
+import type { Status } from '../services/health/types.js';
 import { MINUTE } from '../services/model/time.js';
-import type { Status } from '../services/operations/types.js';
+import { describeSubscription } from '../services/settings/area.js';
 import { BOLD, type Card, card, clip, fact, GAP, headline, SMALL, section, text } from './elements.js';
 import { count, duration } from './words.js';
 

@@ -1,10 +1,11 @@
 // The compliance summary, on request and as the scheduled digest.
-import type { Digest } from '../services/alerts/types.js';
-import type { DeviceFilter, Summary, VerdictCounts } from '../services/fleet/types.js';
+
 import { sparkline } from '../services/forecast/describe.js';
 import type { Verdict } from '../services/model/protocol.js';
 import { plural } from '../services/model/text.js';
 import { isoTime } from '../services/model/time.js';
+import type { DeviceFilter, Summary, VerdictCounts } from '../services/queries/types.js';
+import type { Digest } from '../services/reports/types.js';
 import { openDialog, secondary } from './actions.js';
 import {
   BOLD,

@@ -1,6 +1,6 @@
 import type { Actor, HeldRole } from '../services/access/types.js';
-import { describeArea } from '../services/model/area.js';
-import type { Role } from '../services/model/config.js';
+import { describeArea } from '../services/settings/area.js';
+import type { Role } from '../services/settings/config.js';
 import { BOLD, type Card, card, type Element, fact, headline, SMALL, stack, text, tight } from './elements.js';
 
 const RIGHTS: Record<Role, string> = {

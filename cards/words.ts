@@ -1,10 +1,10 @@
 // How times and states are put into words.
 import { findingCatalogue } from '../services/bitlocker/findings.js';
-import { DEFAULT_PLACE } from '../services/model/config.js';
 import type { Verdict } from '../services/model/protocol.js';
-import type { Place } from '../services/model/resolve-policy.js';
 import { plural } from '../services/model/text.js';
 import { DAY, HOUR, MINUTE } from '../services/model/time.js';
+import { DEFAULT_PLACE } from '../services/settings/config.js';
+import type { Place } from '../services/settings/resolve-policy.js';
 import type { Moment, Tone } from './elements.js';
 
 const STYLES = {

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { Option } from 'commander';
 import { Failure } from '../services/model/errors.js';
-import { defaultPolicy, type ForecastSettings, forecastSettingsSchema } from '../services/model/policy.js';
+import { defaultPolicy, type ForecastSettings, forecastSettingsSchema } from '../services/settings/policy.js';
 
 export type SettingFlags = Partial<Record<keyof ForecastSettings, string | string[] | boolean>>;
 

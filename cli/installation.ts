@@ -5,14 +5,14 @@ import { commandLineActor } from '../services/access/actors.js';
 import type { Actor } from '../services/access/types.js';
 import { writeCheckpoint } from '../services/audit/checkpoints.js';
 import { graphAs } from '../services/graph/credentials.js';
-import { type Config, placeName } from '../services/model/config.js';
-import { appCredentialsFrom, secretFrom } from '../services/model/environment.js';
+import { type DataFolder, dataFolder } from '../services/installation/data-folder.js';
+import { logDestination } from '../services/installation/log-destination.js';
+import { createLogger } from '../services/installation/logger.js';
+import { isDemo, type OpenOptions, openInstallation } from '../services/installation/open.js';
 import { Failure } from '../services/model/errors.js';
-import { loadConfig } from '../services/model/load-config.js';
-import { type DataFolder, dataFolder } from '../services/operations/data-folder.js';
-import { logDestination } from '../services/operations/log-destination.js';
-import { createLogger } from '../services/operations/logger.js';
-import { isDemo, type OpenOptions, openInstallation } from '../services/operations/open.js';
+import { type Config, placeName } from '../services/settings/config.js';
+import { appCredentialsFrom, secretFrom } from '../services/settings/environment.js';
+import { loadConfig } from '../services/settings/load-config.js';
 import type { Context } from '../services/store/context.js';
 
 export interface DataOptions {

@@ -1,10 +1,10 @@
 // What the commands that list the fleet share: a flag for each filter, and three formats.
 import { type Command, Option } from 'commander';
 import type { z } from 'zod';
-import type { PlaceFilter } from '../services/exports/filters.js';
-import { exportListing, type Listing } from '../services/exports/listings.js';
 import { csvLine } from '../services/files/csv-line.js';
 import { Failure } from '../services/model/errors.js';
+import type { PlaceFilter } from '../services/queries/filters.js';
+import { exportListing, type Listing } from '../services/queries/listings.js';
 import { type DataOptions, dataCommand, withInstallation } from './installation.js';
 import { type Cell, type Format, printLine, printTable } from './print.js';
 

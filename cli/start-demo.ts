@@ -10,16 +10,16 @@ import { sandboxUsers } from '../sandbox/people.js';
 import { type Sandbox, startSandbox } from '../sandbox/start-sandbox.js';
 import { SYSTEM } from '../services/access/actors.js';
 import { createToken } from '../services/access/tokens.js';
-import { postDigests } from '../services/alerts/digest.js';
-import { dueConversations } from '../services/alerts/outbox.js';
-import { type Config, DEFAULT_PLACE, roles } from '../services/model/config.js';
+import { type DataFolder, dataFolder, initFolder } from '../services/installation/data-folder.js';
+import { logDestination } from '../services/installation/log-destination.js';
+import { createLogger } from '../services/installation/logger.js';
+import { isDemo, openInstallation } from '../services/installation/open.js';
 import { Failure } from '../services/model/errors.js';
-import { loadConfig } from '../services/model/load-config.js';
 import { DAY } from '../services/model/time.js';
-import { type DataFolder, dataFolder, initFolder } from '../services/operations/data-folder.js';
-import { logDestination } from '../services/operations/log-destination.js';
-import { createLogger } from '../services/operations/logger.js';
-import { isDemo, openInstallation } from '../services/operations/open.js';
+import { dueConversations } from '../services/outbox/outbox.js';
+import { postDigests } from '../services/reports/digest.js';
+import { type Config, DEFAULT_PLACE, roles } from '../services/settings/config.js';
+import { loadConfig } from '../services/settings/load-config.js';
 
 export interface Demo {
   bot: string;

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { parseConfig } from '../services/model/load-config.js';
-import { defaultPolicy } from '../services/model/policy.js';
+import { parseConfig } from '../services/settings/load-config.js';
+import { defaultPolicy } from '../services/settings/policy.js';
 
 const pages = [
   'README.md',

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { groupCard } from '../../cards/group.js';
-import { readGroup } from '../../services/alerts/views.js';
 import { verdicts } from '../../services/model/protocol.js';
+import { readGroup } from '../../services/queries/alerts.js';
 import { showAlerts, showAudit, showDevice, showDevices, showFilling } from '../answers.js';
 import { action, id, plainText } from './action.js';
 

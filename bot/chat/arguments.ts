@@ -2,10 +2,10 @@
 
 import type { Moment } from '../../cards/elements.js';
 import type { AuditFilter } from '../../services/audit/types.js';
-import { type Subscription, type Topic, topics } from '../../services/model/area.js';
-import { placeName } from '../../services/model/config.js';
 import { Failure } from '../../services/model/errors.js';
 import { DAY, HOUR, startOfDay, wallClock } from '../../services/model/time.js';
+import { type Subscription, type Topic, topics } from '../../services/settings/area.js';
+import { placeName } from '../../services/settings/config.js';
 
 /** Splits "device a by b c" at its keywords, into the name of each and its words. What comes first has the name "". */
 function clauses(text: string, keywords: Record<string, string>): Map<string, string> {

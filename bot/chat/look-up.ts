@@ -1,8 +1,9 @@
 // Answers to questions about one device, one key, or a part of the fleet.
 import { choicesCard } from '../../cards/choices.js';
 import { findDevices, myDevices } from '../../services/fleet/find.js';
-import { isKnownPlace } from '../../services/fleet/list.js';
-import type { Device, DeviceFilter } from '../../services/fleet/types.js';
+import type { Device } from '../../services/fleet/types.js';
+import { isKnownPlace } from '../../services/queries/fleet.js';
+import type { DeviceFilter } from '../../services/queries/types.js';
 import { asKeyId } from '../../services/vault/find.js';
 import { showDevice, showKeys } from '../answers.js';
 import type { Answer, Turn } from '../turn.js';

@@ -1,5 +1,5 @@
 // What a sentence asks for. Rules, in order, and no language model: the same words always do the same thing.
-import type { DeviceFilter } from '../../services/fleet/types.js';
+import type { DeviceFilter } from '../../services/queries/types.js';
 import { asKeyId } from '../../services/vault/find.js';
 import { termsOf } from './sentence.js';
 

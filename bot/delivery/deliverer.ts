@@ -1,8 +1,9 @@
 // Empties the outbox: one message at a time in each conversation, and the conversations side by side.
-import { dueConversations, markFailed, nextPost } from '../../services/alerts/outbox.js';
-import { readChannels } from '../../services/alerts/subscriptions.js';
+
 import { Failure } from '../../services/model/errors.js';
 import { MINUTE } from '../../services/model/time.js';
+import { dueConversations, markFailed, nextPost } from '../../services/outbox/outbox.js';
+import { readChannels } from '../../services/outbox/subscriptions.js';
 import type { Context } from '../../services/store/context.js';
 import { Budget, PER_APP, PER_CONVERSATION } from './budget.js';
 import type { Courier } from './courier.js';

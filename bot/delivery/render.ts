@@ -7,12 +7,13 @@ import { jobCard } from '../../cards/job.js';
 import { noticeCard } from '../../cards/message.js';
 import { summaryCard } from '../../cards/summary.js';
 import { threadReplyCard } from '../../cards/thread-reply.js';
-import type { Digest, Post } from '../../services/alerts/types.js';
-import { alertView, groupView } from '../../services/alerts/views.js';
 import { approvalView } from '../../services/approvals/approvals.js';
 import { deviceById } from '../../services/fleet/devices.js';
 import { jobById, jobViewOf } from '../../services/jobs/jobs.js';
 import { Failure } from '../../services/model/errors.js';
+import type { Post } from '../../services/outbox/types.js';
+import { alertView, groupView } from '../../services/queries/alerts.js';
+import type { Digest } from '../../services/reports/types.js';
 import type { Context } from '../../services/store/context.js';
 import { momentOf } from '../turn.js';
 

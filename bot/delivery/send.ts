@@ -1,10 +1,10 @@
 // One attempt at one post, and what its outcome means for the outbox.
 import { messageCard } from '../../cards/message.js';
-import { markFailed, markSent, postById } from '../../services/alerts/outbox.js';
-import { audienceOf, markChannel } from '../../services/alerts/subscriptions.js';
-import type { Post } from '../../services/alerts/types.js';
 import { cleanText } from '../../services/model/text.js';
 import { HOUR, MINUTE, SECOND } from '../../services/model/time.js';
+import { markFailed, markSent, postById } from '../../services/outbox/outbox.js';
+import { audienceOf, markChannel } from '../../services/outbox/subscriptions.js';
+import type { Post } from '../../services/outbox/types.js';
 import type { Context } from '../../services/store/context.js';
 import { type Courier, SendError } from './courier.js';
 import { type Rendered, render } from './render.js';

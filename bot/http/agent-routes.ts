@@ -1,7 +1,7 @@
 import { activeToken, hashToken } from '../../services/access/tokens.js';
+import { requireDeviceToken } from '../../services/identity/by-token.js';
 import { checkIn } from '../../services/intake/check-in.js';
 import { enroll } from '../../services/intake/enroll.js';
-import { requireDeviceToken } from '../../services/intake/identify.js';
 import { receiveReport } from '../../services/intake/receive-report.js';
 import { parseBody, parseReport } from '../../services/model/parse-report.js';
 import { checkInSchema } from '../../services/model/protocol.js';

@@ -1,7 +1,7 @@
 import { timingSafeEqual } from 'node:crypto';
 import { hashToken } from '../../services/access/tokens.js';
+import { readinessProbe } from '../../services/health/readiness.js';
 import { Failure } from '../../services/model/errors.js';
-import { readinessProbe } from '../../services/operations/readiness.js';
 import type { Context } from '../../services/store/context.js';
 import type { Metrics } from './metrics.js';
 import { bearerToken, type Call, type Reply, type Route } from './route.js';

@@ -1,8 +1,8 @@
 // Prometheus metrics. No label names a device, a person or a place.
 import { Counter, Gauge, Registry } from 'prom-client';
-import { summarizeCounts } from '../../services/fleet/summary.js';
+import { deliveryHealth } from '../../services/health/status.js';
 import { SECOND } from '../../services/model/time.js';
-import { deliveryHealth } from '../../services/operations/status.js';
+import { summarizeCounts } from '../../services/queries/summary.js';
 import type { Context } from '../../services/store/context.js';
 import type { WaitingRoom } from './waiting-room.js';
 

@@ -1,8 +1,9 @@
 // The REST API as a table, from which both its routes and its OpenAPI document are made.
 import { z } from 'zod';
 import type { Actor } from '../../services/access/types.js';
-import { detailRecordSchema, readDevice, readSummary, summaryRecordSchema } from '../../services/exports/details.js';
-import { placeFilter, wholeNumber } from '../../services/exports/filters.js';
+import { parseBody } from '../../services/model/parse-report.js';
+import { detailRecordSchema, readDevice, readSummary, summaryRecordSchema } from '../../services/queries/details.js';
+import { placeFilter, wholeNumber } from '../../services/queries/filters.js';
 import {
   alertListing,
   complianceListing,
@@ -10,8 +11,7 @@ import {
   type Listing,
   readSlice,
   volumeListing,
-} from '../../services/exports/listings.js';
-import { parseBody } from '../../services/model/parse-report.js';
+} from '../../services/queries/listings.js';
 import type { Context } from '../../services/store/context.js';
 
 export interface Endpoint {

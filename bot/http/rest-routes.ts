@@ -1,7 +1,7 @@
 import { serviceActor } from '../../services/access/actors.js';
 import { activeToken, type Token } from '../../services/access/tokens.js';
 import type { Actor } from '../../services/access/types.js';
-import { record } from '../../services/audit/record.js';
+import { record } from '../../services/audit/write.js';
 import { Failure } from '../../services/model/errors.js';
 import { cleanText } from '../../services/model/text.js';
 import { HOUR } from '../../services/model/time.js';

@@ -1,14 +1,15 @@
 // What the bot does by itself. One replica at a time does these.
-import { postDigests } from '../../services/alerts/digest.js';
+
+import { applyRetention } from '../../services/admin/retention.js';
+import { reviewSilence } from '../../services/alerts/stale.js';
 import { expireApprovals } from '../../services/approvals/approvals.js';
-import { streamAudit } from '../../services/audit/query.js';
-import { reviewSilence } from '../../services/fleet/silence.js';
+import { streamAudit } from '../../services/audit/entries.js';
 import { autopilotImport, scheduleImport } from '../../services/intune/autopilot.js';
 import { advanceRun } from '../../services/intune/runs.js';
 import { intuneSync, scheduleSync } from '../../services/intune/sync.js';
 import { rotateRevealedKeys } from '../../services/jobs/automatic.js';
 import { advanceRollout, expireJobs } from '../../services/jobs/rollout.js';
-import { applyRetention } from '../../services/operations/retention.js';
+import { postDigests } from '../../services/reports/digest.js';
 import type { Context } from '../../services/store/context.js';
 import { checkVault } from '../../services/vault/check.js';
 import { whenDue } from './when-due.js';

@@ -4,10 +4,10 @@ import type { ConnectorClient } from 'botframework-connector';
 import { rolesOf } from '../../services/access/actors.js';
 import { EVERYWHERE } from '../../services/access/scope.js';
 import type { Actor, Person } from '../../services/access/types.js';
-import { rememberChat } from '../../services/alerts/notices.js';
-import { audienceOf } from '../../services/alerts/subscriptions.js';
 import { cleanText } from '../../services/model/text.js';
 import { DAY, MINUTE, SECOND } from '../../services/model/time.js';
+import { rememberChat } from '../../services/outbox/notices.js';
+import { audienceOf } from '../../services/outbox/subscriptions.js';
 import type { Context } from '../../services/store/context.js';
 import { conversationOf, referenceOf } from './conversations.js';
 

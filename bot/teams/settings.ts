@@ -1,4 +1,4 @@
-import type { AppCredentials } from '../../services/model/environment.js';
+import type { AppCredentials } from '../../services/settings/environment.js';
 
 /** Teams' public and GCC clouds. The SDK has no such list, and would hand the bot's token to any address. */
 const SERVICE_HOSTS = ['smba.trafficmanager.net', 'smba.infra.gcc.teams.microsoft.com'];

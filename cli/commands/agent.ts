@@ -2,7 +2,6 @@ import { accessSync, constants, rmSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { Command } from 'commander';
 import { createToken, revokeToken } from '../../services/access/tokens.js';
-import { DEFAULT_PLACE } from '../../services/model/config.js';
 import { Failure, messageOf } from '../../services/model/errors.js';
 import { plural } from '../../services/model/text.js';
 import { DAY, isoTime } from '../../services/model/time.js';
@@ -14,6 +13,7 @@ import {
   serverUrlOf,
 } from '../../services/packaging/agent-package.js';
 import { inspectPackage } from '../../services/packaging/inspect-package.js';
+import { DEFAULT_PLACE } from '../../services/settings/config.js';
 import { asPlace, asWholeNumber, type DataOptions, dataCommand, withInstallation } from '../installation.js';
 import { type Format, printJson, printTable } from '../print.js';
 

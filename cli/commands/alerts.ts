@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { alertListing } from '../../services/exports/listings.js';
+import { alertListing } from '../../services/queries/listings.js';
 import { type ListingOptions, listingCommand, printListing } from '../listing.js';
 
 export const command: Command = listingCommand('alerts', 'List the alerts, critical ones first', alertListing).action(

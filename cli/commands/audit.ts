@@ -1,11 +1,11 @@
 import { Command, Option } from 'commander';
-import { exportAudit, searchAudit } from '../../services/audit/query.js';
 import type { AuditFilter } from '../../services/audit/types.js';
 import { verifyAudit } from '../../services/audit/verify.js';
 import { csvLine } from '../../services/files/csv-line.js';
 import { Failure } from '../../services/model/errors.js';
 import { plural } from '../../services/model/text.js';
 import { startOfDay } from '../../services/model/time.js';
+import { exportAudit, searchAudit } from '../../services/queries/audit.js';
 import type { Context } from '../../services/store/context.js';
 import { asWholeNumber, type DataOptions, dataCommand, withInstallation } from '../installation.js';
 import { type Format, printJson, printLine, printRecords } from '../print.js';

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
+import { backUp } from '../../services/backup/backup.js';
+import { describeSoundness } from '../../services/backup/soundness.js';
+import { usesPostgres } from '../../services/installation/location.js';
 import { formatBytes } from '../../services/model/bytes.js';
 import { Failure } from '../../services/model/errors.js';
-import { backUp } from '../../services/operations/backup.js';
-import { usesPostgres } from '../../services/operations/location.js';
-import { describeSoundness } from '../../services/operations/soundness.js';
 import { type DataOptions, dataCommand, readSettings, withInstallation } from '../installation.js';
 import { type Format, printJson } from '../print.js';
 

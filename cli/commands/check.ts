@@ -6,12 +6,12 @@ import { fixGoal } from '../../services/bitlocker/goals.js';
 import { plan } from '../../services/bitlocker/plan.js';
 import { readReportFile, situationOffline } from '../../services/bitlocker/report-file.js';
 import type { Assessment, Plan } from '../../services/bitlocker/types.js';
-import { type Config, configSchema, DEFAULT_PLACE } from '../../services/model/config.js';
 import { Failure } from '../../services/model/errors.js';
-import { loadConfig } from '../../services/model/load-config.js';
 import type { Rejection, Verdict } from '../../services/model/protocol.js';
-import { type Place, policyFor } from '../../services/model/resolve-policy.js';
 import { cleanText } from '../../services/model/text.js';
+import { type Config, configSchema, DEFAULT_PLACE } from '../../services/settings/config.js';
+import { loadConfig } from '../../services/settings/load-config.js';
+import { type Place, policyFor } from '../../services/settings/resolve-policy.js';
 import { printJson } from '../print.js';
 
 interface Options extends Place {

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
-import { exportSummary, type SummaryRecord } from '../../services/exports/details.js';
-import { complianceFilter, placeFilter } from '../../services/exports/filters.js';
-import { complianceListing } from '../../services/exports/listings.js';
+import { exportSummary, type SummaryRecord } from '../../services/queries/details.js';
+import { complianceFilter, placeFilter } from '../../services/queries/filters.js';
+import { complianceListing } from '../../services/queries/listings.js';
 import { withInstallation } from '../installation.js';
 import { filterFrom, type ListingOptions, listingCommand, printListing } from '../listing.js';
 import { printJson, printRecords } from '../print.js';

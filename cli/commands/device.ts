@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import type { Actor } from '../../services/access/types.js';
+import { assignOwner, moveDevice, retireDevice, revokeDeviceToken } from '../../services/admin/devices.js';
 import { findOneDevice } from '../../services/fleet/find.js';
-import { assignOwner, moveDevice, retireDevice, revokeDeviceToken } from '../../services/fleet/manage.js';
 import type { Context } from '../../services/store/context.js';
 import { asPlace, type DataOptions, dataCommand, withInstallation } from '../installation.js';
 

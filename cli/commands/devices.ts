@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { deviceListing } from '../../services/exports/listings.js';
+import { deviceListing } from '../../services/queries/listings.js';
 import { type ListingOptions, listingCommand, printListing } from '../listing.js';
 
 export const command: Command = listingCommand('devices', 'List the devices', deviceListing).action(

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { graphAs } from '../../services/graph/credentials.js';
+import { examine, type Result } from '../../services/health/doctor.js';
+import type { Network } from '../../services/health/examination.js';
+import { dataFolder } from '../../services/installation/data-folder.js';
 import { Failure } from '../../services/model/errors.js';
 import { plural } from '../../services/model/text.js';
 import { SECOND } from '../../services/model/time.js';
-import { dataFolder } from '../../services/operations/data-folder.js';
-import { examine, type Result } from '../../services/operations/doctor.js';
-import type { Network } from '../../services/operations/examination.js';
 import { type DataOptions, dataCommand } from '../installation.js';
 import { type Format, printJson } from '../print.js';
 

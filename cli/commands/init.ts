@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { dataFolder, initFolder } from '../../services/operations/data-folder.js';
+import { dataFolder, initFolder } from '../../services/installation/data-folder.js';
 import { dataOption } from '../installation.js';
 
 export const command: Command = new Command('init')

@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Command } from 'commander';
-import { secretFrom } from '../../services/model/environment.js';
 import { Failure, messageOf } from '../../services/model/errors.js';
 import { teamsAppPackage } from '../../services/packaging/teams-app.js';
+import { secretFrom } from '../../services/settings/environment.js';
 import { printJson } from '../print.js';
 
 interface Options {

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { commandLineActor } from '../../services/access/actors.js';
+import { moveToPostgres } from '../../services/backup/move-to-postgres.js';
+import { describeSoundness } from '../../services/backup/soundness.js';
 import { plural } from '../../services/model/text.js';
-import { moveToPostgres } from '../../services/operations/move-to-postgres.js';
-import { describeSoundness } from '../../services/operations/soundness.js';
 import { type DataOptions, dataCommand, openOptions } from '../installation.js';
 import { type Format, printJson } from '../print.js';
 

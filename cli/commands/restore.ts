@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { commandLineActor } from '../../services/access/actors.js';
+import { describeLoss } from '../../services/backup/lost-entries.js';
+import { type RestoreRequest, restore } from '../../services/backup/restore.js';
+import { describeSoundness } from '../../services/backup/soundness.js';
 import { plural } from '../../services/model/text.js';
-import { describeLoss } from '../../services/operations/lost-entries.js';
-import { type RestoreRequest, restore } from '../../services/operations/restore.js';
-import { describeSoundness } from '../../services/operations/soundness.js';
 import { type DataOptions, dataCommand, openOptions } from '../installation.js';
 import { type Format, printJson } from '../print.js';
 

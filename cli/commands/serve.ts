@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { graphAs } from '../../services/graph/credentials.js';
-import { appCredentialsFrom, secretFrom } from '../../services/model/environment.js';
+import { logDestination } from '../../services/installation/log-destination.js';
+import { createLogger } from '../../services/installation/logger.js';
+import { isDemo, openInstallation } from '../../services/installation/open.js';
 import { Failure } from '../../services/model/errors.js';
-import { logDestination } from '../../services/operations/log-destination.js';
-import { createLogger } from '../../services/operations/logger.js';
-import { isDemo, openInstallation } from '../../services/operations/open.js';
+import { appCredentialsFrom, secretFrom } from '../../services/settings/environment.js';
 import { asWholeNumber, type DataOptions, dataCommand, readSettings } from '../installation.js';
 import { untilStopped } from '../until-stopped.js';
 

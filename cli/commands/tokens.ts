@@ -1,8 +1,8 @@
 import { Command, Option } from 'commander';
 import { createToken, listTokens, revokeToken, type Token, tokenState } from '../../services/access/tokens.js';
-import { DEFAULT_PLACE } from '../../services/model/config.js';
 import { Failure } from '../../services/model/errors.js';
 import { DAY, isoTime } from '../../services/model/time.js';
+import { DEFAULT_PLACE } from '../../services/settings/config.js';
 import { asPlace, asWholeNumber, type DataOptions, dataCommand, withInstallation } from '../installation.js';
 import { type Cell, type Format, printJson, printRecords } from '../print.js';
 

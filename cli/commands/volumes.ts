@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { volumeListing } from '../../services/exports/listings.js';
 import { formatBytes } from '../../services/model/bytes.js';
+import { volumeListing } from '../../services/queries/listings.js';
 import { type ListingOptions, listingCommand, printListing } from '../listing.js';
 
 export const command: Command = listingCommand(

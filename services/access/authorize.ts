@@ -1,6 +1,6 @@
-import { type AuditEvent, record } from '../audit/record.js';
-import { roles } from '../model/config.js';
+import { type AuditEvent, record } from '../audit/write.js';
 import { Failure } from '../model/errors.js';
+import { roles } from '../settings/config.js';
 import { type Context, transact } from '../store/context.js';
 import { areasOf, inScope, permissionsOf, scopeOf } from './scope.js';
 import type { Actor, Permission, Scope } from './types.js';

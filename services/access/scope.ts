@@ -1,7 +1,7 @@
 import { type Expression, type SqlBool, sql } from 'kysely';
-import type { Area } from '../model/area.js';
-import type { Role } from '../model/config.js';
-import type { Place } from '../model/resolve-policy.js';
+import type { Area } from '../settings/area.js';
+import type { Role } from '../settings/config.js';
+import type { Place } from '../settings/resolve-policy.js';
 import type { Actor, Permission, Scope } from './types.js';
 
 /** Fixing and revealing are separate duties; only an admin has both. */

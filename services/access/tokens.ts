@@ -1,6 +1,6 @@
 // Enrollment and API tokens. Only their hashes are stored.
 import { createHash, randomBytes } from 'node:crypto';
-import { record } from '../audit/record.js';
+import { record } from '../audit/write.js';
 import { Failure } from '../model/errors.js';
 import { cleanText } from '../model/text.js';
 import { type Context, type Reader, transact } from '../store/context.js';

@@ -1,5 +1,5 @@
-import type { Area } from '../model/area.js';
-import type { Role } from '../model/config.js';
+import type { Area } from '../settings/area.js';
+import type { Role } from '../settings/config.js';
 
 export type Permission = 'view' | 'fix' | 'reveal' | 'audit' | 'manage';
 

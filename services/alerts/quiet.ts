@@ -1,7 +1,7 @@
-import type { Config } from '../model/config.js';
-import { type MaintenanceWindow, weekdays } from '../model/policy.js';
-import { type PolicyTarget, policyFor } from '../model/resolve-policy.js';
 import { DAY, HOUR, MINUTE } from '../model/time.js';
+import type { Config } from '../settings/config.js';
+import { type MaintenanceWindow, weekdays } from '../settings/policy.js';
+import { type PolicyTarget, policyFor } from '../settings/resolve-policy.js';
 
 const WEEK = 7 * DAY;
 const formats = new Map<string, Intl.DateTimeFormat>();

@@ -1,14 +1,14 @@
 // What a person can say back to an alert.
 import { authorize } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
-import { record } from '../audit/record.js';
+import { record } from '../audit/write.js';
 import { deviceById, lockDevice } from '../fleet/devices.js';
 import { Failure } from '../model/errors.js';
 import { plural } from '../model/text.js';
 import { HOUR } from '../model/time.js';
 import { type Context, transact } from '../store/context.js';
+import { alertById, groupMembers } from './alerts.js';
 import type { Alert } from './types.js';
-import { alertById, groupMembers } from './views.js';
 
 export const acknowledgedBy = (actor: Actor, now: number): Partial<Alert> => ({
   acknowledged_by: actor.name,

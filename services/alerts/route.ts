@@ -1,14 +1,15 @@
 // Turns changed alerts into posts, edits and thread replies. One replica at a time runs this.
 import type { Device } from '../fleet/types.js';
-import { policyFor } from '../model/resolve-policy.js';
 import { HOUR, SECOND } from '../model/time.js';
+import { dueForEdit, enqueue, PRIORITY } from '../outbox/outbox.js';
+import { channelsFor, readChannels } from '../outbox/subscriptions.js';
+import type { Channel, Post } from '../outbox/types.js';
+import { policyFor } from '../settings/resolve-policy.js';
 import { type Context, type Transaction, transact } from '../store/context.js';
-import { placeAlerts } from './gates.js';
+import { placeAlerts } from './grouping.js';
 import { escalationTime } from './observe.js';
-import { dueForEdit, enqueue, PRIORITY } from './outbox.js';
 import { quietUntil } from './quiet.js';
-import { channelsFor, readChannels } from './subscriptions.js';
-import type { Alert, Channel, Post, ThreadReply } from './types.js';
+import type { Alert, ThreadReply } from './types.js';
 
 const BATCH = 200;
 /** A group changes with each of its members; this gathers those changes into one edit. */

@@ -1,6 +1,6 @@
-import type { AuditEvent } from '../audit/record.js';
-import type { Place } from '../model/resolve-policy.js';
+import type { AuditEvent } from '../audit/write.js';
 import type { Goal } from '../model/step.js';
+import type { Place } from '../settings/resolve-policy.js';
 import type { Row } from '../store/tables.js';
 
 export type ApprovalSubject =

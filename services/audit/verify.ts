@@ -3,7 +3,7 @@ import type { Context } from '../store/context.js';
 import { readMeta } from '../store/meta.js';
 import { type AuditEntry, type Checkpoint, GENESIS, isSigned, macOf, parseCheckpoint } from './chain.js';
 import { readCheckpoints } from './checkpoints.js';
-import { entriesAfter } from './query.js';
+import { entriesAfter } from './entries.js';
 
 export interface Verification {
   entries: number;

@@ -1,13 +1,14 @@
 // Findings about the device as a whole. Each needs evidence: a fact that is absent raises none.
-import { driftOf } from '../baseline/drift.js';
-import { registryValue } from '../baseline/registry.js';
+
 import type { DeviceFacts } from '../model/report.js';
 import { plural } from '../model/text.js';
 import { DAY, MINUTE } from '../model/time.js';
+import { driftOf } from './baseline-drift.js';
 import { asAdvice, type FindingCode, finding } from './findings.js';
 import { configuredPcrs, forbiddenBy } from './group-policy.js';
 import { pcrProblem } from './pcrs.js';
 import { asksFor } from './protectors.js';
+import { registryValue } from './registry.js';
 import type { Finding, Situation } from './types.js';
 
 const WINDOWS_10_1809 = 17_763;

@@ -1,7 +1,8 @@
 // What Windows' own BitLocker policy allows. Windows refuses a step that goes against it.
-import { registryValue } from '../baseline/registry.js';
+
 import type { DeviceFacts } from '../model/report.js';
 import type { PolicyProtector } from '../model/step.js';
+import { registryValue } from './registry.js';
 
 const [FORBID, REQUIRE] = [0, 1];
 const STARTUP_OPTIONS: Partial<Record<PolicyProtector, string>> = {

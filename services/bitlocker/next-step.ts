@@ -1,5 +1,5 @@
-import { driftOf } from '../baseline/drift.js';
 import type { Attempt, CleanUpTarget, Goal } from '../model/step.js';
+import { driftOf } from './baseline-drift.js';
 import { comply } from './comply.js';
 import { blocked, done, lastDone, on, type Progress, run } from './decisions.js';
 import { backUpKeys, rotate } from './key-goals.js';

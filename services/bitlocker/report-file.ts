@@ -5,7 +5,7 @@ import { decodeText } from '../files/decode.js';
 import { readJsonFile } from '../files/json.js';
 import { Failure } from '../model/errors.js';
 import { type ParsedReport, parseReport } from '../model/parse-report.js';
-import type { Policy } from '../model/policy.js';
+import type { Policy } from '../settings/policy.js';
 import { manageBdeFailure, reportsFromCmdlet } from './cmdlet-output.js';
 import type { Situation } from './types.js';
 

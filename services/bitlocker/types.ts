@@ -1,7 +1,7 @@
-import type { Policy } from '../model/policy.js';
 import type { Verdict } from '../model/protocol.js';
 import type { DeviceFacts, Volume } from '../model/report.js';
 import type { Step } from '../model/step.js';
+import type { Policy } from '../settings/policy.js';
 
 export type SecretKind = 'pin' | 'password' | 'firmware-password';
 

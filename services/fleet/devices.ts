@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Failure } from '../model/errors.js';
 import type { Identity } from '../model/report.js';
-import type { Place } from '../model/resolve-policy.js';
+import type { Place } from '../settings/resolve-policy.js';
 import { locked, type Reader, type Transaction } from '../store/context.js';
 import { prepared } from '../store/prepared.js';
 import type { Device } from './types.js';

@@ -1,7 +1,7 @@
 import { authorize } from '../access/authorize.js';
 import type { Actor, Permission } from '../access/types.js';
-import type { AuditEvent } from '../audit/record.js';
-import { policyFor } from '../model/resolve-policy.js';
+import type { AuditEvent } from '../audit/write.js';
+import { policyFor } from '../settings/resolve-policy.js';
 import type { Context, Reader } from '../store/context.js';
 import type { Device } from './types.js';
 

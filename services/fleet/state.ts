@@ -1,5 +1,5 @@
 import type { Situation } from '../bitlocker/types.js';
-import { policyFor } from '../model/resolve-policy.js';
+import { policyFor } from '../settings/resolve-policy.js';
 import type { Reader, Transaction } from '../store/context.js';
 import { prepared } from '../store/prepared.js';
 import type { Row } from '../store/tables.js';

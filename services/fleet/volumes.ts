@@ -3,7 +3,7 @@
 import { addSamples, decodeHistory, encodeHistory } from '../forecast/history.js';
 import type { Sample, SpaceStatus } from '../forecast/types.js';
 import { watchVolume } from '../forecast/watch.js';
-import { policyFor } from '../model/resolve-policy.js';
+import { policyFor } from '../settings/resolve-policy.js';
 import type { Transaction } from '../store/context.js';
 import { prepared } from '../store/prepared.js';
 import type { Row } from '../store/tables.js';

@@ -1,6 +1,7 @@
 // The `auto` method: the fastest of three readings of the low-water mark. docs/forecast.md explains and scores it.
-import type { ForecastSettings } from '../model/policy.js';
+
 import { DAY, HOUR } from '../model/time.js';
+import type { ForecastSettings } from '../settings/policy.js';
 import { type LowWater, lowWaterOf } from './low-water.js';
 import type { History, Projection } from './types.js';
 

@@ -1,6 +1,6 @@
-import type { Policy } from '../model/policy.js';
 import { plural } from '../model/text.js';
 import { DAY } from '../model/time.js';
+import type { Policy } from '../settings/policy.js';
 import { addSamples, decodeHistory } from './history.js';
 import { assumedSize, outlookOf, project } from './outlook.js';
 import type { History, Outlook, SizedSample, SpaceWarning } from './types.js';

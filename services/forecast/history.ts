@@ -1,5 +1,5 @@
-import type { ForecastSettings } from '../model/policy.js';
 import { DAY, MINUTE } from '../model/time.js';
+import type { ForecastSettings } from '../settings/policy.js';
 import type { History, Sample } from './types.js';
 
 export { decodeHistory, encodeHistory } from './encoding.js';

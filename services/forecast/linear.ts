@@ -1,5 +1,5 @@
-import type { ForecastSettings } from '../model/policy.js';
 import { DAY } from '../model/time.js';
+import type { ForecastSettings } from '../settings/policy.js';
 import type { History, Projection } from './types.js';
 
 /** The least-squares line through the samples of the last `daysToReport` days, or null if they are too few. */

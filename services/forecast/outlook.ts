@@ -1,6 +1,6 @@
 import { GB } from '../model/bytes.js';
-import type { ForecastSettings } from '../model/policy.js';
 import { DAY } from '../model/time.js';
+import type { ForecastSettings } from '../settings/policy.js';
 import { projectAuto } from './auto.js';
 import { withReading } from './history.js';
 import { projectLinear } from './linear.js';

@@ -1,5 +1,5 @@
 import { GB, MB } from '../model/bytes.js';
-import type { SpacePolicy, Threshold } from '../model/policy.js';
+import type { SpacePolicy, Threshold } from '../settings/policy.js';
 
 /** The free bytes under which a volume has each severity. */
 export interface Limits {

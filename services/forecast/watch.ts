@@ -1,7 +1,7 @@
 import { formatBytes } from '../model/bytes.js';
-import type { ForecastSettings, Policy } from '../model/policy.js';
 import type { Volume } from '../model/report.js';
 import { DAY, HOUR } from '../model/time.js';
+import type { ForecastSettings, Policy } from '../settings/policy.js';
 import { assumedSize, outlookOf, project } from './outlook.js';
 import { type Limits, letterOf, limitsFor } from './thresholds.js';
 import type { History, Outlook, Projection, Sample, SpaceStatus, SpaceWarning } from './types.js';

@@ -2,10 +2,10 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { Failure, messageOf } from '../model/errors.js';
-import type { Graph, GraphRequest } from '../model/graph.js';
 import { version } from '../model/package-root.js';
 import { cleanText } from '../model/text.js';
 import { SECOND } from '../model/time.js';
+import type { Graph, GraphRequest } from './types.js';
 
 export interface GraphOptions {
   baseUrl: string;

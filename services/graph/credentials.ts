@@ -1,8 +1,8 @@
 import type { AccessToken, TokenCredential } from '@azure/identity';
-import type { AppCredentials } from '../model/environment.js';
-import type { Graph } from '../model/graph.js';
 import { MINUTE } from '../model/time.js';
+import type { AppCredentials } from '../settings/environment.js';
 import { createGraph } from './client.js';
+import type { Graph } from './types.js';
 
 const GRAPH = 'https://graph.microsoft.com';
 

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { Failure } from '../model/errors.js';
-import type { Graph } from '../model/graph.js';
 import { parseRecoveryPassword } from '../model/recovery-password.js';
 import { isMissing } from './client.js';
+import type { Graph } from './types.js';
 
 const keySchema = z.object({ key: z.string() });
 /** Microsoft documents the reply both bare and wrapped. */

@@ -1,7 +1,7 @@
 // Storing rows a few at a time, so that a running server never waits long for the database.
 import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { record } from '../audit/record.js';
+import { record } from '../audit/write.js';
 import { plural } from '../model/text.js';
 import { type Transaction, takeTurn, transact } from '../store/context.js';
 import type { FileImport, Result } from './types.js';

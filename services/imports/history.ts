@@ -1,6 +1,6 @@
 // A device's saved free-space samples, merged into the history of its volumes.
 import { basename, dirname, resolve } from 'node:path';
-import { record } from '../audit/record.js';
+import { record } from '../audit/write.js';
 import { type HistoryRow, readHistoryFile } from '../files/history-file.js';
 import { lockDevice } from '../fleet/devices.js';
 import { readState } from '../fleet/state.js';
@@ -10,16 +10,16 @@ import { addSamples, decodeHistory } from '../forecast/history.js';
 import { letterOf } from '../forecast/thresholds.js';
 import type { Sample } from '../forecast/types.js';
 import { skipReason } from '../forecast/watch.js';
+import { knownDevice } from '../identity/by-name.js';
 import { Failure } from '../model/errors.js';
-import type { ForecastSettings } from '../model/policy.js';
 import type { Volume } from '../model/report.js';
-import { policyFor } from '../model/resolve-policy.js';
 import { plural } from '../model/text.js';
 import { DAY, MINUTE } from '../model/time.js';
+import type { ForecastSettings } from '../settings/policy.js';
+import { policyFor } from '../settings/resolve-policy.js';
 import type { Transaction } from '../store/context.js';
 import type { Row } from '../store/tables.js';
 import { write } from './batches.js';
-import { knownDevice } from './known-device.js';
 import { type FileImport, type Result, refused, skipped } from './types.js';
 
 /** Of the rows in one such span only the first is kept, which bounds the memory whatever the size of the file. */
@@ -36,7 +36,7 @@ interface Gathered {
 
 async function deviceOf(run: FileImport): Promise<Device> {
   const { device: named, organization } = run.options;
-  const device = await knownDevice(run, named ?? basename(dirname(resolve(run.path))));
+  const device = await knownDevice(run.context, named ?? basename(dirname(resolve(run.path))), organization);
   if (device && device.reported_at !== null) return device;
   if (!device && !named) {
     throw new Failure(

@@ -1,6 +1,6 @@
 import { authorizeGlobal } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
-import { record } from '../audit/record.js';
+import { record } from '../audit/write.js';
 import { readHead } from '../files/text-stream.js';
 import { type ErrorCode, Failure } from '../model/errors.js';
 import { plural } from '../model/text.js';

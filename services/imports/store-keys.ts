@@ -1,14 +1,15 @@
 // Puts found keys into the vault, beside whatever is there. Nothing is overwritten.
 import { createHmac } from 'node:crypto';
-import { record } from '../audit/record.js';
+import { record } from '../audit/write.js';
 import { deviceById, identifying, searchName } from '../fleet/devices.js';
 import type { Device } from '../fleet/types.js';
-import { DEFAULT_PLACE } from '../model/config.js';
+import { mayJoin, namesakesOf, soleDeviceFor } from '../identity/by-imported-key.js';
+import { knownDevice } from '../identity/by-name.js';
+import { DEFAULT_PLACE } from '../settings/config.js';
 import { locked, type Transaction } from '../store/context.js';
-import { mayJoin, moveKey, namesakesOf, soleDeviceFor } from '../vault/adopt.js';
 import { insertKey, type KeyRow, keysOfDevice, passwordOf, updateKey } from '../vault/keys.js';
+import { moveKey } from '../vault/move.js';
 import { storeRows } from './batches.js';
-import { knownDevice } from './known-device.js';
 import { type FileImport, type FoundKey, type Result, refused, skipped } from './types.js';
 
 /** Names are stored in lower case, so no device can enroll under this one. */
@@ -147,7 +148,9 @@ export async function* importKeys(
   run: FileImport,
   rows: AsyncIterable<FoundKey | Result> | Iterable<FoundKey | Result>,
 ): AsyncGenerator<Result> {
-  const named = run.options.device ? await knownDevice(run, run.options.device) : undefined;
+  const named = run.options.device
+    ? await knownDevice(run.context, run.options.device, run.options.organization)
+    : undefined;
   async function* candidates(): AsyncGenerator<Candidate | Result> {
     for await (const row of rows) yield 'outcome' in row ? row : candidateOf(run, row, named);
   }

@@ -1,9 +1,9 @@
+import { matchHardware, unknownToken } from '../identity/by-token.js';
 import type { CheckInReply } from '../model/protocol.js';
 import type { Identity } from '../model/report.js';
 import { MINUTE } from '../model/time.js';
 import type { Reader } from '../store/context.js';
 import { prepared } from '../store/prepared.js';
-import { matchHardware, unknownToken } from './identify.js';
 
 const holdersOf = prepared((db, { tokenHash }: { tokenHash: string }) =>
   db

@@ -1,13 +1,13 @@
 import { agentActor } from '../access/actors.js';
 import { activeToken, hashToken, newToken } from '../access/tokens.js';
-import { record } from '../audit/record.js';
+import { silentAt } from '../alerts/stale.js';
+import { record } from '../audit/write.js';
 import { newDevice } from '../fleet/devices.js';
-import { silentAt } from '../fleet/silence.js';
-import { DEFAULT_PLACE } from '../model/config.js';
+import { adoptKeys } from '../identity/by-imported-key.js';
 import type { Enrollment } from '../model/protocol.js';
 import type { Identity } from '../model/report.js';
+import { DEFAULT_PLACE } from '../settings/config.js';
 import { type Context, takeTurn, transact } from '../store/context.js';
-import { adoptKeys } from '../vault/adopt.js';
 
 /** Always makes a new device: the enrollment token is in every package, so it must never reach an existing one. */
 export function enroll(

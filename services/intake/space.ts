@@ -4,7 +4,7 @@ import type { Device } from '../fleet/types.js';
 import { forgetVolumes, recordVolumes, type VolumeReading } from '../fleet/volumes.js';
 import { isWatched } from '../forecast/watch.js';
 import type { Report, Volume } from '../model/report.js';
-import { policyFor } from '../model/resolve-policy.js';
+import { policyFor } from '../settings/resolve-policy.js';
 import type { Transaction } from '../store/context.js';
 import { serverTime } from './timing.js';
 

@@ -1,8 +1,8 @@
 // Takes the waiting hashes through Autopilot's staging area. All progress is in the table, so it resumes anywhere.
 import { z } from 'zod';
 import { isMissing } from '../graph/client.js';
+import type { Graph } from '../graph/types.js';
 import { Failure } from '../model/errors.js';
-import type { Graph } from '../model/graph.js';
 import { cleanText } from '../model/text.js';
 import { HOUR, SECOND } from '../model/time.js';
 import { type Context, transact } from '../store/context.js';

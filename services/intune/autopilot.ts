@@ -2,13 +2,13 @@
 import { SYSTEM } from '../access/actors.js';
 import { authorizeGlobal } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
-import { postNotice, tellConversations } from '../alerts/notices.js';
-import type { Notice } from '../alerts/types.js';
-import { record } from '../audit/record.js';
+import { record } from '../audit/write.js';
+import type { Graph } from '../graph/types.js';
 import { Failure } from '../model/errors.js';
-import type { Graph } from '../model/graph.js';
 import { plural } from '../model/text.js';
 import { DAY } from '../model/time.js';
+import { postNotice, tellConversations } from '../outbox/notices.js';
+import type { Notice } from '../outbox/types.js';
 import { type Context, type Reader, type Transaction, transact } from '../store/context.js';
 import { type Run, readMeta, writeMeta } from '../store/meta.js';
 import type { Row } from '../store/tables.js';

@@ -2,12 +2,13 @@
 import { identifying, lockDevice, updateDevice } from '../fleet/devices.js';
 import { readState } from '../fleet/state.js';
 import type { Device } from '../fleet/types.js';
+import { claimantsOf, mayMerge } from '../identity/by-entra-id.js';
 import type { Report } from '../model/report.js';
-import { policyFor } from '../model/resolve-policy.js';
+import { policyFor } from '../settings/resolve-policy.js';
 import type { Transaction } from '../store/context.js';
 import { addHardwareHash } from './hardware-hashes.js';
 import { asEntraId } from './managed-device.js';
-import { claimantsOf, lockLink, mayMerge, mergeInto } from './merge.js';
+import { lockLink, mergeInto } from './merge.js';
 
 async function noteClaim(tx: Transaction, before: Device, entraId: string, serial: string | null): Promise<Device> {
   // Storing the serial number now binds the device to it: a report with another one counts as a clone's.

@@ -1,13 +1,13 @@
 // What Intune says of a device, and what that makes of a device without an agent. Pure.
 import { z } from 'zod';
+import { SILENT, silentAt } from '../alerts/stale.js';
 import type { Observation } from '../alerts/types.js';
 import { kindOf } from '../bitlocker/findings.js';
 import { identifying, searchName } from '../fleet/devices.js';
-import { SILENT, silentAt } from '../fleet/silence.js';
 import type { Device } from '../fleet/types.js';
-import type { Config } from '../model/config.js';
-import { policyFor } from '../model/resolve-policy.js';
 import { cleanText } from '../model/text.js';
+import type { Config } from '../settings/config.js';
+import { policyFor } from '../settings/resolve-policy.js';
 
 export interface ManagedDevice {
   /** The Entra device ID; Intune's own for a device that has none. */

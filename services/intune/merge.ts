@@ -1,52 +1,22 @@
 // When an agent's device and one of Intune's are the same machine, the agent's row stands for both.
-// Anyone with an enrollment token can claim any Entra device ID, so the claim alone decides nothing.
 import { SYSTEM } from '../access/actors.js';
 import { closeAlerts } from '../alerts/observe.js';
-import { record } from '../audit/record.js';
+import { record } from '../audit/write.js';
 import { updateDevice } from '../fleet/devices.js';
 import type { Device } from '../fleet/types.js';
-import type { Config } from '../model/config.js';
-import { policyFor } from '../model/resolve-policy.js';
 import { MINUTE } from '../model/time.js';
-import { locked, type Reader, type Transaction } from '../store/context.js';
+import { policyFor } from '../settings/resolve-policy.js';
+import { locked, type Transaction } from '../store/context.js';
 import type { Row } from '../store/tables.js';
-import { moveKey } from '../vault/adopt.js';
 import { type KeyRow, keysOfDevice, updateKey } from '../vault/keys.js';
-import { refreshCustody } from './custody.js';
+import { moveKey } from '../vault/move.js';
+import { refreshCustody } from './keys-held.js';
 import { ownerColumns } from './managed-device.js';
 
 export type Link = Row<'intune_links'>;
 
-/** The device as Intune and the admins know it. */
-export type Known = Pick<Device, 'serial' | 'owner' | 'organization' | 'location'>;
-
 export const lockLink = (tx: Transaction, id: string): Promise<Link | undefined> =>
   locked(tx, tx.db.selectFrom('intune_links').selectAll().where('id', '=', id)).executeTakeFirst();
-
-/** Entra's keys follow a merge, so it must not bring them within reach of anyone whom an admin did not intend. */
-export function mayMerge({ intune }: Config, agent: Device, known: Known): boolean {
-  const active = agent.token_hash !== null && agent.retired_at === null;
-  const sameHardware = known.serial !== null && agent.serial === known.serial;
-  const sameOrganization = [agent, known].every(({ organization }) => organization === intune.organization);
-  // The configured location is only where devices arrive. Any other was chosen by an admin.
-  const sameLocation = [intune.location, agent.location].includes(known.location);
-  // An owner may reveal the device's keys, and would gain those of whichever device their agent names.
-  const sameOwner = agent.owner === null || agent.owner === known.owner;
-  return active && sameHardware && sameOrganization && sameLocation && sameOwner;
-}
-
-/** The agents that claim these IDs and stand for none of Intune's devices yet, in the order they enrolled. */
-export async function claimantsOf({ db }: Reader, entraIds: string[]): Promise<Device[]> {
-  if (entraIds.length === 0) return [];
-  const claimants = await db
-    .selectFrom('devices')
-    .leftJoin('intune_links', 'intune_links.device_id', 'devices.id')
-    .selectAll('devices')
-    .where('entra_id', 'in', entraIds)
-    .where('intune_links.id', 'is', null)
-    .execute();
-  return claimants.sort((a, b) => a.enrolled_at - b.enrolled_at);
-}
 
 /** A row without a password only says that Entra has the key. The row with the password takes that over. */
 export async function absorbListing(tx: Transaction, listing: KeyRow, held: KeyRow): Promise<void> {

@@ -1,6 +1,7 @@
 // Long work is a generator of short steps, so that whoever runs it can stop between any two.
+
+import type { Graph, GraphRequest } from '../graph/types.js';
 import { Failure } from '../model/errors.js';
-import type { Graph, GraphRequest } from '../model/graph.js';
 import { HOUR, SECOND } from '../model/time.js';
 
 /** Each step yields how long to pause before the next. */

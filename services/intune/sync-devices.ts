@@ -1,13 +1,14 @@
 // Brings the fleet in line with some of Intune's devices. Only a device that changed costs a transaction.
 import { SYSTEM } from '../access/actors.js';
 import { observeAlerts, spaceObservation } from '../alerts/observe.js';
-import { record } from '../audit/record.js';
+import { SILENT } from '../alerts/stale.js';
+import { record } from '../audit/write.js';
 import { lockDevice, newDevice, updateDevice } from '../fleet/devices.js';
-import { SILENT } from '../fleet/silence.js';
 import type { Device } from '../fleet/types.js';
 import { recordVolumes } from '../fleet/volumes.js';
 import { isWatched } from '../forecast/watch.js';
-import { policyFor } from '../model/resolve-policy.js';
+import { claimantsOf, mayMerge } from '../identity/by-entra-id.js';
+import { policyFor } from '../settings/resolve-policy.js';
 import { type Context, type Reader, type Transaction, transact } from '../store/context.js';
 import { keysOfDevice } from '../vault/keys.js';
 import {
@@ -17,7 +18,7 @@ import {
   ownerColumns,
   SYSTEM_DRIVE,
 } from './managed-device.js';
-import { claimantsOf, handOverKeys, type Link, lockLink, mayMerge, mergeInto, unlink } from './merge.js';
+import { handOverKeys, type Link, lockLink, mergeInto, unlink } from './merge.js';
 
 export type Change = 'added' | 'updated' | 'merged';
 

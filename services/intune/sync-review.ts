@@ -1,12 +1,12 @@
 // What follows from something's absence. Each of these may run only after a listing that was complete.
 import { SYSTEM } from '../access/actors.js';
 import { closeAlerts } from '../alerts/observe.js';
-import { record } from '../audit/record.js';
+import { record } from '../audit/write.js';
 import { lockDevice, updateDevice } from '../fleet/devices.js';
 import { type Context, type Transaction, transact } from '../store/context.js';
 import type { SyncResult } from '../store/meta.js';
 import { keysOfDevice, updateKey } from '../vault/keys.js';
-import { presumedCustody, refreshCustody } from './custody.js';
+import { presumedCustody, refreshCustody } from './keys-held.js';
 import { lockLink, unlink } from './merge.js';
 import { inIdOrder, type Steps } from './steps.js';
 

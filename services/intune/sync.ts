@@ -2,12 +2,12 @@
 import { SYSTEM } from '../access/actors.js';
 import { authorizeGlobal } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
-import { tellAdmins, tellConversations } from '../alerts/notices.js';
-import { record } from '../audit/record.js';
+import { record } from '../audit/write.js';
+import type { Graph } from '../graph/types.js';
 import { Failure } from '../model/errors.js';
-import type { Graph } from '../model/graph.js';
 import { plural } from '../model/text.js';
 import { DAY } from '../model/time.js';
+import { tellAdmins, tellConversations } from '../outbox/notices.js';
 import type { Context, Transaction } from '../store/context.js';
 import { type Run, readMeta, type SyncResult, writeMeta } from '../store/meta.js';
 import { managedDeviceFields, parseManagedDevice } from './managed-device.js';

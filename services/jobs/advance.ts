@@ -1,7 +1,7 @@
 // One turn of the reconcile loop: take in how the last step ended, and hand out the next.
 import { randomUUID } from 'node:crypto';
 import { SYSTEM } from '../access/actors.js';
-import { record } from '../audit/record.js';
+import { record } from '../audit/write.js';
 import { describeStep, secretFor } from '../bitlocker/describe.js';
 import type { SecretKind, Situation } from '../bitlocker/types.js';
 import type { Device } from '../fleet/types.js';

@@ -1,18 +1,18 @@
 // Fixing every device of a group. The jobs are queued, and the rollout lets them run a few at a time.
 import { authorize } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
-import { postById, refreshPosts } from '../alerts/outbox.js';
+import { groupMembers } from '../alerts/alerts.js';
 import type { AlertListing } from '../alerts/types.js';
-import { groupMembers } from '../alerts/views.js';
 import { requestApproval, usableApproval, useApproval } from '../approvals/approvals.js';
 import type { ApprovalRequest, AwaitingApproval } from '../approvals/types.js';
-import { record } from '../audit/record.js';
+import { record } from '../audit/write.js';
 import { cleanUpCatalogue } from '../bitlocker/describe.js';
 import { Failure } from '../model/errors.js';
-import type { Policy } from '../model/policy.js';
-import { policyFor } from '../model/resolve-policy.js';
 import { cleanUpTargets, type Goal } from '../model/step.js';
 import { plural } from '../model/text.js';
+import { postById, refreshPosts } from '../outbox/outbox.js';
+import type { Policy } from '../settings/policy.js';
+import { policyFor } from '../settings/resolve-policy.js';
 import { type Context, transact } from '../store/context.js';
 import { newJob } from './jobs.js';
 import type { BulkPreview } from './types.js';

@@ -3,13 +3,13 @@
 import { randomUUID } from 'node:crypto';
 import { SYSTEM } from '../access/actors.js';
 import type { Actor } from '../access/types.js';
-import { refreshPosts } from '../alerts/outbox.js';
-import { record } from '../audit/record.js';
+import { record } from '../audit/write.js';
 import { describeGoal } from '../bitlocker/describe.js';
 import type { Device } from '../fleet/types.js';
 import { Failure } from '../model/errors.js';
 import type { Goal } from '../model/step.js';
 import { DAY } from '../model/time.js';
+import { refreshPosts } from '../outbox/outbox.js';
 import type { Reader, Transaction } from '../store/context.js';
 import { prepared } from '../store/prepared.js';
 import type { Job, JobView } from './types.js';

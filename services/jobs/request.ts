@@ -1,7 +1,6 @@
 // Starting and cancelling a job at a person's request.
 import { authorize } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
-import { enqueue, PRIORITY } from '../alerts/outbox.js';
 import { acknowledgedBy } from '../alerts/respond.js';
 import { requestApproval, usableApproval, useApproval } from '../approvals/approvals.js';
 import type { AwaitingApproval } from '../approvals/types.js';
@@ -9,6 +8,7 @@ import { describeGoal } from '../bitlocker/describe.js';
 import { deviceById, lockDevice } from '../fleet/devices.js';
 import { Failure } from '../model/errors.js';
 import type { Goal } from '../model/step.js';
+import { enqueue, PRIORITY } from '../outbox/outbox.js';
 import { type Context, type Transaction, transact } from '../store/context.js';
 import { activeJob, beginJob, finishJob, jobById, jobViewOf, newJob } from './jobs.js';
 import { approvalFor, fixableDevice } from './preview.js';

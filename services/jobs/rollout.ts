@@ -2,11 +2,11 @@
 import { SYSTEM } from '../access/actors.js';
 import { authorizeGlobal } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
-import { tellAdmins } from '../alerts/notices.js';
-import { record } from '../audit/record.js';
+import { record } from '../audit/write.js';
 import { lockDevice } from '../fleet/devices.js';
 import { plural } from '../model/text.js';
 import { DAY, HOUR } from '../model/time.js';
+import { tellAdmins } from '../outbox/notices.js';
 import { type Context, type Reader, type Transaction, transact } from '../store/context.js';
 import { readMeta, writeMeta } from '../store/meta.js';
 import { countOf } from '../store/page.js';

@@ -1,9 +1,9 @@
 import type Keyv from 'keyv';
 import { PostgresAdapter, type SelectQueryBuilder, sql } from 'kysely';
 import type { Logger } from 'pino';
-import type { Config } from '../model/config.js';
-import type { Graph } from '../model/graph.js';
+import type { Graph } from '../graph/types.js';
 import type { Clock } from '../model/time.js';
+import type { Config } from '../settings/config.js';
 import type { Keyring } from './keyring.js';
 import type { Store } from './store.js';
 import type { Db } from './tables.js';

@@ -1,9 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { SYSTEM } from '../access/actors.js';
-import { tellAdmins } from '../alerts/notices.js';
-import { record } from '../audit/record.js';
+import { record } from '../audit/write.js';
 import { plural } from '../model/text.js';
 import { DAY } from '../model/time.js';
+import { tellAdmins } from '../outbox/notices.js';
 import { type Context, transact } from '../store/context.js';
 import { type KeyRow, passwordOf } from './keys.js';
 

@@ -1,10 +1,10 @@
 import { agentActor } from '../access/actors.js';
-import { postNotice } from '../alerts/notices.js';
-import { record } from '../audit/record.js';
+import { record } from '../audit/write.js';
 import type { Device } from '../fleet/types.js';
 import type { ReportedKey } from '../model/parse-report.js';
 import type { Volume } from '../model/report.js';
 import { DAY, HOUR } from '../model/time.js';
+import { postNotice } from '../outbox/notices.js';
 import type { Transaction } from '../store/context.js';
 import { sealNow } from '../store/secrets.js';
 import { bindingOf, insertKey, type KeyRow, passwordOf, updateKey } from './keys.js';

@@ -2,7 +2,7 @@ import { type Expression, type ExpressionBuilder, type SqlBool, sql } from 'kyse
 import { authorize } from '../access/authorize.js';
 import { withinScope } from '../access/scope.js';
 import type { Actor, Scope } from '../access/types.js';
-import { record } from '../audit/record.js';
+import { record } from '../audit/write.js';
 import { searchName } from '../fleet/devices.js';
 import { authorizeLookUp, exactMatches } from '../fleet/find.js';
 import { Failure } from '../model/errors.js';

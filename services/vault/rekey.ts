@@ -1,7 +1,7 @@
 import { closeSync, fsyncSync, openSync, writeSync } from 'node:fs';
 import { authorizeGlobal } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
-import { record } from '../audit/record.js';
+import { record } from '../audit/write.js';
 import { Failure } from '../model/errors.js';
 import { type Context, locked, type Reader, type Transaction, transact } from '../store/context.js';
 import { fingerprintOf, type Keyring, newMasterKeyLine } from '../store/keyring.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { baselineSettings } from '../../services/model/baseline.js';
+import { baselineSettings } from '../../services/settings/baseline.js';
 import { installedDevice, noPowerShell, traces } from './harness.js';
 import { reboot } from './windows/boot.js';
 import { registryOf, setRegistry } from './windows/machine.js';

@@ -4,8 +4,8 @@ import { describe, expect, test } from 'vitest';
 import { assess } from '../../services/bitlocker/assess.js';
 import { findingCatalogue } from '../../services/bitlocker/findings.js';
 import { packageRoot } from '../../services/model/package-root.js';
-import { defaultPolicy } from '../../services/model/policy.js';
 import { DAY, HOUR, isoTime, MINUTE } from '../../services/model/time.js';
+import { defaultPolicy } from '../../services/settings/policy.js';
 import { type Changes, decrypted, drive, keys, NOW, situationOf } from './situations.js';
 
 type Case = [name: string, changes: Changes, policy: any, codes: string[]];

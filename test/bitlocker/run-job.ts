@@ -2,8 +2,8 @@
 import { expect } from 'vitest';
 import { nextStep } from '../../services/bitlocker/next-step.js';
 import type { Situation } from '../../services/bitlocker/types.js';
-import type { BitLockerPolicy } from '../../services/model/policy.js';
 import type { Attempt, Goal, Step } from '../../services/model/step.js';
+import type { BitLockerPolicy } from '../../services/settings/policy.js';
 import { NOW, situationOf } from './situations.js';
 import { type Disk, type Hardware, isOn, Windows } from './windows-model.js';
 

@@ -1,7 +1,7 @@
 // A healthy laptop, and short ways to say how a case differs from it.
 import type { Situation } from '../../services/bitlocker/types.js';
-import { type BitLockerPolicy, defaultPolicy } from '../../services/model/policy.js';
 import type { BitLockerState, DeviceFacts, Protector, Volume } from '../../services/model/report.js';
+import { type BitLockerPolicy, defaultPolicy } from '../../services/settings/policy.js';
 
 export const NOW = Date.UTC(2026, 11, 19, 9, 30);
 

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { endpoints } from '../../bot/http/rest-endpoints.js';
 import { SYSTEM } from '../../services/access/actors.js';
 import { hashToken, revokeToken } from '../../services/access/tokens.js';
-import { retireDevice } from '../../services/fleet/manage.js';
+import { retireDevice } from '../../services/admin/devices.js';
 import { DAY, HOUR, MINUTE } from '../../services/model/time.js';
 import { guidOf, passwordOf, SUSPENDED } from '../support/reports.js';
 import { createWorld } from '../support/world.js';

@@ -2,7 +2,7 @@ import { generateKeyPairSync } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { createAuthentication } from '../../bot/teams/authentication.js';
 import { isTrustedServiceUrl } from '../../bot/teams/settings.js';
-import { appCredentialsFrom } from '../../services/model/environment.js';
+import { appCredentialsFrom } from '../../services/settings/environment.js';
 import { createWorld } from '../support/world.js';
 
 const OTHER = '11111111-2222-4333-8444-555555555555';

@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { addSamples, decodeHistory, encodeHistory, samplesOf } from '../../services/forecast/history.js';
 import { GB, KB } from '../../services/model/bytes.js';
-import { defaultPolicy } from '../../services/model/policy.js';
 import { DAY, MINUTE } from '../../services/model/time.js';
+import { defaultPolicy } from '../../services/settings/policy.js';
 import { START, series } from './series.js';
 
 const settings = defaultPolicy.forecast;

@@ -1,8 +1,8 @@
 // Generated volumes. Times are days since START and amounts are GB, so that a scenario reads at a glance.
 import { replay, watchEach } from '../../services/forecast/replay.js';
 import { GB } from '../../services/model/bytes.js';
-import { defaultPolicy } from '../../services/model/policy.js';
 import { DAY, MINUTE } from '../../services/model/time.js';
+import { defaultPolicy } from '../../services/settings/policy.js';
 
 /** A Monday. */
 export const START = Date.parse('2026-11-02T00:00:00Z');

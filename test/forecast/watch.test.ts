@@ -4,8 +4,8 @@ import { addSamples, decodeHistory } from '../../services/forecast/history.js';
 import { replay } from '../../services/forecast/replay.js';
 import { isWatched, watchVolume } from '../../services/forecast/watch.js';
 import { GB, MB } from '../../services/model/bytes.js';
-import { defaultPolicy } from '../../services/model/policy.js';
 import { DAY, MINUTE } from '../../services/model/time.js';
+import { defaultPolicy } from '../../services/settings/policy.js';
 import { dayOf, policyWith, ramp, START, series, statusesOf } from './series.js';
 
 function watchAtOnce(samples, { policy = defaultPolicy, latest = samples.at(-1), previous = null as any } = {}) {

@@ -4,7 +4,7 @@ import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { readReportFile } from '../../services/bitlocker/report-file.js';
 import { Failure } from '../../services/model/errors.js';
-import { loadConfig } from '../../services/model/load-config.js';
+import { loadConfig } from '../../services/settings/load-config.js';
 import { saved } from '../files/saved.js';
 import { guidOf, passwordOf, reportOf } from '../support/reports.js';
 import { createWorld } from '../support/world.js';

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { SYSTEM } from '../../services/access/actors.js';
-import { readDevice } from '../../services/exports/details.js';
 import { importFiles } from '../../services/imports/import-files.js';
 import { GB } from '../../services/model/bytes.js';
 import { DAY, HOUR, MINUTE } from '../../services/model/time.js';
+import { readDevice } from '../../services/queries/details.js';
 import { falling, SERVER } from '../support/reports.js';
 import { createWorld } from '../support/world.js';
 import { folderOf, importOne } from './samples.js';

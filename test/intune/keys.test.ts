@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { summarizeCounts } from '../../services/fleet/summary.js';
 import { DAY } from '../../services/model/time.js';
+import { summarizeCounts } from '../../services/queries/summary.js';
 import { transact } from '../../services/store/context.js';
 import { insertKey } from '../../services/vault/keys.js';
 import { textOf } from '../support/cards.js';

@@ -2,10 +2,10 @@
 import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { removeSqlite } from '../../services/backup/sqlite-file.js';
+import { dataFolder } from '../../services/installation/data-folder.js';
 import { packageRoot } from '../../services/model/package-root.js';
 import { SECOND } from '../../services/model/time.js';
-import { dataFolder } from '../../services/operations/data-folder.js';
-import { removeSqlite } from '../../services/operations/sqlite-file.js';
 import { FORMAT } from '../../services/store/migrate.js';
 import { buttonsOf, textOf } from '../support/cards.js';
 import { onPostgres } from '../support/database.js';

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { sql } from 'kysely';
 import { describe, expect, test } from 'vitest';
-import { copyTables, tablesOfSqlite } from '../../services/operations/copy-tables.js';
-import { openSqliteAsItIs } from '../../services/operations/sqlite-file.js';
+import { copyTables, tablesOfSqlite } from '../../services/backup/copy-tables.js';
+import { openSqliteAsItIs } from '../../services/backup/sqlite-file.js';
 import { scratchFolder } from '../support/cli.js';
 import { onPostgres, scratchDatabase } from '../support/database.js';
 import { passwordOf } from '../support/reports.js';

@@ -3,11 +3,11 @@
 import { copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { postDigests } from '../../services/alerts/digest.js';
+import { dataFolder } from '../../services/installation/data-folder.js';
 import { GB } from '../../services/model/bytes.js';
 import { packageRoot } from '../../services/model/package-root.js';
 import { HOUR } from '../../services/model/time.js';
-import { dataFolder } from '../../services/operations/data-folder.js';
+import { postDigests } from '../../services/reports/digest.js';
 import { FORMAT } from '../../services/store/migrate.js';
 import { falling, recoveryProtector, reportOf, SERVER, SUSPENDED, tpmProtector } from '../support/reports.js';
 import { createWorld } from '../support/world.js';

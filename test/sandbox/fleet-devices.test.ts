@@ -7,8 +7,8 @@ import { nextStep } from '../../services/bitlocker/next-step.js';
 import { addSamples } from '../../services/forecast/history.js';
 import { watchVolume } from '../../services/forecast/watch.js';
 import { parseReport } from '../../services/model/parse-report.js';
-import { defaultPolicy as policy } from '../../services/model/policy.js';
 import { DAY, HOUR, MINUTE } from '../../services/model/time.js';
+import { defaultPolicy as policy } from '../../services/settings/policy.js';
 import { NOW, situationOf } from '../bitlocker/situations.js';
 
 /** What the bot would make of a device's reports. */

@@ -4,7 +4,7 @@ import { actions } from '../../bot/actions/press.js';
 import { commands } from '../../bot/chat/commands.js';
 import { sandboxUsers } from '../../sandbox/people.js';
 import { GB } from '../../services/model/bytes.js';
-import { roles } from '../../services/model/config.js';
+import { roles } from '../../services/settings/config.js';
 import { buttonOf, buttonsOf, textOf } from '../support/cards.js';
 import { falling, guidOf, passwordOf, SERVER, SUSPENDED } from '../support/reports.js';
 import { reveal } from '../support/reveal.js';

@@ -5,12 +5,12 @@ import { startBot } from '../../dist/bot/start-bot.js';
 import { SYSTEM } from '../../dist/services/access/actors.js';
 import { createToken } from '../../dist/services/access/tokens.js';
 import { createGraph } from '../../dist/services/graph/client.js';
-import { loadConfig } from '../../dist/services/model/load-config.js';
+import { dataFolder } from '../../dist/services/installation/data-folder.js';
+import { logDestination } from '../../dist/services/installation/log-destination.js';
+import { createLogger } from '../../dist/services/installation/logger.js';
+import { openInstallation } from '../../dist/services/installation/open.js';
 import { DAY } from '../../dist/services/model/time.js';
-import { dataFolder } from '../../dist/services/operations/data-folder.js';
-import { logDestination } from '../../dist/services/operations/log-destination.js';
-import { createLogger } from '../../dist/services/operations/logger.js';
-import { openInstallation } from '../../dist/services/operations/open.js';
+import { loadConfig } from '../../dist/services/settings/load-config.js';
 
 process.on('disconnect', () => process.exit(1));
 process.send('loaded');

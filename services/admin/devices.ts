@@ -1,0 +1,62 @@
+// What an admin can do to a device. None of it touches the device's keys.
+import { authorize } from '../access/authorize.js';
+import type { Actor } from '../access/types.js';
+import { closeAlerts } from '../alerts/observe.js';
+import { record } from '../audit/write.js';
+import { deviceById, lockDevice, updateDevice } from '../fleet/devices.js';
+import type { Device } from '../fleet/types.js';
+import { activeJob, finishJob } from '../jobs/jobs.js';
+import { Failure } from '../model/errors.js';
+import type { Place } from '../settings/resolve-policy.js';
+import { type Context, type Transaction, transact } from '../store/context.js';
+
+const OWNER = /^([^\s@]{1,128}@[^\s@]{1,128}|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12})$/i;
+
+async function manage(
+  context: Context,
+  actor: Actor,
+  deviceId: string,
+  event: { action: string; detail?: string },
+  change: (tx: Transaction, device: Device) => Promise<unknown>,
+): Promise<void> {
+  await authorize(context, actor, 'manage', { ...event, device: await deviceById(context, deviceId) });
+  await transact(context, async (tx) => {
+    const device = await lockDevice(tx, deviceId);
+    await change(tx, device);
+    await record(tx, actor, { ...event, device });
+  });
+}
+
+export function assignOwner(context: Context, actor: Actor, deviceId: string, owner: string | null): Promise<void> {
+  return manage(context, actor, deviceId, { action: 'device.assign', detail: owner ?? 'nobody' }, (tx, device) => {
+    if (owner !== null && !OWNER.test(owner))
+      throw new Failure('invalid', 'Name the owner by address or by Entra object ID.');
+    return updateDevice(tx, device, { owner: owner?.toLowerCase() ?? null, owner_source: owner ? 'admin' : null });
+  });
+}
+
+export async function moveDevice(context: Context, actor: Actor, deviceId: string, place: Place): Promise<void> {
+  const event = { action: 'device.move', detail: `to ${place.organization}/${place.location}` };
+  await authorize(context, actor, 'manage', {
+    ...event,
+    device: { ...(await deviceById(context, deviceId)), ...place },
+  });
+  await manage(context, actor, deviceId, event, (tx, device) => updateDevice(tx, device, place));
+}
+
+/** It leaves counts and alerts. If it reports again, it is back. */
+export function retireDevice(context: Context, actor: Actor, deviceId: string): Promise<void> {
+  return manage(context, actor, deviceId, { action: 'device.retire' }, async (tx, device) => {
+    const job = await activeJob(tx, device.id);
+    if (job) await finishJob(tx, device, job, 'cancelled', 'The device was retired.');
+    await closeAlerts(tx, device.id, 'The device was retired.');
+    await updateDevice(tx, device, { retired_at: tx.clock(), review_at: null, report_due_at: null });
+  });
+}
+
+/** Clones share the token, so it is revoked for all of them. */
+export function revokeDeviceToken(context: Context, actor: Actor, deviceId: string): Promise<void> {
+  return manage(context, actor, deviceId, { action: 'device.revoke' }, (tx, { token_hash }) =>
+    tx.db.updateTable('devices').set({ token_hash: null }).where('token_hash', '=', token_hash).execute(),
+  );
+}

@@ -1,0 +1,35 @@
+import { createHash } from 'node:crypto';
+import { SYSTEM } from '../access/actors.js';
+import { record } from '../audit/write.js';
+import { type Transaction, takeTurn } from '../store/context.js';
+import { readMeta, writeMeta } from '../store/meta.js';
+
+const isSection = (value: unknown): value is object =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+const flatten = (section: object, prefix = ''): [string, string][] =>
+  Object.entries(section).flatMap(([name, value]): [string, string][] =>
+    isSection(value) ? flatten(value, `${prefix}${name}.`) : [[prefix + name, JSON.stringify(value)]],
+  );
+
+/** Records each policy or access setting that differs from the last start, and gives their names. */
+export async function recordSettingsChanges(tx: Transaction): Promise<string[]> {
+  await takeTurn(tx, 'settings');
+  const { access, rollout, policy, organizations } = tx.config;
+  const grants = access.grants.flatMap(({ users, groups, ...grant }) =>
+    [...users, ...groups].map((holder): [string, string] => {
+      const held = JSON.stringify(grant);
+      return [`access.grants.${holder}.${createHash('sha256').update(held).digest('hex').slice(0, 8)}`, held];
+    }),
+  );
+  const others = flatten({ access: { revealsPerHour: access.revealsPerHour }, rollout, policy, organizations });
+  const now = Object.fromEntries([...grants, ...others]);
+  const before = (await readMeta(tx.db, 'settings')) ?? {};
+  const changed = Object.keys({ ...before, ...now }).filter((name) => before[name] !== now[name]);
+  for (const name of changed) {
+    const detail = `${name}: ${before[name] ?? 'not set'} -> ${now[name] ?? 'not set'}`;
+    await record(tx, { ...SYSTEM, origin: 'drivewarden.yaml' }, { action: 'policy.change', detail });
+  }
+  if (changed.length > 0) await writeMeta(tx.db, 'settings', now);
+  return changed;
+}

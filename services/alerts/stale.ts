@@ -1,0 +1,42 @@
+import { lockDevice, updateDevice } from '../fleet/devices.js';
+import type { Device } from '../fleet/types.js';
+import { HOUR } from '../model/time.js';
+import type { Config } from '../settings/config.js';
+import { policyFor } from '../settings/resolve-policy.js';
+import { type Context, type Transaction, transact } from '../store/context.js';
+import { observeAlerts } from './observe.js';
+
+export const SILENT = 'silent';
+const BATCH = 50;
+
+/** When a device that says nothing more becomes unknown. Intune syncs rarely, so its devices get a laptop's patience. */
+export function silentAt(config: Config, device: Device): number {
+  const { serverSilentHours, workstationSilentHours } = policyFor(config, device).alerts;
+  const hours = device.role === 'server' && device.source === 'agent' ? serverSilentHours : workstationSilentHours;
+  return (device.reported_at ?? device.enrolled_at) + Math.round(hours * HOUR);
+}
+
+async function review(tx: Transaction, id: string): Promise<void> {
+  const device = await lockDevice(tx, id);
+  const due = silentAt(tx.config, device);
+  if (device.retired_at !== null || due > tx.clock()) {
+    await updateDevice(tx, device, { review_at: device.retired_at === null ? due : null });
+    return;
+  }
+  await updateDevice(tx, device, { review_at: null, verdict: 'unknown', cause: SILENT, weight: 0 });
+  if (device.source !== 'agent') return;
+  const severity = device.role === 'server' ? 'critical' : 'warning';
+  const trouble = { cause: SILENT, severity, summary: 'Stopped reporting' } as const;
+  await observeAlerts(tx, device, [{ kind: 'silent', subject: '', trouble }]);
+}
+
+export async function reviewSilence(context: Context): Promise<void> {
+  const due = context.db.selectFrom('devices').select('id').where('review_at', '<=', context.clock()).limit(BATCH);
+  for (let batch = await due.execute(); batch.length > 0; batch = await due.execute()) {
+    await Promise.all(batch.map(({ id }) => transact(context, (tx) => review(tx, id))));
+  }
+}
+
+export async function reviewAllSilence({ db }: Transaction): Promise<void> {
+  await db.updateTable('devices').set({ review_at: 0 }).where('review_at', 'is not', null).execute();
+}

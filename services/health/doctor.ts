@@ -1,0 +1,25 @@
+import { isDemo } from '../installation/open.js';
+import { messageOf } from '../model/errors.js';
+import { cleanText } from '../model/text.js';
+import { channels, database, vault } from './check-database.js';
+import { configuration, masterKey } from './check-files.js';
+import { graph, publicUrl, teams } from './check-network.js';
+import { type Examination, failed, type Outcome } from './examination.js';
+
+const CHECKS = [configuration, masterKey, database, vault, teams, graph, publicUrl, channels];
+
+export type Result = { check: string } & Outcome;
+
+/** Runs every check, whatever the earlier ones found. It writes nothing. */
+export async function examine(
+  given: Pick<Examination, 'folder' | 'configFile' | 'env' | 'network'>,
+): Promise<Result[]> {
+  const examination: Examination = { ...given, env: isDemo(given.folder) ? {} : given.env };
+  const results: Result[] = [];
+  for (const { name, fix, run } of CHECKS) {
+    const outcome = await run(examination).catch((error) => failed(messageOf(error), fix));
+    results.push({ check: name, ...outcome, message: cleanText(outcome.message, 1000) });
+  }
+  await examination.store?.close();
+  return results;
+}

@@ -1,0 +1,68 @@
+import type { Device } from '../fleet/types.js';
+import { DEFAULT_PLACE } from '../settings/config.js';
+import { locked, type Reader, type Transaction } from '../store/context.js';
+import type { KeyRow } from '../vault/keys.js';
+import { moveKey } from '../vault/move.js';
+
+type Clues = Pick<KeyRow, 'hostname' | 'serial' | 'organization'>;
+
+/** A key that was imported without an organization may belong to any. */
+export const mayJoin = (key: Pick<KeyRow, 'organization'>, device: Device): boolean =>
+  key.organization === device.organization || key.organization === DEFAULT_PLACE;
+
+/** The enrolled devices that have the name or the serial number of one of these keys. */
+export function namesakesOf({ db }: Reader, keys: Clues[]): Promise<Device[]> {
+  // No device has an empty name or serial number, and no list may be empty.
+  const [names, serials] = [keys.map(({ hostname }) => hostname), keys.map(({ serial }) => serial ?? '')];
+  return db
+    .selectFrom('devices')
+    .selectAll()
+    .where((eb) => eb('name', 'in', ['', ...names]).or('serial', 'in', ['', ...serials]))
+    .where('source', '=', 'agent')
+    .where('retired_at', 'is', null)
+    .execute();
+}
+
+async function hasOtherOrganization({ db }: Reader, organization: string): Promise<boolean> {
+  const others = db
+    .selectFrom('devices')
+    .select('organization')
+    .where((eb) => eb('organization', '<', organization).or('organization', '>', organization));
+  return (await others.limit(1).executeTakeFirst()) !== undefined;
+}
+
+/**
+ * The one device that has a key's serial number or, if the key has none, its hostname. Customers share hostnames, so a
+ * hostname leads out of the default organization only where the installation serves just one.
+ */
+export async function soleDeviceFor(context: Reader, key: Clues, namesakes: Device[]): Promise<Device | undefined> {
+  const matches = namesakes.filter(
+    (device) => mayJoin(key, device) && (key.serial ? device.serial === key.serial : device.name === key.hostname),
+  );
+  const own = matches.filter(({ organization }) => organization === key.organization);
+  const [only, rival] = own.length > 0 ? own : matches;
+  if (!only || rival) return undefined;
+  return own.length > 0 || key.serial || !(await hasOtherOrganization(context, only.organization)) ? only : undefined;
+}
+
+/** Joins imported keys to their device: by protector, else by serial number, else by hostname. */
+export async function adoptKeys(tx: Transaction, device: Device, protectorIds: string[]): Promise<void> {
+  const waiting = tx.db.selectFrom('recovery_keys').selectAll().where('device_id', 'is', null);
+  // A query for each clue, so that each runs along its own index.
+  const clues = [
+    protectorIds.length > 0 && waiting.where('key_id', 'in', protectorIds),
+    device.serial !== null && waiting.where('serial', '=', device.serial),
+    waiting.where('hostname', '=', device.name),
+  ];
+  for (const clue of clues) {
+    const keys = clue ? (await locked(tx, clue).execute()).filter((key) => mayJoin(key, device)) : [];
+    if (keys.length === 0) continue;
+    // The stored row may not have the name and serial number of this report yet.
+    const others = await namesakesOf(tx, [{ ...device, hostname: device.name }]);
+    const namesakes = [device, ...others.filter(({ id }) => id !== device.id)];
+    for (const key of keys) {
+      const isOwn = protectorIds.includes(key.key_id) || (await soleDeviceFor(tx, key, namesakes)) === device;
+      if (isOwn) await moveKey(tx, key, device);
+    }
+  }
+}

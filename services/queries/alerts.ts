@@ -1,0 +1,94 @@
+// Reading alerts and groups, for cards and lists.
+
+import { sql } from 'kysely';
+import { authorize } from '../access/authorize.js';
+import type { Actor, Scope } from '../access/types.js';
+import { type AlertQuery, alertById, alertsWithin, groupMembers } from '../alerts/alerts.js';
+import type { AlertListing } from '../alerts/types.js';
+import { deviceById } from '../fleet/devices.js';
+import { readState, volumeViewOf } from '../fleet/state.js';
+import { decodeHistory, samplesOf } from '../forecast/history.js';
+import { recentJobs } from '../jobs/jobs.js';
+import { Failure } from '../model/errors.js';
+import type { Page, PageRequest } from '../model/page.js';
+import { postById } from '../outbox/outbox.js';
+import type { Context, Reader } from '../store/context.js';
+import { countOf, pageOf } from '../store/page.js';
+import type { AlertFilter, AlertView, GroupView } from './types.js';
+
+const GROUP_PAGE = 10;
+
+export async function alertView(context: Reader, id: string): Promise<AlertView> {
+  const alert = await alertById(context, id);
+  const volumes = context.db.selectFrom('volumes').selectAll().where('device_id', '=', alert.device_id);
+  const volume = await volumes.where('id', '=', alert.subject).executeTakeFirst();
+  const job = (await recentJobs(context, alert.device_id)).find(({ goal, createdAt, finishedAt }) => {
+    const related = goal.kind === 'clean-up' ? goal.volumeId === alert.subject : alert.kind === 'bitlocker';
+    return related && (finishedAt ?? Infinity) >= alert.opened_at && createdAt <= (alert.resolved_at ?? Infinity);
+  });
+  return {
+    alert,
+    device: await deviceById(context, alert.device_id),
+    volume: volume ? { ...volumeViewOf(volume), samples: samplesOf(decodeHistory(volume.history)) } : null,
+    findings: alert.kind === 'bitlocker' ? ((await readState(context, alert.device_id))?.findings ?? []) : [],
+    job: job ?? null,
+  };
+}
+
+/** "critical" sorts before "warning". */
+const urgentFirst = (query: AlertQuery): AlertQuery =>
+  query.orderBy(sql`resolved_at is not null`).orderBy('severity').orderBy('name').orderBy('alerts.id');
+
+export async function groupView(context: Reader, scope: Scope, id: string, page: number): Promise<GroupView> {
+  const post = await postById(context, id);
+  if (post?.kind !== 'group') throw new Failure('not-found', 'That group is no longer kept.');
+  const all = groupMembers(context, scope, id);
+  const open = all.where('resolved_at', 'is', null);
+  const tallies = await open
+    .clearSelect()
+    .select([
+      'alerts.cause',
+      'severity',
+      (eb) => eb.fn.countAll<number>().as('alerts'),
+      (eb) => eb.fn.count<number>('acknowledged_by').as('acknowledged'),
+    ])
+    .groupBy(['alerts.cause', 'severity'])
+    .execute();
+  const sum = (rows: typeof tallies, field: 'alerts' | 'acknowledged' = 'alerts'): number =>
+    rows.reduce((total, row) => total + row[field], 0);
+  const causes = [...new Set(tallies.map(({ cause }) => cause))].map((cause) => ({
+    cause,
+    alerts: sum(tallies.filter((row) => row.cause === cause)),
+  }));
+  const members = await pageOf(urgentFirst(all), { page, size: GROUP_PAGE });
+  const working = context.db.selectFrom('jobs').select('device_id').where('finished_at', 'is', null);
+  return {
+    id,
+    gate: post.ref,
+    open: sum(tallies),
+    critical: sum(tallies.filter(({ severity }) => severity === 'critical')),
+    resolved: members.total - sum(tallies),
+    unacknowledged: sum(tallies) - sum(tallies, 'acknowledged'),
+    fixing: await countOf(open.where('device_id', 'in', working)),
+    causes: causes.sort((a, b) => b.alerts - a.alerts),
+    members,
+  };
+}
+
+export async function readGroup(context: Context, actor: Actor, id: string, page: number): Promise<GroupView> {
+  return groupView(context, await authorize(context, actor, 'view', { action: 'alert.list' }), id, page);
+}
+
+/** The open alerts, the most urgent first. */
+export async function listAlerts(
+  context: Context,
+  actor: Actor,
+  { kind, place }: AlertFilter,
+  request: PageRequest,
+): Promise<Page<AlertListing>> {
+  const scope = await authorize(context, actor, 'view', { action: 'alert.list' });
+  let query = alertsWithin(context, scope).where('resolved_at', 'is', null);
+  if (kind) query = query.where('kind', '=', kind);
+  if (place) query = query.where((eb) => eb.or([eb('organization', '=', place), eb('location', '=', place)]));
+  return pageOf(urgentFirst(query), request);
+}

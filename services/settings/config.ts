@@ -1,0 +1,86 @@
+// The shape of drivewarden.yaml.
+import { isIP } from 'node:net';
+import { validate } from 'node-cron';
+import { z } from 'zod';
+import { choice } from '../model/choice.js';
+import { objectId, policyLayerSchema } from './policy.js';
+
+export const roles = ['viewer', 'operator', 'custodian', 'admin'] as const;
+export type Role = (typeof roles)[number];
+
+/** Organizations and locations match in any case, so they are kept in lower case. */
+export const placeName = z
+  .string()
+  .trim()
+  .regex(/^[\p{L}\p{N}][\p{L}\p{N} ._&'-]{0,63}$/u, 'must be a name of up to 64 letters, digits and spaces')
+  .toLowerCase();
+export const DEFAULT_PLACE = 'default';
+
+const isTimeZone = (timeZone: string): boolean => {
+  try {
+    return Boolean(new Intl.DateTimeFormat('en', { timeZone }));
+  } catch {
+    return false;
+  }
+};
+
+const schedule = z.string().refine(validate, 'must be a cron expression, like "0 8 * * 1-5"').nullable();
+const address = z.string().refine((value) => {
+  const [host = '', prefix = '0'] = value.split('/');
+  return isIP(host) !== 0 && /^\d+$/.test(prefix) && Number(prefix) <= (isIP(host) === 4 ? 32 : 128);
+}, 'must be an IP address or a range, like 10.0.0.0/8');
+
+const grantSchema = z.strictObject({
+  role: choice(roles),
+  users: z.array(objectId).default([]),
+  groups: z.array(objectId).default([]),
+  /** Absent means everywhere. */
+  organizations: z.array(placeName).min(1).optional(),
+  locations: z.array(placeName).min(1).optional(),
+});
+
+const withPolicy = z.strictObject({ policy: policyLayerSchema.default({}) });
+
+export const configSchema = z.strictObject({
+  server: z
+    .strictObject({
+      host: z.string().min(1).default('0.0.0.0'),
+      port: z.int().min(0).max(65_535).default(3978),
+      publicUrl: z
+        .url({ protocol: /^https?$/, error: 'must be a URL, like https://drivewarden.example.com' })
+        .optional(),
+      trustedProxies: z.array(address).default([]),
+      logLevel: choice(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
+    })
+    .prefault({}),
+  timeZone: z.string().refine(isTimeZone, 'must be an IANA time zone, like Europe/Berlin').default('UTC'),
+  digest: z.strictObject({ schedule: schedule.default('0 8 * * *') }).prefault({}),
+  access: z
+    .strictObject({ grants: z.array(grantSchema).default([]), revealsPerHour: z.int().min(1).default(10) })
+    .prefault({}),
+  rollout: z
+    .strictObject({ maxDevices: z.int().min(1).default(25), haltAfterFailures: z.int().min(1).default(5) })
+    .prefault({}),
+  intune: z
+    .strictObject({
+      syncSchedule: schedule.default(null),
+      autopilotSchedule: schedule.default(null),
+      organization: placeName.default(DEFAULT_PLACE),
+      location: placeName.default(DEFAULT_PLACE),
+    })
+    .prefault({}),
+  policy: policyLayerSchema.default({}),
+  organizations: z
+    .record(
+      placeName,
+      withPolicy.extend({
+        locations: z.record(placeName, withPolicy).default({}),
+        /** By hostname or device ID. */
+        devices: z.record(z.string().toLowerCase(), withPolicy).default({}),
+      }),
+    )
+    .default({}),
+});
+
+export type Config = z.infer<typeof configSchema>;
+export type Grant = z.infer<typeof grantSchema>;

@@ -1,0 +1,15 @@
+import { SYSTEM } from '../access/actors.js';
+import { record } from '../audit/write.js';
+import type { Device } from '../fleet/types.js';
+import type { Transaction } from '../store/context.js';
+import { sealNow } from '../store/secrets.js';
+import { bindingOf, type KeyRow, passwordOf, updateKey } from './keys.js';
+
+/** Gives a key to another device. Its password is sealed to its device, so it is sealed anew. */
+export async function moveKey(tx: Transaction, key: KeyRow, device: Device): Promise<void> {
+  const password = passwordOf(tx, key);
+  if (password === undefined && key.sealed !== null) return;
+  const sealed = password && (await sealNow(tx, password, bindingOf({ ...key, device_id: device.id })));
+  await updateKey(tx, key, { device_id: device.id, ...(sealed || {}) });
+  await record(tx, SYSTEM, { action: 'key.join', device, keyId: key.key_id });
+}
