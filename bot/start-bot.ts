@@ -1,7 +1,7 @@
 // Wires the running bot together.
 import { setFlagsFromString } from 'node:v8';
 import { recordSettingsChanges } from '../services/admin/settings-changes.js';
-import { reviewAllSilence } from '../services/alerts/stale.js';
+import { rescheduleStaleReviews } from '../services/alerts/stale.js';
 import { type Context, transact } from '../services/store/context.js';
 import { createAdmission } from './http/admission.js';
 import { agentRoutes } from './http/agent-routes.js';
@@ -38,8 +38,8 @@ export async function startBot(context: Context, options: BotOptions): Promise<B
   setFlagsFromString('--heap-growing-percent=40');
   await transact(context, async (tx) => {
     const changed = await recordSettingsChanges(tx);
-    // Each device's silence is next looked at when the old patience would have run out, which may be too late now.
-    if (changed.some((name) => name.endsWith('SilentHours'))) await reviewAllSilence(tx);
+    // Each device is next reviewed when it would have gone stale under the old settings, which may be too late now.
+    if (changed.some((name) => name.endsWith('SilentHours'))) await rescheduleStaleReviews(tx);
   });
   const teams = createTeamsEdge(context, options.teams, options.sendTimeout);
   const room = createWaitingRoom(context);

@@ -1,7 +1,7 @@
 // One card for one incident, from its opening to its end.
 
 import { findingCatalogue } from '../services/bitlocker/findings.js';
-import type { AlertView } from '../services/queries/types.js';
+import type { AlertDetail } from '../services/queries/types.js';
 import { execute, openDialog, secondary } from './actions.js';
 import {
   BOLD,
@@ -19,7 +19,7 @@ import {
 import { findingLines } from './findings.js';
 import { cancelButton, isActive, jobPanel } from './job.js';
 import { freeSpace, outlookOf, spaceChart, usageBar, volumeName } from './volume.js';
-import { causeTitle, dateOf, placeOf, severityTone, timeOf } from './words.js';
+import { causeTitle, dateOf, formatPlace, severityTone, timeOf } from './words.js';
 
 export const SNOOZES = { 4: '4 hours', 24: 'a day', 168: 'a week' } as const;
 
@@ -31,7 +31,7 @@ interface Particulars {
   body: Elements;
 }
 
-function space({ volume, alert }: AlertView, moment: Moment): Particulars {
+function space({ volume, alert }: AlertDetail, moment: Moment): Particulars {
   if (!volume) return { title: alert.summary, subject: 'disk space', body: [] };
   const { outlook, warning } = volume.status;
   const { when, why } = outlookOf(volume, moment);
@@ -51,7 +51,7 @@ function space({ volume, alert }: AlertView, moment: Moment): Particulars {
   };
 }
 
-function bitLocker({ alert, findings }: AlertView): Particulars {
+function bitLocker({ alert, findings }: AlertDetail): Particulars {
   const [worst, ...others] = findings.filter(({ severity }) => severity !== 'advice');
   const kind = worst && findingCatalogue[worst.code];
   const lead = worst
@@ -60,9 +60,9 @@ function bitLocker({ alert, findings }: AlertView): Particulars {
   return { title: causeTitle(alert.cause), subject: 'BitLocker', body: [...lead, ...findingLines(others, 3)] };
 }
 
-function silent({ device }: AlertView, moment: Moment): Particulars {
-  const last = device.reported_at
-    ? `Last report: ${timeOf(device.reported_at, moment)}.`
+function stale({ device }: AlertDetail, moment: Moment): Particulars {
+  const last = device.reportedAt
+    ? `Last report: ${timeOf(device.reportedAt, moment)}.`
     : 'It enrolled and never reported.';
   const advice =
     'Its state is unknown until it reports. If it is gone for good, an admin can retire it; its keys stay.';
@@ -73,7 +73,7 @@ function silent({ device }: AlertView, moment: Moment): Particulars {
   };
 }
 
-function buttons({ alert, device, job }: AlertView): Elements {
+function buttons({ alert, device, job }: AlertDetail): Elements {
   const { id, kind, subject } = alert;
   const fix =
     kind === 'space'
@@ -81,7 +81,7 @@ function buttons({ alert, device, job }: AlertView): Elements {
       : openDialog('Fix', 'job.open', { id: device.id, intent: 'fix' });
   return [
     kind !== 'silent' && device.source === 'agent' && job?.state !== 'running' && fix,
-    !alert.acknowledged_by && execute('Acknowledge', 'alert.acknowledge', { id }),
+    !alert.acknowledgedBy && execute('Acknowledge', 'alert.acknowledge', { id }),
     openDialog('Device', 'device.show', { id: device.id }),
     ...Object.entries(SNOOZES).map(([hours, words]) =>
       secondary(execute(`Snooze for ${words}`, 'alert.snooze', { id, hours: Number(hours) })),
@@ -90,17 +90,17 @@ function buttons({ alert, device, job }: AlertView): Elements {
   ];
 }
 
-export function alertCard(view: AlertView, moment: Moment): Card {
+export function alertCard(view: AlertDetail, moment: Moment): Card {
   const { alert, device, job } = view;
-  const { title, subject, body } = { space, bitlocker: bitLocker, silent }[alert.kind](view, moment);
+  const { title, subject, body } = { space, bitlocker: bitLocker, silent: stale }[alert.kind](view, moment);
   const where = dotted(
-    placeOf(device),
-    device.role === 'server' ? 'Server' : device.claimed_user,
+    formatPlace(device),
+    device.role === 'server' ? 'Server' : device.user,
     device.source === 'intune' && 'From Intune',
   );
-  const opened = `Opened ${timeOf(alert.opened_at, moment)}`;
-  if (alert.resolved_at !== null) {
-    const footer = text([dotted(opened, `Resolved ${timeOf(alert.resolved_at, moment)}`), SMALL]);
+  const opened = `Opened ${timeOf(alert.openedAt, moment)}`;
+  if (alert.resolvedAt !== null) {
+    const footer = text([dotted(opened, `Resolved ${timeOf(alert.resolvedAt, moment)}`), SMALL]);
     return card(
       `Resolved: ${device.hostname}, ${subject}`,
       [
@@ -113,9 +113,9 @@ export function alertCard(view: AlertView, moment: Moment): Card {
     );
   }
   const snoozed =
-    (alert.snoozed_until ?? 0) > moment.now &&
-    `Snoozed by ${alert.snoozed_by} until ${timeOf(alert.snoozed_until ?? 0, moment)}`;
-  const handled = dotted(alert.acknowledged_by && `Acknowledged by ${alert.acknowledged_by}`, snoozed);
+    (alert.snoozedUntil ?? 0) > moment.now &&
+    `Snoozed by ${alert.snoozedBy} until ${timeOf(alert.snoozedUntil ?? 0, moment)}`;
+  const handled = dotted(alert.acknowledgedBy && `Acknowledged by ${alert.acknowledgedBy}`, snoozed);
   return card(
     `${alert.severity === 'critical' ? 'Critical' : 'Warning'}: ${device.hostname}, ${alert.summary}`,
     [

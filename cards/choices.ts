@@ -1,4 +1,4 @@
-import type { DeviceListing } from '../services/queries/types.js';
+import type { DeviceView } from '../services/fleet/types.js';
 import { execute } from './actions.js';
 import {
   actionSet,
@@ -13,13 +13,18 @@ import {
   text,
   tight,
 } from './elements.js';
-import { placeOf, timeOf } from './words.js';
+import { formatPlace, timeOf } from './words.js';
 
 /** The bot never picks among several devices, or corrects a name, by itself. */
-export function choicesCard(question: string, devices: DeviceListing[], moment: Moment): Card {
+export function choicesCard(question: string, devices: DeviceView[], moment: Moment): Card {
   const rows = devices.slice(0, 10).map((device) => {
-    const seen = device.reported_at ? `Seen ${timeOf(device.reported_at, moment)}` : 'Never reported';
-    const detail = dotted(device.retired_at !== null && 'Retired', seen, device.serial?.toUpperCase(), placeOf(device));
+    const seen = device.reportedAt ? `Seen ${timeOf(device.reportedAt, moment)}` : 'Never reported';
+    const detail = dotted(
+      device.retiredAt !== null && 'Retired',
+      seen,
+      device.serial?.toUpperCase(),
+      formatPlace(device),
+    );
     const open = actionSet([execute('Open', 'device.show', { id: device.id })]);
     return columns(
       ['stretch', [text([clip(device.hostname, 64), BOLD]), tight(text([clip(detail, 160), SMALL]))]],

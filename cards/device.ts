@@ -1,5 +1,5 @@
 import { describeGoal } from '../services/bitlocker/describe.js';
-import type { Device, VolumeView } from '../services/fleet/types.js';
+import type { DeviceView, VolumeView } from '../services/fleet/types.js';
 import { intentOf } from '../services/model/intent.js';
 import type { BitLockerState, Volume } from '../services/model/report.js';
 import { MINUTE } from '../services/model/time.js';
@@ -26,9 +26,9 @@ import {
 } from './elements.js';
 import { findingLines } from './findings.js';
 import { cancelButton, isActive, jobPanel } from './job.js';
-import { heldIn } from './keys.js';
+import { formatKeysHeldIn } from './keys.js';
 import { freeSpace, outlookOf, usageBar, volumeName, volumeTone } from './volume.js';
-import { dateOf, duration, placeOf, timeOf, verdictWords } from './words.js';
+import { dateOf, duration, formatPlace, timeOf, verdictWords } from './words.js';
 
 const SHOWN_VOLUMES = 6;
 
@@ -79,16 +79,16 @@ function volumes({ state, volumes: spaces }: DeviceDetail, moment: Moment): Elem
 function about({ device, state, keys }: DeviceDetail, moment: Moment): Elements {
   const facts = state?.device;
   const source = device.source === 'intune' ? 'Intune' : 'the agent';
-  const age = moment.now - (device.reported_at ?? 0);
+  const age = moment.now - (device.reportedAt ?? 0);
   const seen =
-    device.reported_at &&
-    `${timeOf(device.reported_at, moment)}${age >= MINUTE ? ` (${duration(age)} ago)` : ''}, from ${source}`;
+    device.reportedAt &&
+    `${timeOf(device.reportedAt, moment)}${age >= MINUTE ? ` (${duration(age)} ago)` : ''}, from ${source}`;
   const [maker, model] = [facts?.manufacturer ?? '', facts?.model ?? ''];
   const hardware = dotted(model.startsWith(maker) ? model : `${maker} ${model}`.trim(), device.serial?.toUpperCase());
   return [
     fact('Last report', seen || 'Never'),
     device.owner && fact('Owner', device.owner),
-    device.claimed_user && fact('Reported user', device.claimed_user),
+    device.user && fact('Reported user', device.user),
     hardware && fact('Hardware', hardware),
     facts?.os && fact('System', dotted(facts.os.edition, facts.os.build) || 'Unknown'),
     ...keys
@@ -98,7 +98,7 @@ function about({ device, state, keys }: DeviceDetail, moment: Moment): Elements 
         fact(
           'Key',
           [key.keyId.slice(0, 8), { fontType: 'Monospace' }],
-          [` ${dotted(clip(key.mountPoint ?? '', 40), heldIn(key))}`, SUBTLE],
+          [` ${dotted(clip(key.mountPoint ?? '', 40), formatKeysHeldIn(key))}`, SUBTLE],
         ),
       ),
   ];
@@ -106,7 +106,7 @@ function about({ device, state, keys }: DeviceDetail, moment: Moment): Elements 
 
 function buttons({ device, goals, job, keys, volumes: spaces }: DeviceDetail): Elements {
   const { id } = device;
-  const idle = device.source === 'agent' && device.retired_at === null && job?.state !== 'running';
+  const idle = device.source === 'agent' && device.retiredAt === null && job?.state !== 'running';
   const cleanUps = spaces.slice(0, SHOWN_VOLUMES).map((volume, index, all) => {
     const action = openDialog(
       `Free up space on ${/^[A-Z]:/i.exec(volume.mountPoint ?? '')?.[0] ?? `volume ${index + 1}`}`,
@@ -127,10 +127,10 @@ function buttons({ device, goals, job, keys, volumes: spaces }: DeviceDetail): E
 }
 
 /** What the verdict rests on, where that is not a fresh report from the agent. */
-function provenance({ source, cause, verdict }: Device): Element | false {
-  const silent = source === 'intune' ? 'It has stopped syncing with Intune.' : 'It has stopped reporting.';
+function provenance({ source, cause, verdict }: DeviceView): Element | false {
+  const stale = source === 'intune' ? 'It has stopped syncing with Intune.' : 'It has stopped reporting.';
   if (cause === 'silent')
-    return text([`${silent} What follows is its last known state.`, { ...BOLD, color: 'warning' }]);
+    return text([`${stale} What follows is its last known state.`, { ...BOLD, color: 'warning' }]);
   if (source !== 'intune') return false;
   const state =
     cause === 'unencrypted'
@@ -145,7 +145,7 @@ function provenance({ source, cause, verdict }: Device): Element | false {
 export function deviceCard(detail: DeviceDetail, moment: Moment, shared = false): Card {
   const { device, state, job, exemption } = detail;
   const { label, tone } =
-    device.retired_at === null ? verdictWords[device.verdict] : ({ label: 'Retired', tone: 'default' } as const);
+    device.retiredAt === null ? verdictWords[device.verdict] : ({ label: 'Retired', tone: 'default' } as const);
   const findings = state?.findings ?? [];
   return card(
     `${device.hostname}: ${label}`,
@@ -155,9 +155,9 @@ export function deviceCard(detail: DeviceDetail, moment: Moment, shared = false)
         label,
         device.hostname,
         dotted(
-          placeOf(device),
+          formatPlace(device),
           device.role === 'server' && 'Server',
-          device.cloned_from && 'Shares its token with another machine',
+          device.sharesToken && 'Shares its token with another machine',
         ),
       ),
       provenance(device),

@@ -1,5 +1,6 @@
 // One card for a storm.
 
+import { NEW_DEVICES } from '../services/alerts/types.js';
 import { plural } from '../services/model/text.js';
 import type { GroupView } from '../services/queries/types.js';
 import { execute, openDialog, pager } from './actions.js';
@@ -7,11 +8,11 @@ import { BOLD, type Card, card, dotted, headline, section, tally } from './eleme
 import { alertRow } from './rows.js';
 import { causeTitle, count } from './words.js';
 
-function titleOf({ gate, open, members }: GroupView): string {
-  const [kind, cause = ''] = gate.split(':');
+function titleOf({ rule, open, members }: GroupView): string {
+  const [kind, cause = ''] = rule.split(':');
   const shown = open || members.total;
   if (kind === 'cause') return `${plural(shown, cause === 'low-space' ? 'volume' : 'device')}: ${causeTitle(cause)}`;
-  return kind === 'rollout'
+  return kind === NEW_DEVICES
     ? `${plural(shown, 'alert')} on newly enrolled devices`
     : `${plural(shown, 'alert')} in a busy hour`;
 }

@@ -20,10 +20,10 @@ import {
   text,
   tight,
 } from './elements.js';
-import { dateOf, placeOf, timeOf } from './words.js';
+import { dateOf, formatPlace, timeOf } from './words.js';
 
-export const heldIn = ({ heldIn: where }: KeyView): string =>
-  ({ vault: 'in the vault', entra: 'only in Entra ID', both: 'in the vault and Entra ID' })[where];
+export const formatKeysHeldIn = ({ keysHeldIn }: KeyView): string =>
+  ({ vault: 'in the vault', entra: 'only in Entra ID', both: 'in the vault and Entra ID' })[keysHeldIn];
 
 /** The first eight characters are what a recovery screen shows. */
 export const keyIdLine = ({ keyId }: KeyView): Element =>
@@ -48,7 +48,7 @@ export function keyLines(key: KeyView, moment: Moment): Elements {
     tight(
       text(
         [states[key.state], { color: key.state === 'current' ? 'good' : 'warning' }],
-        [` · ${dotted(`stored ${dateOf(key.createdAt, moment)} ${heldIn(key)}`, revealed)}`, SMALL],
+        [` · ${dotted(`stored ${dateOf(key.createdAt, moment)} ${formatKeysHeldIn(key)}`, revealed)}`, SMALL],
       ),
     ),
     key.conflict && warning('Another password is stored under this ID. If this one fails, try the other.'),
@@ -58,7 +58,7 @@ export function keyLines(key: KeyView, moment: Moment): Elements {
 
 const revealButton = ({ id }: KeyView): Element => openDialog('Reveal key', 'key.open', { id });
 const whereabouts = (key: KeyView): string =>
-  dotted(placeOf(key), key.serial && `Serial ${clip(key.serial.toUpperCase(), 40)}`);
+  dotted(formatPlace(key), key.serial && `Serial ${clip(key.serial.toUpperCase(), 40)}`);
 
 export function keysCard(page: Page<KeyView>, terms: string[], moment: Moment): Card {
   const [only] = page.items;

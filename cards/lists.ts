@@ -1,8 +1,14 @@
 // Paged answers to questions about the fleet.
-import type { AlertListing } from '../services/alerts/types.js';
+
 import type { Page } from '../services/model/page.js';
 import { plural } from '../services/model/text.js';
-import type { AlertFilter, DeviceFilter, DeviceListing, FillingVolume } from '../services/queries/types.js';
+import type {
+  AlertFilter,
+  AlertListing,
+  DeviceFilter,
+  DeviceListing,
+  FillingVolume,
+} from '../services/queries/types.js';
 import { pager, type Verb } from './actions.js';
 import { type Card, card, dotted, type Element, headline, type Moment } from './elements.js';
 import { alertRow, deviceRow, fillingRow } from './rows.js';

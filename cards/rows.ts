@@ -1,6 +1,5 @@
 // Lines of lists. Pressing one opens its device.
-import type { AlertListing } from '../services/alerts/types.js';
-import type { DeviceListing, FillingVolume } from '../services/queries/types.js';
+import type { AlertListing, DeviceListing, FillingVolume } from '../services/queries/types.js';
 import { openDialog } from './actions.js';
 import {
   BOLD,
@@ -17,7 +16,7 @@ import {
   tight,
 } from './elements.js';
 import { freeSpace, outlookOf, volumeName, volumeTone } from './volume.js';
-import { causeTitle, placeOf, severityTone, verdictWords } from './words.js';
+import { causeTitle, formatPlace, severityTone, verdictWords } from './words.js';
 
 const NAME_LENGTH = 64;
 
@@ -34,15 +33,15 @@ export function deviceRow(device: DeviceListing): Element {
     device.id,
     device.hostname,
     [state, { color: tone }],
-    dotted(placeOf(device), device.source === 'intune' && 'From Intune'),
+    dotted(formatPlace(device), device.source === 'intune' && 'From Intune'),
   );
 }
 
 export function alertRow(alert: AlertListing): Element {
-  const open = alert.resolved_at === null;
-  const detail = dotted(placeOf(alert), open && alert.acknowledged_by && `Acknowledged by ${alert.acknowledged_by}`);
+  const open = alert.resolvedAt === null;
+  const detail = dotted(formatPlace(alert), open && alert.acknowledgedBy && `Acknowledged by ${alert.acknowledgedBy}`);
   return row(
-    alert.device_id,
+    alert.deviceId,
     alert.hostname,
     open ? [alert.summary, { color: severityTone[alert.severity] }] : ['Resolved', { color: 'good' }],
     detail,

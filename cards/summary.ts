@@ -35,7 +35,12 @@ const CHART_COLORS: Record<Verdict, string> = {
   unsupported: 'categoricalPurple',
   exempt: 'neutral',
 };
-const CUSTODY = { both: 'in the vault and Entra', vault: 'in the vault', entra: 'only in Entra', nowhere: 'nowhere' };
+const KEYS_HELD_IN = {
+  both: 'in the vault and Entra',
+  vault: 'in the vault',
+  entra: 'only in Entra',
+  nowhere: 'nowhere',
+};
 
 /** Unknown is not healthy, so it counts against the share. Exempt devices do not count at all. */
 const judged = (counts: VerdictCounts): number => Object.values(counts).reduce((a, b) => a + b) - counts.exempt;
@@ -87,12 +92,12 @@ function trend({ summary, history, alerts }: Digest, moment: Moment): Elements {
   return [section(`Since ${timeOf(last.at, moment)}`, [text(change), points.length > 2 && chart])];
 }
 
-function keyLines({ custody, revealedNotRotated }: Summary): Elements {
-  const held = (Object.keys(CUSTODY) as (keyof typeof CUSTODY)[]).filter((where) => custody[where] > 0);
+function keyLines({ keysHeldIn, revealedNotRotated }: Summary): Elements {
+  const held = (Object.keys(KEYS_HELD_IN) as (keyof typeof KEYS_HELD_IN)[]).filter((where) => keysHeldIn[where] > 0);
   return [
     ...held.map((where) =>
-      tally(`Devices with keys held ${CUSTODY[where]}`, [
-        count(custody[where]),
+      tally(`Devices with keys held ${KEYS_HELD_IN[where]}`, [
+        count(keysHeldIn[where]),
         { ...BOLD, color: where === 'nowhere' ? 'attention' : 'default' },
       ]),
     ),

@@ -33,7 +33,7 @@ export const count = (number: number): string => number.toLocaleString('en-US');
 export const titleCase = (name: string): string =>
   name.replace(/(?<!\p{L}|')\p{L}/gu, (letter) => letter.toUpperCase());
 
-export const placeOf = ({ organization, location }: Place): string =>
+export const formatPlace = ({ organization, location }: Place): string =>
   [organization, location]
     .filter((name) => name !== DEFAULT_PLACE)
     .map(titleCase)

@@ -53,6 +53,13 @@ describe('the layout', () => {
     expect(imports.filter(([file, specifier]) => !isAllowed(file!, specifier!))).toEqual([]);
   });
 
+  it('gives cards view objects, and no database rows', () => {
+    const columns = readdirSync('cards').flatMap(
+      (file) => readFileSync(`cards/${file}`, 'utf8').match(/\b[a-z]+(_[a-z]+)+\b/g) ?? [],
+    );
+    expect(columns).toEqual([]);
+  });
+
   it.each([
     ['services/fleet/a.ts', '../alerts/b.js'],
     ['services/fleet/a.ts', '../outbox/b.js'],

@@ -1,5 +1,7 @@
 // Answers to questions about one device, one key, or a part of the fleet.
+
 import { choicesCard } from '../../cards/choices.js';
+import { deviceViewOf } from '../../services/fleet/devices.js';
 import { findDevices, myDevices } from '../../services/fleet/find.js';
 import type { Device } from '../../services/fleet/types.js';
 import { isKnownPlace } from '../../services/queries/fleet.js';
@@ -13,14 +15,18 @@ function oneOrChoices(turn: Turn, devices: Device[]): Promise<Answer> | Answer {
   const [only] = devices;
   return only && devices.length === 1
     ? showDevice(turn, only.id)
-    : choicesCard('Which device do you mean?', devices, turn.moment);
+    : choicesCard('Which device do you mean?', devices.map(deviceViewOf), turn.moment);
 }
 
 export async function lookUpDevice(turn: Turn, { terms }: Request): Promise<Answer> {
   const { devices, exact } = await findDevices(turn.context, turn.actor, terms);
   if (exact) return oneOrChoices(turn, devices);
   if (devices.length > 0)
-    return choicesCard('No device has exactly that name. Did you mean one of these?', devices, turn.moment);
+    return choicesCard(
+      'No device has exactly that name. Did you mean one of these?',
+      devices.map(deviceViewOf),
+      turn.moment,
+    );
   return 'I found no device by that name, serial number or user. Say "help" to see what I understand.';
 }
 
@@ -42,7 +48,7 @@ export async function lookUpKey(turn: Turn, request: Request): Promise<Answer> {
   const { devices, exact } = await findDevices(context, actor, terms);
   if (exact) return asKeyId(request.rest) ? oneOrChoices(turn, devices) : 'No recovery key is stored for that device.';
   if (devices.length > 0)
-    return choicesCard('No key matches exactly. Did you mean one of these devices?', devices, moment);
+    return choicesCard('No key matches exactly. Did you mean one of these devices?', devices.map(deviceViewOf), moment);
   return 'No key matches. A key ID has only the digits 0 to 9 and the letters A to F. The device name or serial number works too.';
 }
 

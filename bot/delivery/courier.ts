@@ -10,10 +10,10 @@ export interface Courier {
 export class SendError extends Error {
   constructor(
     /**
-     * `passing`: try again later. `gone`: the message was deleted. `barred`: the bot may not write there.
+     * `transient`: try again later. `gone`: the message was deleted. `forbidden`: the bot may not write there.
      * `refused`: Teams will not take this very message.
      */
-    readonly kind: 'passing' | 'gone' | 'barred' | 'refused',
+    readonly kind: 'transient' | 'gone' | 'forbidden' | 'refused',
     message: string,
     readonly retryAfter = 0,
   ) {

@@ -13,7 +13,7 @@ interface Lane {
   budget: Budget;
   pausedUntil: number;
   /** The pause is because the bot was removed, and ends early if it is added again. */
-  barred: boolean;
+  forbidden: boolean;
   /** An outcome that the database has not taken yet. Sending again instead would double the message. */
   unrecorded?: Outcome;
   running?: Promise<void>;
@@ -31,9 +31,9 @@ export function createDeliverer(context: Context, courier: Courier, mayDeliver: 
   const appBudget = new Budget(PER_APP);
 
   async function drain(conversation: string, lane: Lane): Promise<void> {
-    const stillBarred = async (): Promise<boolean> =>
+    const stillForbidden = async (): Promise<boolean> =>
       (await readChannels(context)).some(({ id, problem }) => id === conversation && problem !== null);
-    if (lane.barred && !lane.unrecorded && !(await stillBarred())) lane.pausedUntil = 0;
+    if (lane.forbidden && !lane.unrecorded && !(await stillForbidden())) lane.pausedUntil = 0;
     for (;;) {
       await lane.unrecorded?.record();
       lane.unrecorded = undefined;
@@ -57,14 +57,18 @@ export function createDeliverer(context: Context, courier: Courier, mayDeliver: 
         };
       });
       lane.pausedUntil = context.clock() + lane.unrecorded.pause;
-      lane.barred = lane.unrecorded.barred === true;
+      lane.forbidden = lane.unrecorded.forbidden === true;
     }
   }
 
   return {
     async start() {
       for (const conversation of await dueConversations(context)) {
-        const lane = lanes.get(conversation) ?? { budget: new Budget(PER_CONVERSATION), pausedUntil: 0, barred: false };
+        const lane = lanes.get(conversation) ?? {
+          budget: new Budget(PER_CONVERSATION),
+          pausedUntil: 0,
+          forbidden: false,
+        };
         lanes.set(conversation, lane);
         lane.running ??= drain(conversation, lane)
           .catch((error) => context.log.warn({ err: error }, 'Delivery was interrupted.'))

@@ -1,4 +1,5 @@
 // A post's card, as things stand now.
+
 import { alertCard } from '../../cards/alert.js';
 import { approvalCard } from '../../cards/approval.js';
 import type { Card, Moment } from '../../cards/elements.js';
@@ -7,13 +8,14 @@ import { jobCard } from '../../cards/job.js';
 import { noticeCard } from '../../cards/message.js';
 import { summaryCard } from '../../cards/summary.js';
 import { threadReplyCard } from '../../cards/thread-reply.js';
+import { UNRESTRICTED } from '../../services/access/scope.js';
 import { approvalView } from '../../services/approvals/approvals.js';
 import { deviceById } from '../../services/fleet/devices.js';
 import { jobById, jobViewOf } from '../../services/jobs/jobs.js';
 import { Failure } from '../../services/model/errors.js';
 import type { Post } from '../../services/outbox/types.js';
-import { alertView, groupView } from '../../services/queries/alerts.js';
-import type { Digest } from '../../services/reports/types.js';
+import { alertDetail, groupView } from '../../services/queries/alerts.js';
+import { readDigest } from '../../services/reports/digest.js';
 import type { Context } from '../../services/store/context.js';
 import { momentOf } from '../turn.js';
 
@@ -25,11 +27,11 @@ export interface Rendered {
 
 const renderers: Record<Post['kind'], (context: Context, post: Post, moment: Moment) => Promise<Rendered>> = {
   async alert(context, { ref }, moment) {
-    const view = await alertView(context, ref);
-    return { card: alertCard(view, moment), live: view.alert.resolved_at === null };
+    const view = await alertDetail(context, ref);
+    return { card: alertCard(view, moment), live: view.alert.resolvedAt === null };
   },
   async group(context, { id }) {
-    const view = await groupView(context, [], id, 0);
+    const view = await groupView(context, UNRESTRICTED, id, 0);
     return { card: groupCard(view), live: view.open > 0 };
   },
   async job(context, { ref }, moment) {
@@ -41,7 +43,7 @@ const renderers: Record<Post['kind'], (context: Context, post: Post, moment: Mom
     return { card: approvalCard(view, moment), live: view.state === 'approved' };
   },
   async digest(_, { payload }, moment) {
-    const digest: Digest = JSON.parse(payload ?? '');
+    const digest = readDigest(payload ?? '');
     return { card: summaryCard(digest.summary, {}, moment, digest), live: false };
   },
   reply: async (_, { payload }) => ({ card: threadReplyCard(JSON.parse(payload ?? '')), live: false }),

@@ -18,7 +18,7 @@ export interface Outcome {
   record(): Promise<void>;
   /** How long the whole conversation should be left alone. */
   pause: number;
-  barred?: boolean;
+  forbidden?: boolean;
 }
 
 const backOff = (attempts: number): number => Math.min(2 ** attempts * SECOND, 2 * MINUTE);
@@ -54,14 +54,14 @@ function afterFailure(context: Context, post: Post, live: boolean, error: SendEr
       pause: 0,
       record: () => retry(post.attempts > 5 ? HOUR : backOff(post.attempts), { problem: REFUSED + problem }),
     };
-  if (error.kind === 'barred') {
+  if (error.kind === 'forbidden') {
     const record = async (): Promise<void> => {
       // A channel's posts wait for the bot to be added again. Someone who blocked the bot does not want theirs.
       if ((await audienceOf(context, post.conversation)).length === 0) return markSent(context, post, null);
       await markChannel(context, post.conversation, problem);
       await retry(0);
     };
-    return { pause: HOUR, barred: true, record };
+    return { pause: HOUR, forbidden: true, record };
   }
   // The post keeps its place in line while the conversation waits, unless it alone keeps failing.
   const pause = error.retryAfter || backOff(post.attempts);

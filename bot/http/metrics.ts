@@ -1,5 +1,7 @@
 // Prometheus metrics. No label names a device, a person or a place.
+
 import { Counter, Gauge, Registry } from 'prom-client';
+import { UNRESTRICTED } from '../../services/access/scope.js';
 import { deliveryHealth } from '../../services/health/status.js';
 import { SECOND } from '../../services/model/time.js';
 import { summarizeCounts } from '../../services/queries/summary.js';
@@ -29,7 +31,7 @@ export function createMetrics(context: Context, room: WaitingRoom): Metrics {
   const databaseUp = gauge('database_up', 'Whether the database answered this scrape');
 
   async function readDatabase(): Promise<void> {
-    const { counts } = await summarizeCounts(context, [], {});
+    const { counts } = await summarizeCounts(context, UNRESTRICTED, {});
     for (const [verdict, count] of Object.entries(counts)) devices.set({ verdict }, count);
     const delivery = await deliveryHealth(context);
     waiting.set(delivery.waiting);

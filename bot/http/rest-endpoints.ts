@@ -61,7 +61,7 @@ export const endpoints: Endpoint[] = [
   {
     id: 'getComplianceSummary',
     path: '/api/v1/compliance/summary',
-    summary: 'Totals by verdict, cause and key custody',
+    summary: 'Totals by verdict, cause and where keys are held',
     query: placeFilter,
     reply: summaryRecordSchema,
     read: (context, actor, input) => readSummary(context, actor, parseBody(placeFilter, input)),

@@ -1,7 +1,7 @@
 import { serviceActor } from '../../services/access/actors.js';
 import { activeToken, type Token } from '../../services/access/tokens.js';
 import type { Actor } from '../../services/access/types.js';
-import { record } from '../../services/audit/write.js';
+import { writeAudit } from '../../services/audit/write.js';
 import { Failure } from '../../services/model/errors.js';
 import { cleanText } from '../../services/model/text.js';
 import { HOUR } from '../../services/model/time.js';
@@ -44,7 +44,7 @@ export function restRoutes(context: Context): Route[] {
   async function auditUse(actor: Actor, path: string): Promise<void> {
     const key = `api-use:${actor.id}:${actor.origin}`;
     if (await context.kv.get(key)) return;
-    await transact(context, (tx) => record(tx, actor, { action: 'api.read', detail: path }));
+    await transact(context, (tx) => writeAudit(tx, actor, { action: 'api.read', detail: path }));
     await context.kv.set(key, true, HOUR);
   }
 

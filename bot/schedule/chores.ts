@@ -1,7 +1,7 @@
 // What the bot does by itself. One replica at a time does these.
 
 import { applyRetention } from '../../services/admin/retention.js';
-import { reviewSilence } from '../../services/alerts/stale.js';
+import { reviewStaleDevices } from '../../services/alerts/stale.js';
 import { expireApprovals } from '../../services/approvals/approvals.js';
 import { streamAudit } from '../../services/audit/entries.js';
 import { autopilotImport, scheduleImport } from '../../services/intune/autopilot.js';
@@ -25,7 +25,7 @@ export const everySecond: Chores = {
 };
 
 export const everyMinute: Chores = {
-  silence: reviewSilence,
+  'stale devices': reviewStaleDevices,
   'job expiry': expireJobs,
   'approval expiry': expireApprovals,
   digest: (context) => whenDue(context, 'digest', context.config.digest.schedule, (slot) => postDigests(context, slot)),

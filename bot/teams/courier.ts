@@ -25,9 +25,9 @@ function classify(error: unknown): SendError {
     : `Teams could not be reached (${messageOf(error)}).`;
   if (status === 404 && /ActivityNotFound/.test(`${code} ${response?.bodyAsText}`))
     return new SendError('gone', message);
-  if (status === 403 || status === 404) return new SendError('barred', message);
+  if (status === 403 || status === 404) return new SendError('forbidden', message);
   if (status === 400 || status === 413 || status === 500) return new SendError('refused', message);
-  return new SendError('passing', message, (Number(response?.headers?.get('retry-after')) || 0) * SECOND);
+  return new SendError('transient', message, (Number(response?.headers?.get('retry-after')) || 0) * SECOND);
 }
 
 /** The SDK silently repeats a send, which can double it and hides throttling from the outbox. */
@@ -50,7 +50,7 @@ export function createCourier(
   ): Promise<Result> {
     const reference = await findReference(context, conversation);
     if (!reference || !isTrustedServiceUrl(settings, reference.serviceUrl)) {
-      throw new SendError('barred', 'The bot has no address for this conversation. Mention it there once.');
+      throw new SendError('forbidden', 'The bot has no address for this conversation. Mention it there once.');
     }
     let credentials: AppCredentials | undefined;
     try {

@@ -12,12 +12,24 @@ import { type Cell, type Format, printJson, printRecords } from '../print.js';
 
 const timeOrNull = (time: number | null): string | null => (time === null ? null : isoTime(time));
 
-const recordOf = (key: KeyView): Record<keyof KeyView, Cell> => ({
-  ...key,
-  createdAt: isoTime(key.createdAt),
-  replacedAt: timeOrNull(key.replacedAt),
-  revealedAt: timeOrNull(key.revealedAt),
-});
+const recordOf = (key: KeyView) =>
+  ({
+    id: key.id,
+    keyId: key.keyId,
+    deviceId: key.deviceId,
+    hostname: key.hostname,
+    serial: key.serial,
+    organization: key.organization,
+    location: key.location,
+    mountPoint: key.mountPoint,
+    state: key.state,
+    heldIn: key.keysHeldIn,
+    createdAt: isoTime(key.createdAt),
+    replacedAt: timeOrNull(key.replacedAt),
+    revealedAt: timeOrNull(key.revealedAt),
+    conflict: key.conflict,
+    damaged: key.damaged,
+  }) satisfies Record<string, Cell>;
 
 const list = dataCommand('list', 'List the keys, without their passwords')
   .argument('[search]', 'a key ID, device, serial number or user')

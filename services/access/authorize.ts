@@ -1,13 +1,13 @@
-import { type AuditEvent, record } from '../audit/write.js';
+import { type AuditEvent, writeAudit } from '../audit/write.js';
 import { Failure } from '../model/errors.js';
 import { roles } from '../settings/config.js';
 import { type Context, transact } from '../store/context.js';
-import { areasOf, inScope, permissionsOf, scopeOf } from './scope.js';
+import { anyOf, areasOf, inScope, permissionsOf, scopeOf } from './scope.js';
 import type { Actor, Permission, Scope } from './types.js';
 
 /** Records a refusal, and throws it. */
 export async function refuse(context: Context, actor: Actor, event: AuditEvent, failure: Failure): Promise<never> {
-  await transact(context, (tx) => record(tx, actor, { ...event, outcome: 'refused', detail: failure.message }));
+  await transact(context, (tx) => writeAudit(tx, actor, { ...event, outcome: 'refused', detail: failure.message }));
   throw failure;
 }
 
@@ -19,12 +19,12 @@ function obstacle(actor: Actor, permission: Permission, { device }: AuditEvent):
     const needed = permission === 'view' ? 'a role, or self-service for a device of your own' : `the ${enough} role`;
     return `You are not allowed to do that: it needs ${needed}. Say "whoami" to see your rights.${unchecked}`;
   }
-  if (device && !inScope([areas], device))
+  if (device && !inScope(anyOf(areas), device))
     return `You are not allowed to do that: your role does not cover this device.${unchecked}`;
   if (permission !== 'manage' && actor.audience.length === 0) {
     return 'That is not allowed here: this conversation has no subscription. Ask in a personal chat, or have an admin say "subscribe".';
   }
-  if (device && !inScope([actor.audience], device)) {
+  if (device && !inScope(anyOf(actor.audience), device)) {
     return 'That is not allowed here: this channel is not subscribed to that device. Ask in a personal chat.';
   }
   return undefined;

@@ -13,11 +13,17 @@ export const permissionsOf: Record<Role, Permission[]> = {
 };
 
 export const EVERYWHERE: Area = {};
+export const UNRESTRICTED: Scope = { allOf: [] };
+
+/** The scope of the places that lie in one of these areas. */
+export const anyOf = (areas: Area[]): Scope => ({ allOf: [areas] });
 
 export const areasOf = (actor: Pick<Actor, 'roles'>, permission: Permission): Area[] =>
   actor.roles.filter(({ role }) => permissionsOf[role].includes(permission));
 
-export const scopeOf = (actor: Actor, permission: Permission): Scope => [areasOf(actor, permission), actor.audience];
+export const scopeOf = (actor: Actor, permission: Permission): Scope => ({
+  allOf: [areasOf(actor, permission), actor.audience],
+});
 
 export const areaOf = ({ organization, location }: Place): Area => ({
   organizations: [organization],
@@ -32,18 +38,19 @@ export const covers = (areas: Area[], inner: Area): boolean =>
     (outer) => listCovers(outer.organizations, inner.organizations) && listCovers(outer.locations, inner.locations),
   );
 
-export const inScope = (scope: Scope, place: Place): boolean => scope.every((areas) => covers(areas, areaOf(place)));
+export const inScope = (scope: Scope, place: Place): boolean =>
+  scope.allOf.every((areas) => covers(areas, areaOf(place)));
 
 /** The scope as a condition on a table that has `organization` and `location`. */
 export function withinScope(scope: Scope, table: string): Expression<SqlBool> {
   const among = (column: string, names: string[] | undefined): Expression<unknown> =>
     names ? sql`${sql.ref(`${table}.${column}`)} in (${sql.join(names)})` : sql`true`;
-  const anyOf = (areas: Area[]): Expression<unknown> => {
+  const inAny = (areas: Area[]): Expression<unknown> => {
     const each = areas.map(
       (area) => sql`(${among('organization', area.organizations)} and ${among('location', area.locations)})`,
     );
     return sql`(${sql.join([sql`false`, ...each], sql` or `)})`;
   };
-  const limiting = scope.filter((areas) => !covers(areas, EVERYWHERE));
-  return sql<SqlBool>`(${sql.join([sql`true`, ...limiting.map(anyOf)], sql` and `)})`;
+  const limiting = scope.allOf.filter((areas) => !covers(areas, EVERYWHERE));
+  return sql<SqlBool>`(${sql.join([sql`true`, ...limiting.map(inAny)], sql` and `)})`;
 }

@@ -1,6 +1,6 @@
 // Enrollment and API tokens. Only their hashes are stored.
 import { createHash, randomBytes } from 'node:crypto';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import { Failure } from '../model/errors.js';
 import { cleanText } from '../model/text.js';
 import { type Context, type Reader, transact } from '../store/context.js';
@@ -56,7 +56,7 @@ export async function createToken(
   };
   await transact(context, async (tx) => {
     await tx.db.insertInto('tokens').values(row).execute();
-    await record(tx, actor, { ...event, detail: `${event.detail}, ID ${row.id}` });
+    await writeAudit(tx, actor, { ...event, detail: `${event.detail}, ID ${row.id}` });
   });
   return { ...row, token };
 }
@@ -77,7 +77,7 @@ export async function revokeToken(context: Context, actor: Actor, id: string): P
       .executeTakeFirst();
     if (!result.numUpdatedRows)
       throw new Failure('not-found', 'No token has that ID. "drivewarden tokens list" shows them.');
-    await record(tx, actor, event);
+    await writeAudit(tx, actor, event);
   });
 }
 

@@ -30,4 +30,6 @@ export interface Actor extends Person {
 }
 
 /** A place is in scope when it lies in one area of every list. */
-export type Scope = Area[][];
+export interface Scope {
+  allOf: Area[][];
+}

@@ -2,7 +2,7 @@
 import { authorize } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
 import { closeAlerts } from '../alerts/observe.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import { deviceById, lockDevice, updateDevice } from '../fleet/devices.js';
 import type { Device } from '../fleet/types.js';
 import { activeJob, finishJob } from '../jobs/jobs.js';
@@ -23,7 +23,7 @@ async function manage(
   await transact(context, async (tx) => {
     const device = await lockDevice(tx, deviceId);
     await change(tx, device);
-    await record(tx, actor, { ...event, device });
+    await writeAudit(tx, actor, { ...event, device });
   });
 }
 

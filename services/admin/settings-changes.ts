@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { SYSTEM } from '../access/actors.js';
-import { record } from '../audit/write.js';
-import { type Transaction, takeTurn } from '../store/context.js';
+import { writeAudit } from '../audit/write.js';
+import { advisoryLock, type Transaction } from '../store/context.js';
 import { readMeta, writeMeta } from '../store/meta.js';
 
 const isSection = (value: unknown): value is object =>
@@ -14,7 +14,7 @@ const flatten = (section: object, prefix = ''): [string, string][] =>
 
 /** Records each policy or access setting that differs from the last start, and gives their names. */
 export async function recordSettingsChanges(tx: Transaction): Promise<string[]> {
-  await takeTurn(tx, 'settings');
+  await advisoryLock(tx, 'settings');
   const { access, rollout, policy, organizations } = tx.config;
   const grants = access.grants.flatMap(({ users, groups, ...grant }) =>
     [...users, ...groups].map((holder): [string, string] => {
@@ -28,7 +28,7 @@ export async function recordSettingsChanges(tx: Transaction): Promise<string[]> 
   const changed = Object.keys({ ...before, ...now }).filter((name) => before[name] !== now[name]);
   for (const name of changed) {
     const detail = `${name}: ${before[name] ?? 'not set'} -> ${now[name] ?? 'not set'}`;
-    await record(tx, { ...SYSTEM, origin: 'drivewarden.yaml' }, { action: 'policy.change', detail });
+    await writeAudit(tx, { ...SYSTEM, origin: 'drivewarden.yaml' }, { action: 'policy.change', detail });
   }
   if (changed.length > 0) await writeMeta(tx.db, 'settings', now);
   return changed;

@@ -1,13 +1,14 @@
 // Finding stored alerts.
+
 import type { SelectQueryBuilder } from 'kysely';
 import { withinScope } from '../access/scope.js';
 import type { Scope } from '../access/types.js';
 import { Failure } from '../model/errors.js';
 import type { Reader } from '../store/context.js';
 import type { Tables } from '../store/tables.js';
-import type { Alert, AlertListing } from './types.js';
+import type { Alert, AlertView, PlacedAlert } from './types.js';
 
-export type AlertQuery = SelectQueryBuilder<Tables, 'alerts' | 'devices', AlertListing>;
+export type AlertQuery = SelectQueryBuilder<Tables, 'alerts' | 'devices', PlacedAlert>;
 
 export const alertById = ({ db }: Reader, id: string): Promise<Alert> =>
   db
@@ -30,3 +31,19 @@ export const groupMembers = (context: Reader, scope: Scope, groupId: string): Al
     'in',
     context.db.selectFrom('alert_posts').select('alert_id').where('post_id', '=', groupId),
   );
+
+export const alertViewOf = (alert: Alert): AlertView => ({
+  id: alert.id,
+  deviceId: alert.device_id,
+  kind: alert.kind,
+  subject: alert.subject,
+  cause: alert.cause,
+  severity: alert.severity,
+  summary: alert.summary,
+  openedAt: alert.opened_at,
+  resolvedAt: alert.resolved_at,
+  resolution: alert.resolution,
+  acknowledgedBy: alert.acknowledged_by,
+  snoozedBy: alert.snoozed_by,
+  snoozedUntil: alert.snoozed_until,
+});

@@ -1,9 +1,9 @@
 import type { Alert, Observation } from './types.js';
 
-export type Notification = 'opened' | 'worsened' | 'changed' | 'resolved' | 'unchanged';
+export type AlertTransition = 'opened' | 'worsened' | 'changed' | 'resolved' | 'unchanged';
 
 /** What an observation means for the alert that is open on its subject, if any. */
-export function decideNotification(alert: Alert | undefined, observation: Observation): Notification {
+export function transitionOf(alert: Alert | undefined, observation: Observation): AlertTransition {
   if (!('trouble' in observation)) return alert ? 'resolved' : 'unchanged';
   if (!alert) return 'opened';
   const { severity, cause, summary } = observation.trouble;

@@ -8,7 +8,7 @@ import { MINUTE } from '../model/time.js';
 import { policyFor } from '../settings/resolve-policy.js';
 import type { Reader, Transaction } from '../store/context.js';
 import { prepared } from '../store/prepared.js';
-import { decideNotification } from './decide.js';
+import { transitionOf } from './decide.js';
 import type { Alert, Observation, Trouble } from './types.js';
 
 const RESOLVED = { escalate_at: null, news: null } as const;
@@ -65,8 +65,8 @@ export async function observeAlerts(
   const now = tx.clock();
   for (const observation of observations) {
     const alert = alerts.find(({ kind, subject }) => kind === observation.kind && subject === observation.subject);
-    const notification = decideNotification(alert, observation);
-    if (notification === 'unchanged') continue;
+    const transition = transitionOf(alert, observation);
+    if (transition === 'unchanged') continue;
     if (!alert) {
       const fresh = 'trouble' in observation ? [opened(tx, device, observation, observation.trouble, firstReport)] : [];
       await tx.db.insertInto('alerts').values(fresh).execute();
@@ -77,7 +77,7 @@ export async function observeAlerts(
       'trouble' in observation
         ? { ...observation.trouble }
         : { ...RESOLVED, resolved_at: now, resolution: observation.resolution };
-    if (notification === 'worsened') {
+    if (transition === 'worsened') {
       Object.assign(changes, {
         peak: 'critical',
         news: 'worsened',

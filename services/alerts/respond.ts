@@ -1,7 +1,7 @@
 // What a person can say back to an alert.
 import { authorize } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import { deviceById, lockDevice } from '../fleet/devices.js';
 import { Failure } from '../model/errors.js';
 import { plural } from '../model/text.js';
@@ -33,7 +33,7 @@ async function respond(
     const open = tx.db.updateTable('alerts').set(changes).where('id', '=', id).where('resolved_at', 'is', null);
     if (!(await open.executeTakeFirst()).numUpdatedRows)
       throw new Failure('conflict', 'That alert is already resolved.');
-    await record(tx, actor, event);
+    await writeAudit(tx, actor, event);
   });
 }
 
@@ -65,7 +65,7 @@ export async function acknowledgeGroup(context: Context, actor: Actor, groupId: 
       .set(acknowledgedBy(actor, tx.clock()))
       .where('id', 'in', open)
       .executeTakeFirst();
-    await record(tx, actor, {
+    await writeAudit(tx, actor, {
       action,
       detail: `${plural(Number(result.numUpdatedRows), 'alert')} of group ${groupId}`,
     });

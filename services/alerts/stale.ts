@@ -6,11 +6,12 @@ import { policyFor } from '../settings/resolve-policy.js';
 import { type Context, type Transaction, transact } from '../store/context.js';
 import { observeAlerts } from './observe.js';
 
-export const SILENT = 'silent';
+/** The cause, and the alert kind, of a device that has stopped reporting. This is its stored name. */
+export const STALE = 'silent';
 const BATCH = 50;
 
 /** When a device that says nothing more becomes unknown. Intune syncs rarely, so its devices get a laptop's patience. */
-export function silentAt(config: Config, device: Device): number {
+export function staleAt(config: Config, device: Device): number {
   const { serverSilentHours, workstationSilentHours } = policyFor(config, device).alerts;
   const hours = device.role === 'server' && device.source === 'agent' ? serverSilentHours : workstationSilentHours;
   return (device.reported_at ?? device.enrolled_at) + Math.round(hours * HOUR);
@@ -18,25 +19,25 @@ export function silentAt(config: Config, device: Device): number {
 
 async function review(tx: Transaction, id: string): Promise<void> {
   const device = await lockDevice(tx, id);
-  const due = silentAt(tx.config, device);
+  const due = staleAt(tx.config, device);
   if (device.retired_at !== null || due > tx.clock()) {
     await updateDevice(tx, device, { review_at: device.retired_at === null ? due : null });
     return;
   }
-  await updateDevice(tx, device, { review_at: null, verdict: 'unknown', cause: SILENT, weight: 0 });
+  await updateDevice(tx, device, { review_at: null, verdict: 'unknown', cause: STALE, weight: 0 });
   if (device.source !== 'agent') return;
   const severity = device.role === 'server' ? 'critical' : 'warning';
-  const trouble = { cause: SILENT, severity, summary: 'Stopped reporting' } as const;
+  const trouble = { cause: STALE, severity, summary: 'Stopped reporting' } as const;
   await observeAlerts(tx, device, [{ kind: 'silent', subject: '', trouble }]);
 }
 
-export async function reviewSilence(context: Context): Promise<void> {
+export async function reviewStaleDevices(context: Context): Promise<void> {
   const due = context.db.selectFrom('devices').select('id').where('review_at', '<=', context.clock()).limit(BATCH);
   for (let batch = await due.execute(); batch.length > 0; batch = await due.execute()) {
     await Promise.all(batch.map(({ id }) => transact(context, (tx) => review(tx, id))));
   }
 }
 
-export async function reviewAllSilence({ db }: Transaction): Promise<void> {
+export async function rescheduleStaleReviews({ db }: Transaction): Promise<void> {
   await db.updateTable('devices').set({ review_at: 0 }).where('review_at', 'is not', null).execute();
 }

@@ -22,4 +22,25 @@ export interface ThreadReply {
   mentions: { id: string; name: string }[];
 }
 
-export type AlertListing = Alert & Pick<Device, 'hostname' | 'organization' | 'location' | 'source'>;
+export type PlacedAlert = Alert & Pick<Device, 'hostname' | 'organization' | 'location' | 'source'>;
+
+/** The grouping rule for the first alerts of newly enrolled devices, by the name that posts are stored under. */
+export const NEW_DEVICES = 'rollout';
+
+/** An alert as cards show it. */
+export interface AlertView {
+  id: string;
+  deviceId: string;
+  kind: AlertKind;
+  /** The volume's ID on a space alert, else empty. */
+  subject: string;
+  cause: string;
+  severity: AlertSeverity;
+  summary: string;
+  openedAt: number;
+  resolvedAt: number | null;
+  resolution: string | null;
+  acknowledgedBy: string | null;
+  snoozedBy: string | null;
+  snoozedUntil: number | null;
+}

@@ -1,17 +1,18 @@
 // Two-person approval: for one requester, one target and one use.
+
 import { randomUUID } from 'node:crypto';
 import { rolesOf } from '../access/actors.js';
 import { authorize, refuse } from '../access/authorize.js';
-import { areasOf, inScope } from '../access/scope.js';
+import { anyOf, areasOf, inScope } from '../access/scope.js';
 import type { Actor, Permission, Person } from '../access/types.js';
-import { type AuditEvent, record } from '../audit/write.js';
+import { type AuditEvent, writeAudit } from '../audit/write.js';
 import { Failure } from '../model/errors.js';
 import { MINUTE } from '../model/time.js';
 import { chatsOf, holdersOf } from '../outbox/notices.js';
 import { enqueue, PRIORITY, refreshPosts } from '../outbox/outbox.js';
 import { channelsFor, readChannels } from '../outbox/subscriptions.js';
 import { policyFor } from '../settings/resolve-policy.js';
-import { type Context, type Reader, type Transaction, takeTurn, transact } from '../store/context.js';
+import { advisoryLock, type Context, type Reader, type Transaction, transact } from '../store/context.js';
 import type { Row } from '../store/tables.js';
 import type { ApprovalRequest, ApprovalView, AwaitingApproval } from './types.js';
 
@@ -21,7 +22,7 @@ type Approval = Row<'approvals'>;
 const permissionFor = ({ subject }: ApprovalRequest): Permission => (subject.kind === 'reveal' ? 'reveal' : 'fix');
 
 const mayApprove = (holder: Pick<Actor, 'roles'>, request: ApprovalRequest): boolean =>
-  request.places.every((place) => inScope([areasOf(holder, permissionFor(request))], place));
+  request.places.every((place) => inScope(anyOf(areasOf(holder, permissionFor(request))), place));
 
 const personOf = ({ id, name, addresses, guest }: Actor): string => JSON.stringify({ id, name, addresses, guest });
 
@@ -100,7 +101,7 @@ export async function useApproval(tx: Transaction, approval: ApprovalView): Prom
 /** Asking again while a request is pending gives that request, and posts nothing. */
 export function requestApproval(context: Context, actor: Actor, request: ApprovalRequest): Promise<AwaitingApproval> {
   return transact(context, async (tx) => {
-    await takeTurn(tx, 'audit');
+    await advisoryLock(tx, 'audit');
     const [pending] = await inState(tx, actor, request, 'pending');
     if (pending) return { awaiting: viewOf(pending, tx.clock()) };
     const minutes = Math.min(
@@ -118,7 +119,7 @@ export function requestApproval(context: Context, actor: Actor, request: Approva
       expires_at: tx.clock() + Math.round(minutes * MINUTE),
     };
     await tx.db.insertInto('approvals').values(row).execute();
-    await record(tx, actor, eventOf('approval.request', request));
+    await writeAudit(tx, actor, eventOf('approval.request', request));
     const channels = channelsFor(await readChannels(tx), 'approval', request.places).map(({ id }) => id);
     const approvers = holdersOf(tx.config, permissionFor(request), request.places).filter((id) => id !== actor.id);
     const own = actor.conversation ? [actor.conversation.id] : [];
@@ -146,7 +147,7 @@ export async function decideApproval(
     await deny('You are not allowed to do that: your role does not cover every device in it.');
   await transact(context, async (tx) => {
     await advance(tx, id, 'pending', { state, approver: personOf(actor) });
-    await record(tx, actor, { ...event, detail: `${request.summary}, for ${JSON.parse(row.requester).name}` });
+    await writeAudit(tx, actor, { ...event, detail: `${request.summary}, for ${JSON.parse(row.requester).name}` });
   });
 }
 

@@ -1,6 +1,6 @@
 import { cleanText } from '../model/text.js';
 import type { Place } from '../settings/resolve-policy.js';
-import { type Transaction, takeTurn } from '../store/context.js';
+import { advisoryLock, type Transaction } from '../store/context.js';
 import { readMeta, writeMeta } from '../store/meta.js';
 import { type AuditEntry, checkpointAt, GENESIS, macOf } from './chain.js';
 
@@ -25,8 +25,8 @@ export interface AuditEvent {
 const tidy = (text: string | undefined): string | null => (text ? cleanText(text, 1000) : null);
 
 /** Appends to the log, in the transaction of the action itself. */
-export async function record(tx: Transaction, actor: AuditActor, event: AuditEvent): Promise<void> {
-  await takeTurn(tx, 'audit');
+export async function writeAudit(tx: Transaction, actor: AuditActor, event: AuditEvent): Promise<void> {
+  await advisoryLock(tx, 'audit');
   const head = await readMeta(tx.db, 'audit-head');
   const entry: Omit<AuditEntry, 'mac'> = {
     seq: (head?.seq ?? 0) + 1,

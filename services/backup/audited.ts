@@ -1,6 +1,6 @@
 import { authorizeGlobal } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
-import { type AuditEvent, record } from '../audit/write.js';
+import { type AuditEvent, writeAudit } from '../audit/write.js';
 import { messageOf } from '../model/errors.js';
 import { type Context, transact } from '../store/context.js';
 
@@ -12,13 +12,13 @@ export async function audited<Result>(
   work: () => Promise<Result>,
 ): Promise<Result> {
   await authorizeGlobal(context, actor, event);
-  await transact(context, (tx) => record(tx, actor, event));
+  await transact(context, (tx) => writeAudit(tx, actor, event));
   try {
     return await work();
   } catch (error) {
     const failed = { ...event, outcome: 'failed', detail: messageOf(error) } as const;
     // If the database is what failed, the first error is the one to tell.
-    await transact(context, (tx) => record(tx, actor, failed)).catch(() => undefined);
+    await transact(context, (tx) => writeAudit(tx, actor, failed)).catch(() => undefined);
     throw error;
   }
 }

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sql } from 'kysely';
 import { Failure, messageOf } from '../model/errors.js';
-import { type Context, takeTurn } from '../store/context.js';
+import { advisoryLock, type Context } from '../store/context.js';
 import { migrate } from '../store/migrate.js';
 import type { Store } from '../store/store.js';
 import type { Db } from '../store/tables.js';
@@ -41,7 +41,7 @@ export function fillPostgres(
       const store: Store = { ...target, db, write: (work) => work(db) };
       // It is idle whenever the source is being read, and no server is waiting for its locks.
       await sql`set local idle_in_transaction_session_timeout = 0`.execute(db);
-      await takeTurn({ store, db }, 'migrate');
+      await advisoryLock({ store, db }, 'migrate');
       await makeRoom(db);
       await migrate(store);
       const rows = await copyTables(source.db, db, await tablesOfSqlite(source.db));

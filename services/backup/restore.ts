@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import type { Actor } from '../access/types.js';
 import { parseCheckpoint } from '../audit/chain.js';
 import { readCheckpoints, writeCheckpoint } from '../audit/checkpoints.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import { type DataFolder, dataFolder } from '../installation/data-folder.js';
 import { type OpenOptions, openInstallation } from '../installation/open.js';
 import { Failure } from '../model/errors.js';
@@ -61,7 +61,7 @@ function noteRestore(backup: Context, actor: Actor, file: string, findings: Find
   ];
   return transact(backup, async (tx) => {
     await tx.db.deleteFrom('leases').execute();
-    await record(tx, actor, { action: 'database.restore', detail: detail.filter(Boolean).join(' ') });
+    await writeAudit(tx, actor, { action: 'database.restore', detail: detail.filter(Boolean).join(' ') });
   });
 }
 

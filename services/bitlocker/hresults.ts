@@ -14,7 +14,7 @@ const MATCH_POLICY = 'Make keyProtectorType and the start-up authentication grou
 const TURN_ON_TPM = 'Turn on the TPM in the firmware.';
 const UPGRADE = 'Upgrade to Pro, Enterprise or Education.';
 
-const passing: Record<string, Row> = {
+const transient: Record<string, Row> = {
   '80310001': ['FVE_E_NOT_ENCRYPTED', 'The drive is not encrypted.', 'Choose Fix to encrypt it.'],
   '80310007': ['FVE_E_SECURE_KEY_REQUIRED', 'The drive has no protector.', ADD_PASSWORD],
   '80310008': ['FVE_E_NOT_ACTIVATED', 'BitLocker is not turned on for the drive.', 'Choose Fix to turn it on.'],
@@ -100,6 +100,6 @@ const lasting: Record<string, Row> = {
 /** Takes eight hexadecimal digits in any case, with or without 0x. */
 export function explainHresult(hex: string): Hresult | undefined {
   const code = /^(?:0x)?([\da-f]{8})$/i.exec(hex.trim())?.[1]?.toUpperCase() ?? '';
-  const row = passing[code] ?? lasting[code];
-  return row && { name: row[0], meaning: row[1], fix: row[2], retryable: code in passing };
+  const row = transient[code] ?? lasting[code];
+  return row && { name: row[0], meaning: row[1], fix: row[2], retryable: code in transient };
 }

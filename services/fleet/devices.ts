@@ -4,7 +4,7 @@ import type { Identity } from '../model/report.js';
 import type { Place } from '../settings/resolve-policy.js';
 import { locked, type Reader, type Transaction } from '../store/context.js';
 import { prepared } from '../store/prepared.js';
-import type { Device } from './types.js';
+import type { Device, DeviceView } from './types.js';
 
 /** What firmware reports where nobody set a value. Many machines share these, so they identify none. */
 const PLACEHOLDER = /^(|[0f-]+|none|n\/a|default string|to be filled by o\.e\.m\.|system serial number|not specified)$/;
@@ -47,6 +47,26 @@ export function newDevice(identity: Identity, { organization, location }: Place,
     recovery_group: null,
   };
 }
+
+export const deviceViewOf = (device: Device): DeviceView => ({
+  id: device.id,
+  hostname: device.hostname,
+  serial: device.serial,
+  organization: device.organization,
+  location: device.location,
+  role: device.role,
+  source: device.source,
+  user: device.claimed_user,
+  owner: device.owner,
+  entraId: device.entra_id,
+  sharesToken: device.cloned_from !== null,
+  verdict: device.verdict,
+  cause: device.cause,
+  keysHeldIn: device.custody,
+  enrolledAt: device.enrolled_at,
+  reportedAt: device.reported_at,
+  retiredAt: device.retired_at,
+});
 
 const missing = (): Failure => new Failure('not-found', 'That device is not known. Look it up again by its name.');
 

@@ -1,7 +1,8 @@
 // Finding devices by what people type.
+
 import type { Expression, ExpressionBuilder, SqlBool } from 'kysely';
 import { authorize } from '../access/authorize.js';
-import { areasOf, inScope, scopeOf, withinScope } from '../access/scope.js';
+import { areasOf, inScope, scopeOf, UNRESTRICTED, withinScope } from '../access/scope.js';
 import type { Actor, Scope } from '../access/types.js';
 import { Failure } from '../model/errors.js';
 import type { Context, Reader } from '../store/context.js';
@@ -70,7 +71,7 @@ async function nearMatches(context: Reader, scope: Scope, terms: string[]): Prom
 }
 
 async function ownedDevices(context: Reader, actor: Actor): Promise<Device[]> {
-  const owned = await select(context, [], (eb) => eb('owner', 'in', handlesOf(actor)));
+  const owned = await select(context, UNRESTRICTED, (eb) => eb('owner', 'in', handlesOf(actor)));
   return owned.filter((device) => servesSelf(context, actor, device));
 }
 
@@ -91,7 +92,7 @@ const distinct = (devices: Device[]): Device[] => [...new Map(devices.map((devic
 export async function findDevices(context: Context, actor: Actor, terms: string[]): Promise<Matches> {
   const { scope, owned } = await authorizeLookUp(context, actor, 'device.find');
   if (terms.length === 0) return { devices: [], exact: false };
-  const named = await exactMatches(context, owned.length > 0 ? [] : scope, terms);
+  const named = await exactMatches(context, owned.length > 0 ? UNRESTRICTED : scope, terms);
   const devices = named.filter((device) => inScope(scope, device) || servesSelf(context, actor, device));
   return devices.length > 0
     ? { devices, exact: true }

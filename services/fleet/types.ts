@@ -1,7 +1,8 @@
 import type { Assessment } from '../bitlocker/types.js';
 import type { SpaceStatus } from '../forecast/types.js';
+import type { Verdict } from '../model/protocol.js';
 import type { DeviceFacts, Measurement, Volume } from '../model/report.js';
-import type { Row } from '../store/tables.js';
+import type { KeysHeldIn, Row } from '../store/tables.js';
 
 export type Device = Row<'devices'>;
 
@@ -27,4 +28,27 @@ export interface VolumeView {
   size: number | null;
   free: number;
   status: SpaceStatus;
+}
+
+/** A device as cards show it. */
+export interface DeviceView {
+  id: string;
+  hostname: string;
+  serial: string | null;
+  organization: string;
+  location: string;
+  role: Device['role'];
+  source: Device['source'];
+  /** Who the device says is signed in. */
+  user: string | null;
+  owner: string | null;
+  entraId: string | null;
+  /** It reports with the token of another device. */
+  sharesToken: boolean;
+  verdict: Verdict;
+  cause: string | null;
+  keysHeldIn: KeysHeldIn | null;
+  enrolledAt: number;
+  reportedAt: number | null;
+  retiredAt: number | null;
 }

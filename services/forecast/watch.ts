@@ -81,16 +81,16 @@ function shortage(
   was?: Severity,
 ): Severity | undefined {
   let free = latest.free;
-  let passing = false;
+  let transient = false;
   if (cycle >= limits.warning) {
     // A nightly job that dips under a limit makes one alert, or none, rather than one each night.
     const first = history.at.findLastIndex((at) => at < latest.at - NIGHTLY) + 1;
     const lastDay = [latest.free, ...history.free.subarray(first)];
     if (was) free = Math.min(...lastDay);
-    passing = limits.automatic && Math.max(...lastDay) >= limits.warning * CLEAR_SPACE;
+    transient = limits.automatic && Math.max(...lastDay) >= limits.warning * CLEAR_SPACE;
   }
   if (free < limits.critical * (was === 'critical' ? CLEAR_SPACE : 1)) return 'critical';
-  return !passing && free < limits.warning * (was ? CLEAR_SPACE : 1) ? 'warning' : undefined;
+  return !transient && free < limits.warning * (was ? CLEAR_SPACE : 1) ? 'warning' : undefined;
 }
 
 /** Judges a volume after new samples. `previous` is what this gave last time, and keeps warnings from flapping. */

@@ -1,7 +1,7 @@
 // Which device a token and a machine stand for. The clones of one image share a token, and each becomes its own device.
 
 import { agentActor } from '../access/actors.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import { identifying, newDevice } from '../fleet/devices.js';
 import type { Device } from '../fleet/types.js';
 import { Failure } from '../model/errors.js';
@@ -50,7 +50,7 @@ async function addClone(tx: Transaction, original: Device, identity: Identity, o
     cloned_from: original.id,
   };
   await tx.db.insertInto('devices').values(device).execute();
-  await record(tx, agentActor(device, origin), {
+  await writeAudit(tx, agentActor(device, origin), {
     action: 'device.clone',
     device,
     detail: `uses the token of ${original.hostname} (${original.id})`,

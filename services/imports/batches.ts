@@ -1,9 +1,9 @@
 // Storing rows a few at a time, so that a running server never waits long for the database.
 import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import { plural } from '../model/text.js';
-import { type Transaction, takeTurn, transact } from '../store/context.js';
+import { advisoryLock, type Transaction, transact } from '../store/context.js';
 import type { FileImport, Result } from './types.js';
 
 const BATCH = 250;
@@ -49,12 +49,12 @@ async function* batchesOf<Row>(rows: AsyncIterable<Row> | Iterable<Row>): AsyncG
 function storeBatch<Item>(run: FileImport, { action, noun, store }: Storing<Item>, items: Item[]): Promise<Result[]> {
   return write(run, async (tx) => {
     // Enrollments and other imports take this turn too, so none misses a row of this batch or adds it again.
-    await takeTurn(tx, 'audit');
+    await advisoryLock(tx, 'audit');
     const results = await store(tx, items);
     const changed = results.filter(({ outcome }) => outcome === 'added' || outcome === 'updated');
     const lines = changed[0]?.line ? `, lines ${changed[0].line} to ${changed.at(-1)?.line}` : '';
     const detail = `${plural(changed.length, noun)} from ${basename(run.path)}${lines}`;
-    if (changed.length > 0) await record(tx, run.actor, { action, detail });
+    if (changed.length > 0) await writeAudit(tx, run.actor, { action, detail });
     return results;
   });
 }

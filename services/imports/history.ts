@@ -1,6 +1,6 @@
 // A device's saved free-space samples, merged into the history of its volumes.
 import { basename, dirname, resolve } from 'node:path';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import { type HistoryRow, readHistoryFile } from '../files/history-file.js';
 import { lockDevice } from '../fleet/devices.js';
 import { readState } from '../fleet/state.js';
@@ -106,7 +106,7 @@ async function merge(
   if (gained === 0 || !latest) return 0;
   await recordVolumes(tx, device, [{ id: volumeId, mountPoint, size, latest, samples }]);
   const detail = `${plural(gained, 'sample')} of ${mountPoint ?? volumeId} from ${basename(run.path)}`;
-  await record(tx, run.actor, { action: 'history.import', device, detail });
+  await writeAudit(tx, run.actor, { action: 'history.import', device, detail });
   return gained;
 }
 

@@ -1,6 +1,6 @@
 import { authorizeGlobal } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import { readHead } from '../files/text-stream.js';
 import { type ErrorCode, Failure } from '../model/errors.js';
 import { plural } from '../model/text.js';
@@ -92,6 +92,6 @@ export async function importFiles(
     );
   }
   const detail = `${plural(files.length, 'file')}: ${outcomes.map((outcome) => `${summary[outcome]} ${outcome}`).join(', ')}`;
-  if (!rehearsal) await transact(context, (tx) => record(tx, actor, { action: 'import.run', detail }));
+  if (!rehearsal) await transact(context, (tx) => writeAudit(tx, actor, { action: 'import.run', detail }));
   return summary;
 }

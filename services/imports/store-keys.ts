@@ -1,6 +1,6 @@
 // Puts found keys into the vault, beside whatever is there. Nothing is overwritten.
 import { createHmac } from 'node:crypto';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import { deviceById, identifying, searchName } from '../fleet/devices.js';
 import type { Device } from '../fleet/types.js';
 import { mayJoin, namesakesOf, soleDeviceFor } from '../identity/by-imported-key.js';
@@ -119,7 +119,7 @@ async function storeKey(
     await insertKey(tx, { ...key, ...place, device_id: device?.id ?? null, source: 'import', conflict }, password),
   );
   for (const rival of rivals) if (!rival.conflict) await updateKey(tx, rival, { conflict });
-  if (device) await record(tx, run.actor, { action: 'key.join', device, keyId: key.key_id });
+  if (device) await writeAudit(tx, run.actor, { action: 'key.join', device, keyId: key.key_id });
   const message = conflict ? CONFLICT : undefined;
   return { line, outcome: 'added', waiting: !device, message: hasId ? message : NO_ID };
 }

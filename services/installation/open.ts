@@ -7,7 +7,7 @@ import { Failure } from '../model/errors.js';
 import type { Clock } from '../model/time.js';
 import type { Config } from '../settings/config.js';
 import { secretFrom } from '../settings/environment.js';
-import { type Context, takeTurn } from '../store/context.js';
+import { advisoryLock, type Context } from '../store/context.js';
 import { activeVersion, fingerprintOf, type Keyring } from '../store/keyring.js';
 import { keyvOn } from '../store/keyv.js';
 import { readMeta, writeMeta } from '../store/meta.js';
@@ -45,7 +45,7 @@ export async function openStore(folder: DataFolder, env: NodeJS.ProcessEnv): Pro
 function found(store: Store, keyring: Keyring, folder: DataFolder): Promise<void> {
   const mode = isDemo(folder) ? 'demo' : 'production';
   return store.write(async (db) => {
-    await takeTurn({ store, db }, 'migrate');
+    await advisoryLock({ store, db }, 'migrate');
     const existing = await readMeta(db, 'mode');
     if (existing === mode) return;
     if (existing)

@@ -1,13 +1,13 @@
 import { agentActor } from '../access/actors.js';
 import { activeToken, hashToken, newToken } from '../access/tokens.js';
-import { silentAt } from '../alerts/stale.js';
-import { record } from '../audit/write.js';
+import { staleAt } from '../alerts/stale.js';
+import { writeAudit } from '../audit/write.js';
 import { newDevice } from '../fleet/devices.js';
 import { adoptKeys } from '../identity/by-imported-key.js';
 import type { Enrollment } from '../model/protocol.js';
 import type { Identity } from '../model/report.js';
 import { DEFAULT_PLACE } from '../settings/config.js';
-import { type Context, takeTurn, transact } from '../store/context.js';
+import { advisoryLock, type Context, transact } from '../store/context.js';
 
 /** Always makes a new device: the enrollment token is in every package, so it must never reach an existing one. */
 export function enroll(
@@ -19,7 +19,7 @@ export function enroll(
   const token = newToken('device');
   return transact(context, async (tx) => {
     // In turn, so that simultaneous enrollments cannot pass the limit of uses together.
-    await takeTurn(tx, 'audit');
+    await advisoryLock(tx, 'audit');
     const { id, uses, organization, location } = await activeToken(tx, 'enrollment', enrollmentToken);
     await tx.db
       .updateTable('tokens')
@@ -33,9 +33,9 @@ export function enroll(
     );
     await tx.db
       .insertInto('devices')
-      .values({ ...device, token_hash: hashToken(token), review_at: silentAt(tx.config, device) })
+      .values({ ...device, token_hash: hashToken(token), review_at: staleAt(tx.config, device) })
       .execute();
-    await record(tx, agentActor(device, origin), { action: 'device.enroll', device, detail: `with token ${id}` });
+    await writeAudit(tx, agentActor(device, origin), { action: 'device.enroll', device, detail: `with token ${id}` });
     await adoptKeys(tx, device, []);
     return { deviceId: device.id, token };
   });

@@ -1,6 +1,6 @@
 // A report's effects, in one transaction: keys, samples, findings, alerts and the next step.
 import { observeAlerts } from '../alerts/observe.js';
-import { silentAt } from '../alerts/stale.js';
+import { staleAt } from '../alerts/stale.js';
 import type { Alert } from '../alerts/types.js';
 import { assess } from '../bitlocker/assess.js';
 import { updateDevice } from '../fleet/devices.js';
@@ -19,7 +19,7 @@ import { DAY } from '../model/time.js';
 import { policyFor } from '../settings/resolve-policy.js';
 import { type Context, type Transaction, transact } from '../store/context.js';
 import { escrowKeys, trackProtectors } from '../vault/escrow.js';
-import { custodyOf, escrowedIds, type KeyRow, keysOfDevice } from '../vault/keys.js';
+import { escrowedIds, type KeyRow, keysHeldInOf, keysOfDevice } from '../vault/keys.js';
 import { bitLockerObservations, identityColumns, nextState, verdictColumns } from './judge.js';
 import { dropLeftOut, takeSamples } from './space.js';
 import { clockSkewOf, serverTime } from './timing.js';
@@ -60,7 +60,7 @@ async function answer(intake: Intake, alerts: Alert[], kind: 'new' | 'repeated' 
     verdict: device.verdict,
     findings: state.findings.map(({ code, message }) => ({ code, message })),
     step,
-    hold: alerts.length > 0 || job?.finished_at === null,
+    hold: alerts.length > 0 || (job !== undefined && (await activeJob(tx, device.id)) !== undefined),
     wants: wantsOf(intake, alerts),
   };
 }
@@ -82,8 +82,8 @@ async function apply({
   const device = await updateDevice(tx, before, {
     ...identity,
     ...verdictColumns(assessment, report.device),
-    custody: custodyOf(report.volumes, keys),
-    review_at: Math.min(before.review_at ?? Infinity, silentAt(tx.config, seen)),
+    custody: keysHeldInOf(report.volumes, keys),
+    review_at: Math.min(before.review_at ?? Infinity, staleAt(tx.config, seen)),
     retired_at: null,
     report_due_at: null,
     measure: report.measurements ? 0 : before.measure,

@@ -2,7 +2,7 @@
 import { SYSTEM } from '../access/actors.js';
 import { authorizeGlobal } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import type { Graph } from '../graph/types.js';
 import { Failure } from '../model/errors.js';
 import { plural } from '../model/text.js';
@@ -78,7 +78,7 @@ async function conclude(tx: Transaction, run: Run, result: Tally): Promise<void>
   const { problem, imported, registered, failed } = result;
   const text = [describeTally(result), problem].filter(Boolean).join(' ');
   await writeMeta(tx.db, 'autopilot-problem', problem);
-  await record(tx, SYSTEM, { action: 'autopilot.import', outcome: problem ? 'failed' : 'ok', detail: text });
+  await writeAudit(tx, SYSTEM, { action: 'autopilot.import', outcome: problem ? 'failed' : 'ok', detail: text });
   const ended = imported + registered + failed;
   if (ended === 0 && !problem) return;
   const notice: Notice = {
@@ -157,7 +157,7 @@ export async function retryHashes(context: Context, actor: Actor, serials: strin
         `No import of ${unknown} has ended. "drivewarden autopilot list" shows the serial numbers.`,
       );
     if (queued.length > 0)
-      await record(tx, actor, { ...event, detail: serials.join(', ') || plural(queued.length, 'failed device') });
+      await writeAudit(tx, actor, { ...event, detail: serials.join(', ') || plural(queued.length, 'failed device') });
     return queued.length;
   });
 }

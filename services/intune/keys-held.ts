@@ -2,14 +2,14 @@ import { updateDevice } from '../fleet/devices.js';
 import { readState } from '../fleet/state.js';
 import type { Device } from '../fleet/types.js';
 import type { Transaction } from '../store/context.js';
-import type { Custody } from '../store/tables.js';
-import { custodyOf, type KeyRow, keysOfDevice } from '../vault/keys.js';
+import type { KeysHeldIn } from '../store/tables.js';
+import { type KeyRow, keysHeldInOf, keysOfDevice } from '../vault/keys.js';
 import { SYSTEM_DRIVE } from './managed-device.js';
 
 export type HeldKey = Pick<KeyRow, 'mount_point' | 'sealed' | 'damaged' | 'in_entra' | 'created_at'>;
 
 /** Without an agent nobody sees the protectors, so the system drive's newest key in Entra is taken as the current one. */
-export function presumedCustody(keys: HeldKey[]): Custody {
+export function presumedKeysHeldIn(keys: HeldKey[]): KeysHeldIn {
   const inVault = (key: HeldKey): boolean => key.sealed !== null && !key.damaged;
   const [newest] = keys
     .filter((key) => key.in_entra && key.mount_point === SYSTEM_DRIVE)
@@ -19,7 +19,8 @@ export function presumedCustody(keys: HeldKey[]): Custody {
 }
 
 /** After a change to the keys of a device that an agent reports on. */
-export async function refreshCustody(tx: Transaction, device: Device): Promise<void> {
+export async function refreshKeysHeldIn(tx: Transaction, device: Device): Promise<void> {
   const state = await readState(tx, device.id);
-  if (state) await updateDevice(tx, device, { custody: custodyOf(state.volumes, await keysOfDevice(tx, device.id)) });
+  if (state)
+    await updateDevice(tx, device, { custody: keysHeldInOf(state.volumes, await keysOfDevice(tx, device.id)) });
 }

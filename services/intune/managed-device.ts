@@ -1,6 +1,6 @@
 // What Intune says of a device, and what that makes of a device without an agent. Pure.
 import { z } from 'zod';
-import { SILENT, silentAt } from '../alerts/stale.js';
+import { STALE, staleAt } from '../alerts/stale.js';
 import type { Observation } from '../alerts/types.js';
 import { kindOf } from '../bitlocker/findings.js';
 import { identifying, searchName } from '../fleet/devices.js';
@@ -81,9 +81,9 @@ export const ownerColumns = (device: Device, owner: string | null): Partial<Devi
   device.owner_source === 'admin' ? {} : { owner, owner_source: owner ? 'intune' : null };
 
 function verdictColumns(config: Config, device: Device, { encrypted }: ManagedDevice, now: number): Partial<Device> {
-  const review_at = silentAt(config, device);
+  const review_at = staleAt(config, device);
   if (device.reported_at === null || review_at <= now)
-    return { verdict: 'unknown', cause: SILENT, weight: 0, review_at: null };
+    return { verdict: 'unknown', cause: STALE, weight: 0, review_at: null };
   const calm = { cause: null, weight: 0, review_at };
   if ((policyFor(config, device).bitLocker.exemption?.until ?? now) > now) return { ...calm, verdict: 'exempt' };
   if (encrypted === 0) return { verdict: 'non-compliant', cause: 'unencrypted', weight: 2, review_at };

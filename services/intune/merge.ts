@@ -1,7 +1,7 @@
 // When an agent's device and one of Intune's are the same machine, the agent's row stands for both.
 import { SYSTEM } from '../access/actors.js';
 import { closeAlerts } from '../alerts/observe.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import { updateDevice } from '../fleet/devices.js';
 import type { Device } from '../fleet/types.js';
 import { MINUTE } from '../model/time.js';
@@ -10,7 +10,7 @@ import { locked, type Transaction } from '../store/context.js';
 import type { Row } from '../store/tables.js';
 import { type KeyRow, keysOfDevice, updateKey } from '../vault/keys.js';
 import { moveKey } from '../vault/move.js';
-import { refreshCustody } from './keys-held.js';
+import { refreshKeysHeldIn } from './keys-held.js';
 import { ownerColumns } from './managed-device.js';
 
 export type Link = Row<'intune_links'>;
@@ -38,7 +38,7 @@ export async function handOverKeys(tx: Transaction, keys: KeyRow[], device: Devi
     if (key.revealed_at !== null && grace !== null && kept.replaced_at === null && kept.mount_point !== null)
       await updateKey(tx, kept, { rotate_at: kept.rotate_at ?? key.revealed_at + Math.round(grace * MINUTE) });
   }
-  await refreshCustody(tx, device);
+  await refreshKeysHeldIn(tx, device);
 }
 
 /** Folds a device that only Intune knew into the agent's. Both must be locked. Gives the agent's as it is then. */
@@ -54,7 +54,7 @@ export async function mergeInto(tx: Transaction, synced: Device, agent: Device):
   if ((await keysOfDevice(tx, id)).length > 0)
     await updateDevice(tx, synced, { retired_at: tx.clock(), entra_id: null });
   else await db.deleteFrom('devices').where('id', '=', id).execute();
-  await record(tx, SYSTEM, { action: 'device.merge', device: agent, detail: `with Intune's ${hostname} (${id})` });
+  await writeAudit(tx, SYSTEM, { action: 'device.merge', device: agent, detail: `with Intune's ${hostname} (${id})` });
   return updateDevice(tx, agent, owner_source === 'admin' ? { owner, owner_source } : ownerColumns(agent, owner));
 }
 
@@ -62,5 +62,5 @@ export async function mergeInto(tx: Transaction, synced: Device, agent: Device):
 export async function unlink(tx: Transaction, agent: Device): Promise<void> {
   await tx.db.deleteFrom('intune_links').where('device_id', '=', agent.id).execute();
   await updateDevice(tx, agent, ownerColumns(agent, null));
-  await record(tx, SYSTEM, { action: 'device.unmerge', device: agent });
+  await writeAudit(tx, SYSTEM, { action: 'device.unmerge', device: agent });
 }

@@ -4,11 +4,11 @@ import { randomUUID } from 'node:crypto';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { authorizeGlobal } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import type { Graph } from '../graph/types.js';
 import { Failure } from '../model/errors.js';
 import { MINUTE, SECOND } from '../model/time.js';
-import { type Context, type Reader, type Transaction, takeTurn, transact } from '../store/context.js';
+import { advisoryLock, type Context, type Reader, type Transaction, transact } from '../store/context.js';
 import { holdLease, releaseLease } from '../store/leases.js';
 import { type Run, readMeta, writeMeta } from '../store/meta.js';
 import type { Steps } from './steps.js';
@@ -65,19 +65,19 @@ export async function authorizeRun(context: Context, actor: Actor, { action }: {
 export function openRun(context: Context, actor: Actor, errand: { action: string }): Promise<'started' | 'joined'> {
   const { action } = errand;
   return transact(context, async (tx) => {
-    await takeTurn(tx, action);
+    await advisoryLock(tx, action);
     const underWay = await runOf(tx, errand);
     const run = underWay ?? { id: randomUUID(), askedAt: tx.clock(), conversations: [] };
     const conversations = [...new Set(run.conversations.concat(actor.conversation?.id ?? []))];
     await writeMeta(tx.db, `run:${action}`, { ...run, conversations });
-    if (!underWay) await record(tx, actor, { action, detail: 'started' });
+    if (!underWay) await writeAudit(tx, actor, { action, detail: 'started' });
     return underWay ? 'joined' : 'started';
   });
 }
 
 async function closeRun<Result>(context: Context, errand: Errand<Result>, run: Run, result: Result): Promise<void> {
   await transact(context, async (tx) => {
-    await takeTurn(tx, errand.action);
+    await advisoryLock(tx, errand.action);
     const latest = await runOf(tx, errand);
     if (latest?.id !== run.id) return;
     await errand.conclude(tx, latest, result);

@@ -1,8 +1,8 @@
 // Brings the fleet in line with some of Intune's devices. Only a device that changed costs a transaction.
 import { SYSTEM } from '../access/actors.js';
 import { observeAlerts, spaceObservation } from '../alerts/observe.js';
-import { SILENT } from '../alerts/stale.js';
-import { record } from '../audit/write.js';
+import { STALE } from '../alerts/stale.js';
+import { writeAudit } from '../audit/write.js';
 import { lockDevice, newDevice, updateDevice } from '../fleet/devices.js';
 import type { Device } from '../fleet/types.js';
 import { recordVolumes } from '../fleet/volumes.js';
@@ -87,7 +87,7 @@ async function observe(
     device,
     isSample && watched ? [{ ...volume, latest: { at, free }, samples: [] }] : [],
   );
-  if (device.cause === SILENT || device.retired_at !== null) return;
+  if (device.cause === STALE || device.retired_at !== null) return;
   const observations = [...views.map((view) => spaceObservation(tx, view)), ...encryptionObservations(device)];
   await observeAlerts(tx, device, observations, sampledBefore === null);
 }
@@ -125,7 +125,7 @@ async function start(
       device,
     );
   if (!agent) return 'added';
-  await record(tx, SYSTEM, { action: 'device.merge', device, detail: `with Intune's ${managed.hostname}` });
+  await writeAudit(tx, SYSTEM, { action: 'device.merge', device, detail: `with Intune's ${managed.hostname}` });
   return 'merged';
 }
 
@@ -149,7 +149,11 @@ async function apply(tx: Transaction, managed: ManagedDevice): Promise<Change | 
     await tx.db.updateTable('intune_links').set(facts).where('id', '=', id).execute();
   const device = await updateDevice(tx, before.device, after.device);
   if (device.owner !== before.device.owner)
-    await record(tx, SYSTEM, { action: 'device.assign', device, detail: `${device.owner ?? 'nobody'}, from Intune` });
+    await writeAudit(tx, SYSTEM, {
+      action: 'device.assign',
+      device,
+      detail: `${device.owner ?? 'nobody'}, from Intune`,
+    });
   if (agent) await mergeInto(tx, device, agent);
   else if (device.source === 'intune') await observe(tx, device, managed, before.device.reported_at);
   return agent ? 'merged' : 'updated';

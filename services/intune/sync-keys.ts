@@ -6,7 +6,7 @@ import { protectorIdSchema } from '../model/report.js';
 import { type Context, locked, type Transaction, transact } from '../store/context.js';
 import { insertKey, type KeyRow, keysOfDevice, updateKey } from '../vault/keys.js';
 import { moveKey } from '../vault/move.js';
-import { refreshCustody } from './keys-held.js';
+import { refreshKeysHeldIn } from './keys-held.js';
 import { asEntraId, SYSTEM_DRIVE } from './managed-device.js';
 import { absorbListing, lockLink } from './merge.js';
 import { linksOf } from './sync-devices.js';
@@ -56,14 +56,14 @@ async function addToLinked(tx: Transaction, listed: ListedKey, entraId: string):
     const key = { key_id: listed.id, device_id: id, hostname: name, serial, organization, location, ...facts };
     await insertKey(tx, { ...key, source: 'entra', in_entra: 1 }, null);
   }
-  await refreshCustody(tx, device);
+  await refreshKeysHeldIn(tx, device);
 }
 
 /** An agent that merely claims the Entra device is given no key. One that it escrowed itself is marked. */
 async function markClaimed(tx: Transaction, listed: ListedKey, deviceId: string): Promise<void> {
   const device = await lockDevice(tx, deviceId);
   await markHeld(tx, device, listed);
-  await refreshCustody(tx, device);
+  await refreshKeysHeldIn(tx, device);
 }
 
 /** Gives how many of the keys belong to no device that is known here. */

@@ -1,12 +1,12 @@
 // What follows from something's absence. Each of these may run only after a listing that was complete.
 import { SYSTEM } from '../access/actors.js';
 import { closeAlerts } from '../alerts/observe.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import { lockDevice, updateDevice } from '../fleet/devices.js';
 import { type Context, type Transaction, transact } from '../store/context.js';
 import type { SyncResult } from '../store/meta.js';
 import { keysOfDevice, updateKey } from '../vault/keys.js';
-import { presumedCustody, refreshCustody } from './keys-held.js';
+import { presumedKeysHeldIn, refreshKeysHeldIn } from './keys-held.js';
 import { lockLink, unlink } from './merge.js';
 import { inIdOrder, type Steps } from './steps.js';
 
@@ -20,7 +20,7 @@ async function dropLink(tx: Transaction, id: string): Promise<boolean> {
   if (device.source === 'agent' || device.retired_at !== null) return false;
   await closeAlerts(tx, device.id, 'Intune no longer lists the device.');
   await updateDevice(tx, device, { retired_at: tx.clock(), review_at: null });
-  await record(tx, SYSTEM, { action: 'device.retire', device, detail: 'Intune no longer lists it' });
+  await writeAudit(tx, SYSTEM, { action: 'device.retire', device, detail: 'Intune no longer lists it' });
   return true;
 }
 
@@ -40,7 +40,7 @@ async function dropListing(tx: Transaction, deviceId: string, id: string): Promi
   const key = (await keysOfDevice(tx, deviceId)).find((one) => one.id === id);
   if (!key) return;
   await updateKey(tx, key, { in_entra: 0, replaced_at: key.replaced_at ?? (key.sealed === null ? tx.clock() : null) });
-  await refreshCustody(tx, device);
+  await refreshKeysHeldIn(tx, device);
 }
 
 export function unmarkUnlisted(context: Context, seen: Set<string>): Steps {
@@ -56,7 +56,7 @@ export function unmarkUnlisted(context: Context, seen: Set<string>): Steps {
 }
 
 /** For the encrypted devices that have no agent. */
-export function judgeCustody(context: Context): Steps {
+export function judgeKeysHeldIn(context: Context): Steps {
   const all = context.db
     .selectFrom('intune_links')
     .innerJoin('devices', 'devices.id', 'intune_links.device_id')
@@ -77,10 +77,10 @@ export function judgeCustody(context: Context): Steps {
       )
       .execute();
     const writes = devices.map(({ device_id, custody: before }) => {
-      const custody = presumedCustody(keys.filter((key) => key.device_id === device_id));
-      if (custody === before) return undefined;
+      const keysHeldIn = presumedKeysHeldIn(keys.filter((key) => key.device_id === device_id));
+      if (keysHeldIn === before) return undefined;
       return transact(context, ({ db }) =>
-        db.updateTable('devices').set({ custody }).where('id', '=', device_id).execute(),
+        db.updateTable('devices').set({ custody: keysHeldIn }).where('id', '=', device_id).execute(),
       );
     });
     await Promise.all(writes);

@@ -2,7 +2,7 @@
 import { SYSTEM } from '../access/actors.js';
 import { authorizeGlobal } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import type { Graph } from '../graph/types.js';
 import { Failure } from '../model/errors.js';
 import { plural } from '../model/text.js';
@@ -15,7 +15,7 @@ import { authorizeRun, type Errand, openRun, runOf } from './runs.js';
 import { inChunks, problemOf, type Steps } from './steps.js';
 import { syncDevices } from './sync-devices.js';
 import { listedKeySchema, syncKeys } from './sync-keys.js';
-import { judgeCustody, retireUnlisted, unmarkUnlisted } from './sync-review.js';
+import { judgeKeysHeldIn, retireUnlisted, unmarkUnlisted } from './sync-review.js';
 
 const DEVICES = {
   path: `/v1.0/deviceManagement/managedDevices?$select=${managedDeviceFields.join()}`,
@@ -64,7 +64,7 @@ async function* readKeys(context: Context, graph: Graph, result: SyncResult): St
   });
   requireWhole(unreadable);
   yield* unmarkUnlisted(context, seen);
-  yield* judgeCustody(context);
+  yield* judgeKeysHeldIn(context);
 }
 
 async function* work(context: Context, graph: Graph): Steps<SyncResult> {
@@ -98,7 +98,7 @@ async function conclude(tx: Transaction, run: Run, result: SyncResult): Promise<
   const text = describeSync(result);
   const failed = problems.length > 0;
   await writeMeta(tx.db, 'last-sync', result);
-  await record(tx, SYSTEM, {
+  await writeAudit(tx, SYSTEM, {
     action: 'intune.sync',
     outcome: failed ? 'failed' : 'ok',
     detail: [text, ...problems].join(' '),

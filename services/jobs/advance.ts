@@ -1,7 +1,7 @@
 // One turn of the reconcile loop: take in how the last step ended, and hand out the next.
 import { randomUUID } from 'node:crypto';
 import { SYSTEM } from '../access/actors.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import { describeStep, secretFor } from '../bitlocker/describe.js';
 import type { SecretKind, Situation } from '../bitlocker/types.js';
 import type { Device } from '../fleet/types.js';
@@ -25,9 +25,9 @@ async function takeResult(
   device: Device,
   job: Job,
   result: StepResult | null | undefined,
-): Promise<void> {
+): Promise<Job> {
   const pending: PendingStep | null = job.step && JSON.parse(job.step);
-  if (!pending || result?.id !== pending.id) return;
+  if (!pending || result?.id !== pending.id) return job;
   const { outcome, hresult, message, freedBytes } = result;
   const attempt: Attempt = {
     step: pending.step,
@@ -39,9 +39,10 @@ async function takeResult(
     freedBytes: freedBytes ?? undefined,
   };
   const attempts = JSON.stringify([...JSON.parse(job.attempts), attempt]);
-  await updateJob(tx, job, { step: null, attempts, expires_at: tx.clock() + RUNNING_PATIENCE });
+  const updated = await updateJob(tx, job, { step: null, attempts, expires_at: tx.clock() + RUNNING_PATIENCE });
   const detail = [describeStep(pending.step), outcome, hresult].filter(Boolean).join(': ');
-  await record(tx, SYSTEM, { action: 'job.step', outcome: outcome === 'done' ? 'ok' : 'failed', device, detail });
+  await writeAudit(tx, SYSTEM, { action: 'job.step', outcome: outcome === 'done' ? 'ok' : 'failed', device, detail });
+  return updated;
 }
 
 async function withSecret(
@@ -53,7 +54,7 @@ async function withSecret(
   const kind = secretFor(step);
   const name = kind && names.get(kind);
   if (!name) return step;
-  await record(tx, SYSTEM, { action: 'secret.send', device, detail: name });
+  await writeAudit(tx, SYSTEM, { action: 'secret.send', device, detail: name });
   return { ...step, secret: await readSecret(tx, name) };
 }
 
@@ -91,13 +92,13 @@ async function handOut(
 export async function advanceJob(
   tx: Transaction,
   device: Device,
-  job: Job,
+  before: Job,
   judged: Situation,
   result: StepResult | null | undefined,
 ): Promise<IssuedStep | null> {
+  const job = await takeResult(tx, device, before, result);
   const end = (state: 'done' | 'failed' | 'cancelled' | 'expired', note: string | null): Promise<null> =>
     finishJob(tx, device, job, state, note).then(() => null);
-  await takeResult(tx, device, job, result);
   if (job.origin === 'enforcement' && !isEnforced(judged))
     return end('cancelled', 'Policy no longer enforces BitLocker here.');
   if (job.expires_at <= tx.clock()) return end('expired', job.note);

@@ -2,10 +2,10 @@
 import { authorize } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
 import { groupMembers } from '../alerts/alerts.js';
-import type { AlertListing } from '../alerts/types.js';
+import type { PlacedAlert } from '../alerts/types.js';
 import { requestApproval, usableApproval, useApproval } from '../approvals/approvals.js';
 import type { ApprovalRequest, AwaitingApproval } from '../approvals/types.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import { cleanUpCatalogue } from '../bitlocker/describe.js';
 import { Failure } from '../model/errors.js';
 import { cleanUpTargets, type Goal } from '../model/step.js';
@@ -24,14 +24,14 @@ const MAX_DEVICES = 2000;
 /** Nobody has looked at each device, so a bulk clean-up deletes no user's data and leaves WSUS alone. */
 const SAFE_TARGETS = cleanUpTargets.filter((target) => !cleanUpCatalogue[target].deletesUserData && target !== 'wsus');
 
-const goalOf = ({ kind, subject }: AlertListing): Goal =>
+const goalOf = ({ kind, subject }: PlacedAlert): Goal =>
   kind === 'space' ? { kind: 'clean-up', volumeId: subject, targets: SAFE_TARGETS } : { kind: 'comply' };
 
-const policyOf = ({ config }: Context, alert: AlertListing): Policy =>
+const policyOf = ({ config }: Context, alert: PlacedAlert): Policy =>
   policyFor(config, { ...alert, id: alert.device_id });
 
 /** One open alert for each device that the actor may fix, that has an agent and that has no job. */
-async function fixable(context: Context, actor: Actor, groupId: string, among?: string[]): Promise<AlertListing[]> {
+async function fixable(context: Context, actor: Actor, groupId: string, among?: string[]): Promise<PlacedAlert[]> {
   const scope = await authorize(context, actor, 'fix', { action: ACTION });
   const busy = context.db.selectFrom('jobs').select('device_id').where('finished_at', 'is', null);
   let query = groupMembers(context, scope, groupId)
@@ -48,7 +48,7 @@ async function fixable(context: Context, actor: Actor, groupId: string, among?: 
   );
 }
 
-function approvalFor(context: Context, groupId: string, alerts: AlertListing[]): ApprovalRequest | null {
+function approvalFor(context: Context, groupId: string, alerts: PlacedAlert[]): ApprovalRequest | null {
   if (!alerts.some((alert) => policyOf(context, alert).approvals.bulk)) return null;
   const places = new Map(
     alerts.map(({ organization, location }) => [`${organization}/${location}`, { organization, location }]),
@@ -99,7 +99,7 @@ export async function startBulk(
       .returning('id')
       .execute();
     const approver = approval ? `; ${await useApproval(tx, approval)}` : '';
-    await record(tx, actor, {
+    await writeAudit(tx, actor, {
       action: ACTION,
       detail: `${plural(queued.length, 'device')} of group ${groupId}${approver}`,
     });

@@ -3,7 +3,7 @@
 import { randomUUID } from 'node:crypto';
 import { SYSTEM } from '../access/actors.js';
 import type { Actor } from '../access/types.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import { describeGoal } from '../bitlocker/describe.js';
 import type { Device } from '../fleet/types.js';
 import { Failure } from '../model/errors.js';
@@ -73,10 +73,9 @@ export const newJob = (deviceId: string, goal: Goal, origin: Job['origin'], requ
   note: null,
 });
 
-/** Saves the changes, and has every card that shows the job follow. */
-export async function updateJob(tx: Transaction, job: Job, changes: Partial<Job>): Promise<void> {
+/** Saves the changes, and has every card that shows the job follow. Gives the job as it is now. */
+export async function updateJob(tx: Transaction, job: Job, changes: Partial<Job>): Promise<Job> {
   await tx.db.updateTable('jobs').set(changes).where('id', '=', job.id).execute();
-  Object.assign(job, changes);
   await refreshPosts(tx, 'job', job.id);
   await tx.db
     .updateTable('alerts')
@@ -84,6 +83,7 @@ export async function updateJob(tx: Transaction, job: Job, changes: Partial<Job>
     .where('device_id', '=', job.device_id)
     .where((eb) => eb.or([eb('resolved_at', 'is', null), eb('resolved_at', '>=', job.created_at)]))
     .execute();
+  return { ...job, ...changes };
 }
 
 export async function setReportDue({ db }: Transaction, deviceId: string, at: number | null): Promise<void> {
@@ -91,17 +91,12 @@ export async function setReportDue({ db }: Transaction, deviceId: string, at: nu
 }
 
 /** Lets a stored job run. The device is asked for a report, since steps are decided only on a fresh one. */
-export async function beginJob(
-  tx: Transaction,
-  actor: Actor,
-  device: Device,
-  job: Job,
-  detail?: string,
-): Promise<void> {
-  await updateJob(tx, job, { state: 'running', expires_at: tx.clock() + RUNNING_PATIENCE });
+export async function beginJob(tx: Transaction, actor: Actor, device: Device, job: Job, detail?: string): Promise<Job> {
+  const running = await updateJob(tx, job, { state: 'running', expires_at: tx.clock() + RUNNING_PATIENCE });
   await setReportDue(tx, device.id, tx.clock());
   const what = [describeGoal(JSON.parse(job.goal)), detail].filter(Boolean).join('; ');
-  await record(tx, actor, { action: 'job.start', device, detail: what });
+  await writeAudit(tx, actor, { action: 'job.start', device, detail: what });
+  return running;
 }
 
 export async function finishJob(
@@ -115,5 +110,10 @@ export async function finishJob(
   await updateJob(tx, job, { state, note, finished_at: tx.clock(), step: null });
   await setReportDue(tx, device.id, null);
   const detail = [describeGoal(JSON.parse(job.goal)), note].filter(Boolean).join(': ');
-  await record(tx, actor, { action: `job.${state}`, outcome: state === 'failed' ? 'failed' : 'ok', device, detail });
+  await writeAudit(tx, actor, {
+    action: `job.${state}`,
+    outcome: state === 'failed' ? 'failed' : 'ok',
+    device,
+    detail,
+  });
 }

@@ -1,4 +1,5 @@
 // What a job would do, shown before anyone confirms it.
+
 import { authorize } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
 import { usableApproval } from '../approvals/approvals.js';
@@ -7,7 +8,7 @@ import { describeGoal } from '../bitlocker/describe.js';
 import { curingGoals, fixGoal, offeredGoals } from '../bitlocker/goals.js';
 import { plan } from '../bitlocker/plan.js';
 import type { Situation } from '../bitlocker/types.js';
-import { deviceById } from '../fleet/devices.js';
+import { deviceById, deviceViewOf } from '../fleet/devices.js';
 import { readState, situationOf } from '../fleet/state.js';
 import type { Device, DeviceState } from '../fleet/types.js';
 import { Failure } from '../model/errors.js';
@@ -68,7 +69,13 @@ export async function previewJob(
   const needsApproval = approval !== null && !(await usableApproval(context, actor, approval));
   const planned = plan(situation, goal);
   const stuck = planned.steps.length === 0 && planned.blocked !== null;
-  return { device, goal, plan: planned, instead: stuck ? curingGoals(situation) : [], needsApproval };
+  return {
+    device: deviceViewOf(device),
+    goal,
+    plan: planned,
+    instead: stuck ? curingGoals(situation) : [],
+    needsApproval,
+  };
 }
 
 /** Asks the agent to measure when there is no recent measurement. */
@@ -90,7 +97,7 @@ export async function previewCleanUp(
   }
   const approval = approvalFor(context, device, { kind: 'clean-up', volumeId, targets: ['stale-profiles'] });
   return {
-    device,
+    device: deviceViewOf(device),
     volumeId,
     mountPoint: volume.mountPoint ?? null,
     measured: measurement ? { ...measurement, at } : null,

@@ -63,9 +63,9 @@ export async function startJob(
       await finishJob(tx, device, active, 'cancelled', `${actor.name} started a job ahead of the queue.`, actor);
     const job = newJob(deviceId, goal, 'person', actor.name, tx.clock());
     await tx.db.insertInto('jobs').values(job).execute();
-    await beginJob(tx, actor, device, job, approval ? await useApproval(tx, approval) : undefined);
+    const begun = await beginJob(tx, actor, device, job, approval ? await useApproval(tx, approval) : undefined);
     await follow(tx, actor, job, goal);
-    return jobViewOf(job);
+    return jobViewOf(begun);
   });
 }
 

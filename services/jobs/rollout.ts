@@ -2,7 +2,7 @@
 import { SYSTEM } from '../access/actors.js';
 import { authorizeGlobal } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import { lockDevice } from '../fleet/devices.js';
 import { plural } from '../model/text.js';
 import { DAY, HOUR } from '../model/time.js';
@@ -36,7 +36,7 @@ export async function rolloutState({ db, clock }: Reader): Promise<Rollout> {
 async function halt(tx: Transaction, { failed, queued }: Rollout): Promise<void> {
   const detail = `${plural(failed, 'job')} failed within a day, and ${queued} are waiting`;
   await writeMeta(tx.db, 'rollout', { halted: true, since: tx.clock() });
-  await record(tx, SYSTEM, { action: 'rollout.halt', detail });
+  await writeAudit(tx, SYSTEM, { action: 'rollout.halt', detail });
   await tellAdmins(tx, `halt:${tx.clock()}`, null, {
     title: 'Automatic and bulk fixes are halted',
     text: `${detail}. Look at the failures with "audit action job.failed", then say "rollout resume".`,
@@ -73,7 +73,7 @@ export async function setRolloutHalted(context: Context, actor: Actor, halted: b
   await authorizeGlobal(context, actor, event);
   await transact(context, async (tx) => {
     await writeMeta(tx.db, 'rollout', { halted, since: tx.clock() });
-    await record(tx, actor, event);
+    await writeAudit(tx, actor, event);
   });
 }
 

@@ -1,5 +1,5 @@
 import type { Plan } from '../bitlocker/types.js';
-import type { Device } from '../fleet/types.js';
+import type { DeviceView } from '../fleet/types.js';
 import type { Measurement } from '../model/report.js';
 import type { Attempt, Goal, Step } from '../model/step.js';
 import type { JobState, Row } from '../store/tables.js';
@@ -28,7 +28,7 @@ export interface JobView {
 }
 
 export interface JobPreview {
-  device: Device;
+  device: DeviceView;
   goal: Goal;
   plan: Plan;
   /** What could help where the plan has no step to offer. */
@@ -37,7 +37,7 @@ export interface JobPreview {
 }
 
 export interface CleanUpPreview {
-  device: Device;
+  device: DeviceView;
   volumeId: string;
   mountPoint: string | null;
   /** Null while the agent has yet to measure. */

@@ -4,6 +4,11 @@ export interface PageRequest {
   size: number;
 }
 
+export const mapPage = <From, To>(page: Page<From>, map: (item: From) => To): Page<To> => ({
+  ...page,
+  items: page.items.map(map),
+});
+
 export interface Page<Item> extends PageRequest {
   items: Item[];
   total: number;

@@ -1,7 +1,7 @@
 import { authorize, refuse } from '../access/authorize.js';
 import { areaOf, areasOf, covers, EVERYWHERE } from '../access/scope.js';
 import type { Actor } from '../access/types.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import { Failure } from '../model/errors.js';
 import { cleanText } from '../model/text.js';
 import { type Area, describeArea, describeSubscription, type Subscription, type Topic } from '../settings/area.js';
@@ -76,7 +76,7 @@ export async function subscribe(
       .execute();
     await tx.db.updateTable('alerts').set({ route_at: tx.clock() }).where('resolved_at', 'is', null).execute();
     await resumePosts(tx, id);
-    await record(tx, actor, { action: 'channel.subscribe', detail: describeSubscription(subscription) });
+    await writeAudit(tx, actor, { action: 'channel.subscribe', detail: describeSubscription(subscription) });
   });
   return subscription;
 }
@@ -87,7 +87,7 @@ export async function unsubscribe(context: Context, actor: Actor): Promise<void>
     await tx.db.deleteFrom('channels').where('id', '=', id).execute();
     await tx.db.deleteFrom('alert_posts').where('conversation', '=', id).execute();
     await tx.db.deleteFrom('posts').where('conversation', '=', id).execute();
-    await record(tx, actor, { action: 'channel.unsubscribe' });
+    await writeAudit(tx, actor, { action: 'channel.unsubscribe' });
   });
 }
 

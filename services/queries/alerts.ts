@@ -3,22 +3,23 @@
 import { sql } from 'kysely';
 import { authorize } from '../access/authorize.js';
 import type { Actor, Scope } from '../access/types.js';
-import { type AlertQuery, alertById, alertsWithin, groupMembers } from '../alerts/alerts.js';
-import type { AlertListing } from '../alerts/types.js';
-import { deviceById } from '../fleet/devices.js';
+import { type AlertQuery, alertById, alertsWithin, alertViewOf, groupMembers } from '../alerts/alerts.js';
+import type { PlacedAlert } from '../alerts/types.js';
+import { deviceById, deviceViewOf } from '../fleet/devices.js';
 import { readState, volumeViewOf } from '../fleet/state.js';
 import { decodeHistory, samplesOf } from '../forecast/history.js';
 import { recentJobs } from '../jobs/jobs.js';
 import { Failure } from '../model/errors.js';
 import type { Page, PageRequest } from '../model/page.js';
+import { mapPage } from '../model/page.js';
 import { postById } from '../outbox/outbox.js';
 import type { Context, Reader } from '../store/context.js';
 import { countOf, pageOf } from '../store/page.js';
-import type { AlertFilter, AlertView, GroupView } from './types.js';
+import type { AlertDetail, AlertFilter, AlertListing, GroupView } from './types.js';
 
 const GROUP_PAGE = 10;
 
-export async function alertView(context: Reader, id: string): Promise<AlertView> {
+export async function alertDetail(context: Reader, id: string): Promise<AlertDetail> {
   const alert = await alertById(context, id);
   const volumes = context.db.selectFrom('volumes').selectAll().where('device_id', '=', alert.device_id);
   const volume = await volumes.where('id', '=', alert.subject).executeTakeFirst();
@@ -27,13 +28,20 @@ export async function alertView(context: Reader, id: string): Promise<AlertView>
     return related && (finishedAt ?? Infinity) >= alert.opened_at && createdAt <= (alert.resolved_at ?? Infinity);
   });
   return {
-    alert,
-    device: await deviceById(context, alert.device_id),
+    alert: alertViewOf(alert),
+    device: deviceViewOf(await deviceById(context, alert.device_id)),
     volume: volume ? { ...volumeViewOf(volume), samples: samplesOf(decodeHistory(volume.history)) } : null,
     findings: alert.kind === 'bitlocker' ? ((await readState(context, alert.device_id))?.findings ?? []) : [],
     job: job ?? null,
   };
 }
+
+const listingOf = ({ hostname, organization, location, ...alert }: PlacedAlert): AlertListing => ({
+  ...alertViewOf(alert),
+  hostname,
+  organization,
+  location,
+});
 
 /** "critical" sorts before "warning". */
 const urgentFirst = (query: AlertQuery): AlertQuery =>
@@ -64,14 +72,14 @@ export async function groupView(context: Reader, scope: Scope, id: string, page:
   const working = context.db.selectFrom('jobs').select('device_id').where('finished_at', 'is', null);
   return {
     id,
-    gate: post.ref,
+    rule: post.ref,
     open: sum(tallies),
     critical: sum(tallies.filter(({ severity }) => severity === 'critical')),
     resolved: members.total - sum(tallies),
     unacknowledged: sum(tallies) - sum(tallies, 'acknowledged'),
     fixing: await countOf(open.where('device_id', 'in', working)),
     causes: causes.sort((a, b) => b.alerts - a.alerts),
-    members,
+    members: mapPage(members, listingOf),
   };
 }
 
@@ -90,5 +98,5 @@ export async function listAlerts(
   let query = alertsWithin(context, scope).where('resolved_at', 'is', null);
   if (kind) query = query.where('kind', '=', kind);
   if (place) query = query.where((eb) => eb.or([eb('organization', '=', place), eb('location', '=', place)]));
-  return pageOf(urgentFirst(query), request);
+  return mapPage(await pageOf(urgentFirst(query), request), listingOf);
 }

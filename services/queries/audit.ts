@@ -3,7 +3,7 @@ import { withinScope } from '../access/scope.js';
 import type { Actor, Scope } from '../access/types.js';
 import { type AuditQuery, entriesAfter, recordOf } from '../audit/entries.js';
 import type { AuditFilter, AuditRecord } from '../audit/types.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import type { Page, PageRequest } from '../model/page.js';
 import { type Context, transact } from '../store/context.js';
 import { contains } from '../store/like.js';
@@ -42,6 +42,6 @@ export async function searchAudit(
 export async function* exportAudit(context: Context, actor: Actor, filter: AuditFilter): AsyncGenerator<AuditRecord> {
   const event = { action: 'audit.export', detail: JSON.stringify(filter) };
   const scope = await authorize(context, actor, 'audit', event);
-  await transact(context, (tx) => record(tx, actor, event));
+  await transact(context, (tx) => writeAudit(tx, actor, event));
   for await (const entry of entriesAfter(matching(context, scope, filter), 0)) yield recordOf(entry);
 }

@@ -14,9 +14,9 @@ import { deviceDetail } from './device.js';
 import { narrowed, type PlaceFilter } from './filters.js';
 import { beginExport } from './listings.js';
 import {
-  custodySchema,
   deviceRecord,
   deviceRecordSchema,
+  keysHeldInSchema,
   maybeText,
   timeField,
   timeOrNull,
@@ -29,7 +29,7 @@ const keySchema = z.object({
   keyId: z.string(),
   mountPoint: maybeText,
   state: z.enum(['current', 'earlier', 'unconfirmed']),
-  heldIn: custodySchema,
+  heldIn: keysHeldInSchema,
   createdAt: timeField,
   revealedAt: timeField.nullable(),
   conflict: z.boolean().describe('Another password is stored under the same ID.'),
@@ -39,7 +39,7 @@ const keyRecord = (key: KeyView): z.infer<typeof keySchema> => ({
   keyId: key.keyId,
   mountPoint: key.mountPoint,
   state: key.state,
-  heldIn: key.heldIn,
+  heldIn: key.keysHeldIn,
   createdAt: isoTime(key.createdAt),
   revealedAt: timeOrNull(key.revealedAt),
   conflict: key.conflict,
@@ -102,7 +102,7 @@ export const summaryRecordSchema = z.object({
   at: timeField,
   devices: z.int(),
   verdicts: z.record(z.enum(verdicts), z.int()),
-  keysHeldIn: z.record(custodySchema, z.int()),
+  keysHeldIn: z.record(keysHeldInSchema, z.int()),
   causes: z
     .array(z.object({ cause: z.string(), devices: z.int() }))
     .describe('The most common causes of non-compliance.'),
@@ -113,12 +113,12 @@ export const summaryRecordSchema = z.object({
 export type SummaryRecord = z.infer<typeof summaryRecordSchema>;
 
 async function summaryRecord(context: Reader, scope: Scope): Promise<SummaryRecord> {
-  const { at, counts, custody, causes, revealedNotRotated, filling } = await summarize(context, scope, {});
+  const { at, counts, keysHeldIn, causes, revealedNotRotated, filling } = await summarize(context, scope, {});
   return {
     at: isoTime(at),
     devices: Object.values(counts).reduce((sum, count) => sum + count, 0),
     verdicts: counts,
-    keysHeldIn: custody,
+    keysHeldIn,
     causes,
     revealedNotRotated,
     volumesFilling: filling.total,

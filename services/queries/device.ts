@@ -1,6 +1,6 @@
 import type { Actor } from '../access/types.js';
 import { offeredGoals } from '../bitlocker/goals.js';
-import { deviceById } from '../fleet/devices.js';
+import { deviceById, deviceViewOf } from '../fleet/devices.js';
 import { authorizeUnlessOwner } from '../fleet/ownership.js';
 import { readState, volumeViewOf } from '../fleet/state.js';
 import { recentJobs } from '../jobs/jobs.js';
@@ -20,7 +20,7 @@ export async function deviceDetail(context: Context, actor: Actor, id: string): 
     .where('device_id', '=', id);
   const hasAgent = state && device.source === 'agent' && device.retired_at === null;
   return {
-    device,
+    device: deviceViewOf(device),
     state,
     volumes: (await volumes.orderBy('mount_point').execute()).map(volumeViewOf),
     keys: await keyViewsOfDevice(context, id),

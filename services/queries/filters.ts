@@ -1,13 +1,13 @@
 // The filters of each listing. They arrive as text, and are the same as flags and as query parameters.
 import { z } from 'zod';
 import type { Scope } from '../access/types.js';
-import { SILENT } from '../alerts/stale.js';
+import { STALE } from '../alerts/stale.js';
 import { findingCatalogue } from '../bitlocker/findings.js';
 import { choice } from '../model/choice.js';
 import { verdicts } from '../model/protocol.js';
 import { cleanText } from '../model/text.js';
 import { placeName } from '../settings/config.js';
-import { alertKindSchema, custodySchema, roleSchema, severitySchema } from './records.js';
+import { alertKindSchema, keysHeldInSchema, roleSchema, severitySchema } from './records.js';
 
 export function wholeNumber(least: number, most: number): z.ZodType<number> {
   const error = `must be a whole number from ${least} to ${most}`;
@@ -30,11 +30,11 @@ const namedFilter = placeFilter.extend({
 
 export const complianceFilter = namedFilter.extend({
   verdict: choice(verdicts).optional().describe(verdicts.join(', ')),
-  cause: choice([...Object.keys(findingCatalogue), SILENT])
+  cause: choice([...Object.keys(findingCatalogue), STALE])
     .optional()
     .describe('only devices whose worst finding has this code'),
   role: choice(roleSchema.options).optional().describe('workstation or server'),
-  keysHeldIn: choice(custodySchema.options).optional().describe(custodySchema.options.join(', ')),
+  keysHeldIn: choice(keysHeldInSchema.options).optional().describe(keysHeldInSchema.options.join(', ')),
 });
 
 export const deviceFilter = complianceFilter.extend({
@@ -54,7 +54,9 @@ export const alertFilter = namedFilter.extend({
 export type PlaceFilter = z.infer<typeof placeFilter>;
 
 /** A place that is asked for narrows the scope, and so can never widen it. */
-export const narrowed = (scope: Scope, { organization, location }: PlaceFilter): Scope => [
-  ...scope,
-  [{ organizations: organization ? [organization] : undefined, locations: location ? [location] : undefined }],
-];
+export const narrowed = (scope: Scope, { organization, location }: PlaceFilter): Scope => ({
+  allOf: [
+    ...scope.allOf,
+    [{ organizations: organization ? [organization] : undefined, locations: location ? [location] : undefined }],
+  ],
+});

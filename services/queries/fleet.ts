@@ -2,9 +2,11 @@ import type { SelectQueryBuilder } from 'kysely';
 import { authorize } from '../access/authorize.js';
 import { scopeOf, withinScope } from '../access/scope.js';
 import type { Actor, Scope } from '../access/types.js';
+import { deviceViewOf } from '../fleet/devices.js';
 import { volumeViewOf } from '../fleet/state.js';
-import type { Device } from '../fleet/types.js';
+import type { Device, DeviceView } from '../fleet/types.js';
 import type { Page, PageRequest } from '../model/page.js';
+import { mapPage } from '../model/page.js';
 import { DAY } from '../model/time.js';
 import type { Context, Reader } from '../store/context.js';
 import { pageOf } from '../store/page.js';
@@ -35,9 +37,9 @@ export async function listDevices(
   actor: Actor,
   filter: DeviceFilter,
   request: PageRequest,
-): Promise<Page<Device>> {
+): Promise<Page<DeviceView>> {
   const scope = await authorize(context, actor, 'view', { action: 'device.list' });
-  return pageOf(worstFirst(fleetQuery(context, scope, filter)), request);
+  return mapPage(await pageOf(worstFirst(fleetQuery(context, scope, filter)), request), deviceViewOf);
 }
 
 export async function fillingVolumes(

@@ -1,12 +1,14 @@
 // The lists that leave Drivewarden, through the CLI and the REST API alike.
+
 import type { z } from 'zod';
 import { authorize } from '../access/authorize.js';
 import { withinScope } from '../access/scope.js';
 import type { Actor, Scope } from '../access/types.js';
 import { alertsWithin } from '../alerts/alerts.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
+import { deviceViewOf } from '../fleet/devices.js';
 import { volumeViewOf } from '../fleet/state.js';
-import type { Device, DeviceState } from '../fleet/types.js';
+import type { DeviceState, DeviceView } from '../fleet/types.js';
 import { DAY } from '../model/time.js';
 import { type Context, type Reader, transact } from '../store/context.js';
 import { contains } from '../store/like.js';
@@ -46,7 +48,7 @@ async function sliceOfDevices<Item>(
   scope: Scope,
   { name, verdict, cause, role, keysHeldIn, state = 'active' }: z.infer<typeof deviceFilter>,
   request: SliceRequest,
-  recordOf: (device: Device, state: DeviceState | undefined) => Item,
+  recordOf: (device: DeviceView, state: DeviceState | undefined) => Item,
 ): Promise<Slice<Item>> {
   let query = db
     .selectFrom('devices')
@@ -60,7 +62,7 @@ async function sliceOfDevices<Item>(
   const rows =
     ids.length > 0 ? await db.selectFrom('device_states').selectAll().where('device_id', 'in', ids).execute() : [];
   const states = new Map(rows.map((row): [string, DeviceState] => [row.device_id, JSON.parse(row.state)]));
-  return mapped(slice, (device) => recordOf(device, states.get(device.id)));
+  return mapped(slice, (device) => recordOf(deviceViewOf(device), states.get(device.id)));
 }
 
 export const deviceListing: ListingOf<typeof deviceFilter, typeof deviceRecordSchema> = {
@@ -123,7 +125,7 @@ export async function beginExport(context: Context, actor: Actor, noun: string, 
   const terms = Object.entries(filter).map(([name, value]) => `${name} ${value}`);
   const event = { action: `${noun}.export`, detail: terms.join(', ') };
   const scope = await authorize(context, actor, 'view', event);
-  await transact(context, (tx) => record(tx, actor, event));
+  await transact(context, (tx) => writeAudit(tx, actor, event));
   return narrowed(scope, filter);
 }
 

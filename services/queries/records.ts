@@ -1,7 +1,8 @@
 // What the CLI and the REST API show of a row. Every field is named here, so a new column is never published by accident.
+
 import { z } from 'zod';
-import type { AlertListing } from '../alerts/types.js';
-import type { Device, DeviceState, VolumeView } from '../fleet/types.js';
+import type { PlacedAlert } from '../alerts/types.js';
+import type { Device, DeviceState, DeviceView, VolumeView } from '../fleet/types.js';
 import { verdicts } from '../model/protocol.js';
 import type { Volume } from '../model/report.js';
 import { isoTime } from '../model/time.js';
@@ -11,27 +12,27 @@ export const maybeText = z.string().nullable();
 export const severitySchema = z.enum(['warning', 'critical']);
 export const alertKindSchema = z.enum(['space', 'bitlocker', 'silent']);
 export const roleSchema = z.enum(['workstation', 'server']);
-export const custodySchema = z.enum(['vault', 'entra', 'both', 'nowhere']);
+export const keysHeldInSchema = z.enum(['vault', 'entra', 'both', 'nowhere']);
 
 export const timeOrNull = (time: number | null | undefined): string | null =>
   typeof time === 'number' ? isoTime(time) : null;
 
 const placed = { hostname: z.string(), organization: z.string(), location: z.string() };
 type Placed = Pick<Device, keyof typeof placed>;
-const placeOf = ({ hostname, organization, location }: Placed): Placed => ({ hostname, organization, location });
+const placeFields = ({ hostname, organization, location }: Placed): Placed => ({ hostname, organization, location });
 
 const judged = {
   verdict: z.enum(verdicts),
   cause: maybeText.describe('The code of the worst finding, or "silent".'),
-  keysHeldIn: custodySchema.nullable().describe('Where its current recovery passwords are; null if it needs none.'),
+  keysHeldIn: keysHeldInSchema.nullable().describe('Where its current recovery passwords are; null if it needs none.'),
   reportedAt: timeField.nullable(),
 };
 
-const judgementOf = (device: Device): z.infer<z.ZodObject<typeof judged>> => ({
+const judgementOf = (device: DeviceView): z.infer<z.ZodObject<typeof judged>> => ({
   verdict: device.verdict,
   cause: device.cause,
-  keysHeldIn: device.custody,
-  reportedAt: timeOrNull(device.reported_at),
+  keysHeldIn: device.keysHeldIn,
+  reportedAt: timeOrNull(device.reportedAt),
 });
 
 export const deviceRecordSchema = z.object({
@@ -52,22 +53,25 @@ export const deviceRecordSchema = z.object({
   retiredAt: timeField.nullable(),
 });
 
-export const deviceRecord = (device: Device, state: DeviceState | undefined): z.infer<typeof deviceRecordSchema> => ({
+export const deviceRecord = (
+  device: DeviceView,
+  state: DeviceState | undefined,
+): z.infer<typeof deviceRecordSchema> => ({
   id: device.id,
-  ...placeOf(device),
+  ...placeFields(device),
   serialNumber: state?.device.serialNumber ?? device.serial,
   role: device.role,
   manufacturer: state?.device.manufacturer ?? null,
   model: state?.device.model ?? null,
   osBuild: state?.device.os?.build ?? null,
   agentVersion: state?.device.agentVersion ?? null,
-  user: device.claimed_user,
+  user: device.user,
   owner: device.owner,
-  entraDeviceId: device.entra_id,
+  entraDeviceId: device.entraId,
   source: device.source,
   ...judgementOf(device),
-  enrolledAt: isoTime(device.enrolled_at),
-  retiredAt: timeOrNull(device.retired_at),
+  enrolledAt: isoTime(device.enrolledAt),
+  retiredAt: timeOrNull(device.retiredAt),
 });
 
 export const complianceRecordSchema = z.object({
@@ -85,11 +89,11 @@ function encryptionOf({ id, mountPoint, bitLocker }: Volume): string[] {
 }
 
 export const complianceRecord = (
-  device: Device,
+  device: DeviceView,
   state: DeviceState | undefined,
 ): z.infer<typeof complianceRecordSchema> => ({
   deviceId: device.id,
-  ...placeOf(device),
+  ...placeFields(device),
   ...judgementOf(device),
   findings: [...new Set(state?.findings.map(({ code }) => code))],
   encryption: state?.volumes.flatMap(encryptionOf) ?? [],
@@ -113,7 +117,7 @@ export function volumeRecord(device: Placed & { id: string }, volume: VolumeView
   const filling = outlook.trend === 'filling' ? outlook : undefined;
   return {
     deviceId: device.id,
-    ...placeOf(device),
+    ...placeFields(device),
     volumeId: volume.id,
     mountPoint: volume.mountPoint,
     sizeBytes: volume.size,
@@ -142,14 +146,14 @@ export const alertRecordSchema = z.object({
   resolution: maybeText,
 });
 
-export function alertRecord(alert: AlertListing, now: number): z.infer<typeof alertRecordSchema> {
+export function alertRecord(alert: PlacedAlert, now: number): z.infer<typeof alertRecordSchema> {
   const snoozed = (alert.snoozed_until ?? 0) > now;
   const awake = alert.acknowledged_by ? 'acknowledged' : 'open';
   const unresolved = snoozed ? 'snoozed' : awake;
   return {
     id: alert.id,
     deviceId: alert.device_id,
-    ...placeOf(alert),
+    ...placeFields(alert),
     kind: alert.kind,
     volumeId: alert.subject || null,
     cause: alert.cause,

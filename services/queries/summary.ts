@@ -12,37 +12,26 @@ export async function summarizeCounts(
   context: Reader,
   scope: Scope,
   filter: DeviceFilter,
-): Promise<Pick<Summary, 'counts' | 'causes' | 'custody'>> {
+): Promise<Pick<Summary, 'counts' | 'causes' | 'keysHeldIn'>> {
   // Grouping by the index's own columns lets the count run along the index, without a sort.
   const groups = await fleetQuery(context, scope, filter)
     .select(['verdict', 'cause', 'custody', (eb) => eb.fn.countAll<number>().as('devices')])
     .groupBy(['organization', 'location', 'verdict', 'cause', 'custody'])
     .execute();
   const counts = { compliant: 0, 'non-compliant': 0, unsupported: 0, unknown: 0, exempt: 0 };
-  const custody = { vault: 0, entra: 0, both: 0, nowhere: 0 };
+  const keysHeldIn = { vault: 0, entra: 0, both: 0, nowhere: 0 };
   const causes = new Map<string, number>();
   for (const { verdict, cause, custody: held, devices } of groups) {
     counts[verdict] += devices;
-    if (held) custody[held] += devices;
+    if (held) keysHeldIn[held] += devices;
     if (cause && verdict === 'non-compliant') causes.set(cause, (causes.get(cause) ?? 0) + devices);
   }
   const ranked = [...causes].map(([cause, devices]) => ({ cause, devices })).sort((a, b) => b.devices - a.devices);
-  return { counts, custody, causes: ranked.slice(0, SHOWN) };
+  return { counts, keysHeldIn, causes: ranked.slice(0, SHOWN) };
 }
 
 /** A summary is stored with its digest and served by the API, so it takes only these columns. */
-const LISTED = [
-  'id',
-  'hostname',
-  'serial',
-  'organization',
-  'location',
-  'verdict',
-  'cause',
-  'reported_at',
-  'retired_at',
-  'source',
-] as const;
+const LISTED = ['id', 'hostname', 'organization', 'location', 'verdict', 'cause', 'source'] as const;
 
 export async function summarize(context: Reader, scope: Scope, filter: DeviceFilter): Promise<Summary> {
   const fleet = fleetQuery(context, scope, filter);

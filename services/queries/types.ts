@@ -1,13 +1,13 @@
-import type { Alert, AlertListing } from '../alerts/types.js';
+import type { AlertView } from '../alerts/types.js';
 import type { Finding } from '../bitlocker/types.js';
-import type { Device, DeviceState, VolumeView } from '../fleet/types.js';
+import type { Device, DeviceState, DeviceView, VolumeView } from '../fleet/types.js';
 import type { Sample } from '../forecast/types.js';
 import type { JobView } from '../jobs/types.js';
 import type { Page } from '../model/page.js';
 import type { Verdict } from '../model/protocol.js';
 import type { Goal } from '../model/step.js';
 import type { BitLockerPolicy } from '../settings/policy.js';
-import type { AlertKind, Custody } from '../store/tables.js';
+import type { AlertKind, KeysHeldIn } from '../store/tables.js';
 import type { KeyView } from '../vault/types.js';
 
 export interface DeviceFilter {
@@ -19,18 +19,11 @@ export interface DeviceFilter {
 }
 
 export type DeviceListing = Pick<
-  Device,
-  | 'id'
-  | 'hostname'
-  | 'serial'
-  | 'organization'
-  | 'location'
-  | 'verdict'
-  | 'cause'
-  | 'reported_at'
-  | 'retired_at'
-  | 'source'
+  DeviceView,
+  'id' | 'hostname' | 'organization' | 'location' | 'verdict' | 'cause' | 'source'
 >;
+
+export type AlertListing = AlertView & Pick<DeviceView, 'hostname' | 'organization' | 'location'>;
 
 export interface FillingVolume extends VolumeView {
   deviceId: string;
@@ -45,14 +38,14 @@ export interface Summary {
   /** Of non-compliant devices, most common first. */
   causes: { cause: string; devices: number }[];
   worst: DeviceListing[];
-  custody: Record<Custody, number>;
+  keysHeldIn: Record<KeysHeldIn, number>;
   recoveryGroups: { group: string; devices: number }[];
   revealedNotRotated: number;
   filling: { items: FillingVolume[]; total: number };
 }
 
 export interface DeviceDetail {
-  device: Device;
+  device: DeviceView;
   /** Undefined until its first report. */
   state: DeviceState | undefined;
   volumes: VolumeView[];
@@ -63,9 +56,9 @@ export interface DeviceDetail {
   exemption: BitLockerPolicy['exemption'];
 }
 
-export interface AlertView {
-  alert: Alert;
-  device: Device;
+export interface AlertDetail {
+  alert: AlertView;
+  device: DeviceView;
   volume: (VolumeView & { samples: Sample[] }) | null;
   findings: Finding[];
   /** The latest job that could bear on it. */
@@ -74,8 +67,8 @@ export interface AlertView {
 
 export interface GroupView {
   id: string;
-  /** The gate that opened it. */
-  gate: string;
+  /** The rule that opened it. */
+  rule: string;
   open: number;
   critical: number;
   resolved: number;

@@ -1,3 +1,4 @@
+import { anyOf } from '../access/scope.js';
 import { alertsWithin } from '../alerts/alerts.js';
 import { currentCheckpoint } from '../audit/checkpoints.js';
 import { DAY } from '../model/time.js';
@@ -12,7 +13,7 @@ import type { Digest } from './types.js';
 const TREND_LENGTH = 30;
 
 async function compose(context: Context, channel: Channel): Promise<Digest> {
-  const scope = [[channel.subscription]];
+  const scope = anyOf([channel.subscription]);
   const earlier = context.db.selectFrom('digests').selectAll().where('conversation', '=', channel.id);
   const history = (await earlier.orderBy('at', 'desc').limit(TREND_LENGTH).execute()).reverse();
   const since = history.at(-1)?.at ?? context.clock() - DAY;
@@ -28,11 +29,22 @@ async function compose(context: Context, channel: Channel): Promise<Digest> {
   };
 }
 
+/** A post stores the summary's `keysHeldIn` as `custody`. */
+const storedDigest = ({ summary: { keysHeldIn, ...summary }, ...digest }: Digest): unknown => ({
+  ...digest,
+  summary: { ...summary, custody: keysHeldIn },
+});
+
+export function readDigest(payload: string): Digest {
+  const { summary, ...digest } = JSON.parse(payload);
+  return { ...digest, summary: { ...summary, keysHeldIn: summary.custody } };
+}
+
 /** Posts the digest that was due at `slot`, once however often this runs. It replaces one that was never delivered. */
 export async function postDigests(context: Context, slot: number): Promise<void> {
   for (const channel of await readChannels(context)) {
     if (channel.subscription.topics?.includes('digest') === false) continue;
-    const payload = await compose(context, channel);
+    const digest = await compose(context, channel);
     const conversation = channel.id;
     await transact(context, async (tx) => {
       const digests = tx.db.selectFrom('digests').select('at').where('conversation', '=', conversation);
@@ -41,14 +53,14 @@ export async function postDigests(context: Context, slot: number): Promise<void>
       await stale.where('message_id', 'is', null).execute();
       await tx.db
         .insertInto('digests')
-        .values({ conversation, at: tx.clock(), counts: JSON.stringify(payload.summary.counts) })
+        .values({ conversation, at: tx.clock(), counts: JSON.stringify(digest.summary.counts) })
         .execute();
       await enqueue(tx, {
         once: `digest:${slot}`,
         conversation,
         kind: 'digest',
         ref: '',
-        payload,
+        payload: storedDigest(digest),
         priority: PRIORITY.routine,
       });
     });

@@ -41,6 +41,6 @@ export const locked = <Schema, Table extends keyof Schema, Output>(
   db.getExecutor().adapter instanceof PostgresAdapter ? query.forUpdate() : query;
 
 /** Makes transactions that name the same thing take turns. */
-export async function takeTurn(tx: Pick<Transaction, 'store' | 'db'>, name: string): Promise<void> {
+export async function advisoryLock(tx: Pick<Transaction, 'store' | 'db'>, name: string): Promise<void> {
   if (tx.store.dialect === 'postgres') await sql`select pg_advisory_xact_lock(hashtext(${name}))`.execute(tx.db);
 }

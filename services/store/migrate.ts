@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { Failure } from '../model/errors.js';
-import { takeTurn } from './context.js';
+import { advisoryLock } from './context.js';
 import { readMeta, writeMeta } from './meta.js';
 import { initial } from './migrations/001-initial.js';
 import type { Store } from './store.js';
@@ -22,7 +22,7 @@ export function migrate(store: Store): Promise<void> {
       const typed = script.replace(/\b(TEXT|BIGINT|BYTES)\b/g, (name) => TYPES[store.dialect][name] ?? name);
       for (const statement of typed.split(';')) await sql.raw(statement).execute(db);
     };
-    await takeTurn({ store, db }, 'migrate');
+    await advisoryLock({ store, db }, 'migrate');
     await run('create table if not exists meta (name TEXT primary key, value TEXT not null)');
     const format = (await readMeta(db, 'format')) ?? 0;
     if (format > FORMAT) {

@@ -6,7 +6,7 @@ type Json = string;
 type Flag = 0 | 1;
 
 /** Where a device's current recovery passwords are held. */
-export type Custody = 'vault' | 'entra' | 'both' | 'nowhere';
+export type KeysHeldIn = 'vault' | 'entra' | 'both' | 'nowhere';
 export type AlertKind = 'space' | 'bitlocker' | 'silent';
 export type AlertSeverity = 'warning' | 'critical';
 /** What people still have to be told about an alert, beyond an edit of its card. */
@@ -56,7 +56,7 @@ export interface Tables {
     enrolled_at: number;
     retired_at: number | null;
     reported_at: number | null;
-    /** When to look whether it has gone silent. It is moved on lazily, to spare every report an index write. */
+    /** When to look whether it has gone stale. It is moved on lazily, to spare every report an index write. */
     review_at: number | null;
     /** From then on, a check-in is told to report. */
     report_due_at: number | null;
@@ -65,7 +65,8 @@ export interface Tables {
     /** The code of its worst finding, and that finding's weight: 2 critical, 1 warning, 0 none. */
     cause: string | null;
     weight: number;
-    custody: Custody | null;
+    /** Called `keysHeldIn` everywhere else. */
+    custody: KeysHeldIn | null;
     /** Model and BIOS version, while it keeps starting in recovery. */
     recovery_group: string | null;
   };
@@ -156,7 +157,7 @@ export interface Tables {
     id: string;
     conversation: string;
     kind: PostKind;
-    /** The ID of what it shows; on a group, the name of the gate that opened it; on a reply, its parent post. */
+    /** The ID of what it shows; on a group, the name of the rule that opened it; on a reply, its parent post. */
     ref: string;
     payload: Json | null;
     /** Lower goes first. */

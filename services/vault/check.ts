@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { SYSTEM } from '../access/actors.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import { plural } from '../model/text.js';
 import { DAY } from '../model/time.js';
 import { tellAdmins } from '../outbox/notices.js';
@@ -35,7 +35,7 @@ export async function checkVault(context: Context): Promise<VaultCheck> {
   await transact(context, async (tx) => {
     for (const { id } of fresh)
       await tx.db.updateTable('recovery_keys').set({ damaged: 1 }).where('id', '=', id).execute();
-    await record(tx, SYSTEM, { action: 'vault.check', outcome: damaged.length > 0 ? 'failed' : 'ok', detail });
+    await writeAudit(tx, SYSTEM, { action: 'vault.check', outcome: damaged.length > 0 ? 'failed' : 'ok', detail });
     if (fresh.length === 0) return;
     await tellAdmins(tx, `vault:${Math.floor(tx.clock() / DAY)}`, null, {
       title: 'Stored keys do not open',

@@ -1,5 +1,5 @@
 import { agentActor } from '../access/actors.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import type { Device } from '../fleet/types.js';
 import type { ReportedKey } from '../model/parse-report.js';
 import type { Volume } from '../model/report.js';
@@ -51,7 +51,7 @@ export async function escrowKeys(
       stored.push(await insertKey(tx, { ...key, source: 'agent' }, password));
       await flagConflict(tx, device, sameId());
     }
-    await record(tx, agentActor(device, origin), { action: 'key.escrow', device, keyId });
+    await writeAudit(tx, agentActor(device, origin), { action: 'key.escrow', device, keyId });
   }
 }
 

@@ -1,8 +1,8 @@
 import { type Expression, type ExpressionBuilder, type SqlBool, sql } from 'kysely';
 import { authorize } from '../access/authorize.js';
-import { withinScope } from '../access/scope.js';
+import { UNRESTRICTED, withinScope } from '../access/scope.js';
 import type { Actor, Scope } from '../access/types.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import { searchName } from '../fleet/devices.js';
 import { authorizeLookUp, exactMatches } from '../fleet/find.js';
 import { Failure } from '../model/errors.js';
@@ -29,7 +29,7 @@ function viewOf(key: KeyRow): KeyView {
     location: key.location,
     mountPoint: key.mount_point,
     state: key.replaced_at === null ? unreplaced : 'earlier',
-    heldIn: key.sealed === null ? 'entra' : inVault,
+    keysHeldIn: key.sealed === null ? 'entra' : inVault,
     createdAt: key.created_at,
     replacedAt: key.replaced_at,
     revealedAt: key.revealed_at,
@@ -70,13 +70,13 @@ const currentFirst = (keys: KeyView[]): KeyView[] =>
   keys.sort((a, b) => Number(a.state === 'earlier') - Number(b.state === 'earlier') || b.createdAt - a.createdAt);
 
 export async function keyById(context: Reader, id: string): Promise<KeyView> {
-  const [key] = await select(context, [], (eb) => eb('recovery_keys.id', '=', id));
+  const [key] = await select(context, UNRESTRICTED, (eb) => eb('recovery_keys.id', '=', id));
   if (key) return key;
   throw new Failure('not-found', 'That key is not known. Look it up again by its ID.');
 }
 
 export const keyViewsOfDevice = async (context: Reader, deviceId: string): Promise<KeyView[]> =>
-  currentFirst(await select(context, [], (eb) => eb('device_id', '=', deviceId)));
+  currentFirst(await select(context, UNRESTRICTED, (eb) => eb('device_id', '=', deviceId)));
 
 /** The ID as a recovery screen shows it: at least its first eight characters. */
 export function asKeyId(term: string): string | undefined {
@@ -88,7 +88,7 @@ export function asKeyId(term: string): string | undefined {
 export async function findKeys(context: Context, actor: Actor, terms: string[]): Promise<KeyView[]> {
   const { scope, owned } = await authorizeLookUp(context, actor, 'key.find');
   if (terms.length === 0) return [];
-  const devices = await exactMatches(context, owned.length > 0 ? [] : scope, terms);
+  const devices = await exactMatches(context, owned.length > 0 ? UNRESTRICTED : scope, terms);
   const prefixes = terms.flatMap((term) => asKeyId(term) ?? []);
   const [names, serials] = [terms.map(searchName), terms.map((term) => term.toLowerCase())];
   const condition: Condition = (eb) =>
@@ -111,7 +111,7 @@ export async function findKeys(context: Context, actor: Actor, terms: string[]):
 export async function* listKeys(context: Context, actor: Actor): AsyncGenerator<KeyView> {
   const event = { action: 'key.list' };
   const scope = await authorize(context, actor, 'view', event);
-  await transact(context, (tx) => record(tx, actor, event));
+  await transact(context, (tx) => writeAudit(tx, actor, event));
   for (let after: string | undefined = ''; after !== undefined; ) {
     const from: string = after;
     const keys = await select(context, scope, (eb) => eb('recovery_keys.id', '>', from));

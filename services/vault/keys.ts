@@ -6,7 +6,7 @@ import type { Context, Reader, Transaction } from '../store/context.js';
 import { unseal } from '../store/keyring.js';
 import { prepared } from '../store/prepared.js';
 import { sealNow } from '../store/secrets.js';
-import type { Custody, Row } from '../store/tables.js';
+import type { KeysHeldIn, Row } from '../store/tables.js';
 
 export type KeyRow = Row<'recovery_keys'>;
 
@@ -63,7 +63,7 @@ export function escrowedIds(keys: KeyRow[], since = 0): string[] {
 }
 
 /** Where the current keys of a device's encrypted volumes are held, by its weakest volume. Null if it has none. */
-export function custodyOf(volumes: Volume[], keys: KeyRow[]): Custody | null {
+export function keysHeldInOf(volumes: Volume[], keys: KeyRow[]): KeysHeldIn | null {
   const held = volumes.flatMap(({ bitLocker }) => {
     if (!bitLocker?.protectors || bitLocker.status === 'FullyDecrypted') return [];
     const current = keys.filter((key) => bitLocker.protectors?.some(({ id }) => id === key.key_id));

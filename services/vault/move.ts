@@ -1,5 +1,5 @@
 import { SYSTEM } from '../access/actors.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import type { Device } from '../fleet/types.js';
 import type { Transaction } from '../store/context.js';
 import { sealNow } from '../store/secrets.js';
@@ -11,5 +11,5 @@ export async function moveKey(tx: Transaction, key: KeyRow, device: Device): Pro
   if (password === undefined && key.sealed !== null) return;
   const sealed = password && (await sealNow(tx, password, bindingOf({ ...key, device_id: device.id })));
   await updateKey(tx, key, { device_id: device.id, ...(sealed || {}) });
-  await record(tx, SYSTEM, { action: 'key.join', device, keyId: key.key_id });
+  await writeAudit(tx, SYSTEM, { action: 'key.join', device, keyId: key.key_id });
 }

@@ -1,7 +1,7 @@
 // The PINs and passwords that steps need. They are inherited like policy and sealed like keys.
 import { authorizeGlobal } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import type { SecretKind } from '../bitlocker/types.js';
 import type { Device } from '../fleet/types.js';
 import { Failure } from '../model/errors.js';
@@ -42,7 +42,7 @@ export async function setPolicySecret(
     await (secret === null
       ? tx.db.deleteFrom('secrets').where('name', '=', name).execute()
       : writeSecret(tx, name, secret));
-    await record(tx, actor, event);
+    await writeAudit(tx, actor, event);
   });
 }
 

@@ -1,7 +1,7 @@
 import { closeSync, fsyncSync, openSync, writeSync } from 'node:fs';
 import { authorizeGlobal } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
-import { record } from '../audit/write.js';
+import { writeAudit } from '../audit/write.js';
 import { Failure } from '../model/errors.js';
 import { type Context, locked, type Reader, type Transaction, transact } from '../store/context.js';
 import { fingerprintOf, type Keyring, newMasterKeyLine } from '../store/keyring.js';
@@ -77,7 +77,7 @@ export async function rekey(
       const secret = await readSecret(tx, name);
       if (secret !== undefined) await writeSecret(tx, name, secret);
     }
-    await record(tx, actor, event);
+    await writeAudit(tx, actor, event);
   });
   let resealed = 0;
   for (let after: string | undefined = ''; after !== undefined; ) {

@@ -2,7 +2,7 @@ import { refuse } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
 import { requestApproval, usableApproval, useApproval } from '../approvals/approvals.js';
 import type { ApprovalRequest, AwaitingApproval } from '../approvals/types.js';
-import { type AuditEvent, record } from '../audit/write.js';
+import { type AuditEvent, writeAudit } from '../audit/write.js';
 import { deviceById, lockDevice } from '../fleet/devices.js';
 import { authorizeUnlessOwner } from '../fleet/ownership.js';
 import type { Device } from '../fleet/types.js';
@@ -13,7 +13,7 @@ import { HOUR, MINUTE } from '../model/time.js';
 import { postNotice, tellAdmins, tellPeople } from '../outbox/notices.js';
 import type { Policy } from '../settings/policy.js';
 import { policyFor } from '../settings/resolve-policy.js';
-import { type Context, type Reader, type Transaction, takeTurn, transact } from '../store/context.js';
+import { advisoryLock, type Context, type Reader, type Transaction, transact } from '../store/context.js';
 import { countOf } from '../store/page.js';
 import { keyById } from './find.js';
 import { type KeyRow, passwordOf, updateKey } from './keys.js';
@@ -91,14 +91,14 @@ const rowsUnder = ({ db }: Reader, keyId: string): Promise<KeyRow[]> =>
 
 async function readPassword(context: Context, actor: Actor, { key, event }: Target): Promise<string> {
   try {
-    if (key.heldIn === 'entra') return await fetchEntraKey(context.graph, key.keyId);
+    if (key.keysHeldIn === 'entra') return await fetchEntraKey(context.graph, key.keyId);
     const row = (await rowsUnder(context, key.keyId)).find(({ id }) => id === key.id);
     const password = row && passwordOf(context, row);
     if (password) return password;
     throw new Failure('conflict', 'This stored key does not open. Try another key of the device, or restore a backup.');
   } catch (error) {
     if (error instanceof Failure)
-      await transact(context, (tx) => record(tx, actor, { ...event, outcome: 'failed', detail: error.message }));
+      await transact(context, (tx) => writeAudit(tx, actor, { ...event, outcome: 'failed', detail: error.message }));
     throw error;
   }
 }
@@ -149,10 +149,10 @@ export async function revealKey(
   const password = await readPassword(context, actor, target);
   const revealed = await transact(context, async (tx) => {
     if (target.device) await lockDevice(tx, target.device.id);
-    await takeTurn(tx, 'audit');
+    await advisoryLock(tx, 'audit');
     // Counted again in turn, so that simultaneous requests cannot pass the limit together.
     if (await isOverLimit(tx, actor)) return undefined;
-    await record(tx, actor, { ...target.event, detail: approval ? await useApproval(tx, approval) : undefined });
+    await writeAudit(tx, actor, { ...target.event, detail: approval ? await useApproval(tx, approval) : undefined });
     await announce(tx, actor, target);
     const rotateAt = await markRevealed(tx, target, password);
     return { key: target.key, password, rotateAt: target.device?.source === 'agent' ? rotateAt : null };

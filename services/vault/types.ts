@@ -1,4 +1,4 @@
-import type { Custody } from '../store/tables.js';
+import type { KeysHeldIn } from '../store/tables.js';
 
 /** A key without its password. */
 export interface KeyView {
@@ -13,7 +13,7 @@ export interface KeyView {
   mountPoint: string | null;
   /** `unconfirmed`: imported or listed by Entra, and not vouched for by an agent. */
   state: 'current' | 'earlier' | 'unconfirmed';
-  heldIn: Exclude<Custody, 'nowhere'>;
+  keysHeldIn: Exclude<KeysHeldIn, 'nowhere'>;
   createdAt: number;
   replacedAt: number | null;
   revealedAt: number | null;

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { SYSTEM } from '../../services/access/actors.js';
 import { writeCheckpoint } from '../../services/audit/checkpoints.js';
 import { verifyAudit } from '../../services/audit/verify.js';
-import { record } from '../../services/audit/write.js';
+import { writeAudit } from '../../services/audit/write.js';
 import { DAY } from '../../services/model/time.js';
 import { transact } from '../../services/store/context.js';
 import { readMeta, writeMeta } from '../../services/store/meta.js';
@@ -13,7 +13,8 @@ import { createWorld } from '../support/world.js';
 
 async function logOf(entries: number) {
   const world = await createWorld();
-  const append = (detail = 'entry') => transact(world.context, (tx) => record(tx, SYSTEM, { action: 'test', detail }));
+  const append = (detail = 'entry') =>
+    transact(world.context, (tx) => writeAudit(tx, SYSTEM, { action: 'test', detail }));
   while ((await world.audit()).length < entries) await append();
   const tamper = (...statements: string[]) =>
     transact(world.context, async ({ db }) => {

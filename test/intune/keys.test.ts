@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { UNRESTRICTED } from '../../services/access/scope.js';
 import { DAY } from '../../services/model/time.js';
 import { summarizeCounts } from '../../services/queries/summary.js';
 import { transact } from '../../services/store/context.js';
@@ -101,7 +102,12 @@ test('compliance shows where each current key is held', async () => {
     'A-OLD': 'nowhere',
   };
   expect(await custody()).toEqual(expected);
-  expect((await summarizeCounts(world.context, [], {})).custody).toEqual({ vault: 1, entra: 2, both: 2, nowhere: 3 });
+  expect((await summarizeCounts(world.context, UNRESTRICTED, {})).keysHeldIn).toEqual({
+    vault: 1,
+    entra: 2,
+    both: 2,
+    nowhere: 3,
+  });
 
   const rows = (await keyRows()).length;
   cloud.keys = [];

@@ -18,7 +18,7 @@ import { statusCard } from '../../cards/status.js';
 import { summaryCard } from '../../cards/summary.js';
 import { threadReplyCard } from '../../cards/thread-reply.js';
 import { whoamiCard } from '../../cards/whoami.js';
-import { newDevice } from '../../services/fleet/devices.js';
+import { deviceViewOf, newDevice } from '../../services/fleet/devices.js';
 import { GB } from '../../services/model/bytes.js';
 import { cleanUpTargets } from '../../services/model/step.js';
 import { DAY, HOUR } from '../../services/model/time.js';
@@ -33,9 +33,9 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
   const page = (make, size = 10) => ({ items: some(make, size), total: length * 12, page: length > 0 ? 1 : 0, size });
   const place = { organization: 'contoso', location: 'berlin' };
   const deviceOf = (name, more = {}): any => ({
-    ...newDevice({ hostname: t(name), serialNumber: t('PF3TEST1') }, place, now - 90 * DAY),
-    claimed_user: t('owner@example.com'),
-    reported_at: now - HOUR / 3,
+    ...deviceViewOf(newDevice({ hostname: t(name), serialNumber: t('PF3TEST1') }, place, now - 90 * DAY)),
+    user: t('owner@example.com'),
+    reportedAt: now - HOUR / 3,
     verdict: 'non-compliant',
     cause: 'suspended',
     ...more,
@@ -102,16 +102,16 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
   });
   const alert = (kind, more = {}): any => ({
     id: 'alert',
-    device_id: laptop.id,
+    deviceId: laptop.id,
     kind,
     subject: 'v0',
     cause: 'suspended',
     severity: 'critical',
     summary: t('C: BitLocker is suspended'),
-    opened_at: now - 2 * HOUR,
-    resolved_at: null,
-    acknowledged_by: null,
-    snoozed_until: null,
+    openedAt: now - 2 * HOUR,
+    resolvedAt: null,
+    acknowledgedBy: null,
+    snoozedUntil: null,
     ...more,
   });
   const view = (kind, more = {}, parts = {}): any => ({
@@ -123,7 +123,7 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
     ...parts,
   });
   const listed = (n) => ({
-    ...alert('bitlocker', { acknowledged_by: n === 1 ? t('Operator') : null }),
+    ...alert('bitlocker', { acknowledgedBy: n === 1 ? t('Operator') : null }),
     ...place,
     hostname: t(`HR-LT-00${n}`),
   });
@@ -136,7 +136,7 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
     ...place,
     mountPoint: t('C:'),
     state: n === 1 ? 'earlier' : 'current',
-    heldIn: n ? 'vault' : 'both',
+    keysHeldIn: n ? 'vault' : 'both',
     createdAt: now - (n + 1) * 30 * DAY,
     replacedAt: now - 30 * DAY,
     revealedAt: n === 1 ? now - 30 * DAY : null,
@@ -155,7 +155,7 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
     counts: counts(0),
     causes: some((n) => ({ cause: finding(n).code, devices: 7 - n }), 5),
     worst: some((n) => deviceOf(`HR-LT-00${n}`), 5),
-    custody: { vault: 100 * length, both: 20 * length, entra: length, nowhere: length },
+    keysHeldIn: { vault: 100 * length, both: 20 * length, entra: length, nowhere: length },
     recoveryGroups: some((n) => ({ group: t(`ThinkPad T14, BIOS 1.4${n}`), devices: 3 }), 5),
     revealedNotRotated: length,
     filling: { items: some(filling, 5), total: 2 * length },
@@ -223,7 +223,7 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
     'threshold alert': alertCard(
       view(
         'space',
-        { acknowledged_by: t('Operator'), snoozed_by: t('Operator'), snoozed_until: now + DAY },
+        { acknowledgedBy: t('Operator'), snoozedBy: t('Operator'), snoozedUntil: now + DAY },
         {
           volume: {
             ...volume(),
@@ -236,7 +236,7 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
       moment,
     ),
     'resolved alert': alertCard(
-      view('space', { resolved_at: now, resolution: t('Recovered: 60 GB free.') }, { job: cleaned }),
+      view('space', { resolvedAt: now, resolution: t('Recovered: 60 GB free.') }, { job: cleaned }),
       moment,
     ),
     'BitLocker alert': alertCard(view('bitlocker', {}, { job: job() }), moment),
@@ -250,7 +250,7 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
     }),
     group: groupCard({
       id: 'g',
-      gate: 'rollout',
+      rule: 'rollout',
       open: length * 12,
       critical: length,
       resolved: 0,
