@@ -14,17 +14,26 @@ const serviceSuitesOn = (name: string) => ({
   test: { ...shared, name, include: SERVICE_SUITES, isolate: false, env: { TEST_STORE: name } },
 });
 
+/** For use while editing: the rules, and the main scenarios on SQLite. They need no build. */
+const QUICK_SUITES = [
+  'test/{layers,docs}.test.ts',
+  'test/{bitlocker,cards,files,forecast,model,settings,store}/**/*.test.ts',
+  'test/scenarios/{alerts,approvals,chat,jobs,keys}.test.ts',
+];
+
+const projectsByMode: Record<string, object[]> = {
+  screenshots: [{ test: { ...shared, name: 'screenshots', include: ['test/**/*.screenshots.ts'] } }],
+  quick: [{ test: { ...shared, name: 'quick', include: QUICK_SUITES, isolate: false } }],
+};
+
 export default defineConfig(({ mode }) => ({
   test: {
-    globalSetup: ['test/support/announce-skips.ts'],
-    maxWorkers: 3,
-    projects:
-      mode === 'screenshots'
-        ? [{ test: { ...shared, name: 'screenshots', include: ['test/**/*.screenshots.ts'] } }]
-        : [
-            { test: { ...shared, name: 'other', include: ['test/**/*.test.ts'], exclude: SERVICE_SUITES } },
-            serviceSuitesOn('sqlite'),
-            ...(process.env.TEST_DATABASE_URL ? [serviceSuitesOn('postgres')] : []),
-          ],
+    globalSetup: mode === 'quick' ? [] : ['test/support/announce-skips.ts'],
+    maxWorkers: mode === 'quick' ? 2 : 3,
+    projects: projectsByMode[mode] ?? [
+      { test: { ...shared, name: 'other', include: ['test/**/*.test.ts'], exclude: SERVICE_SUITES } },
+      serviceSuitesOn('sqlite'),
+      ...(process.env.TEST_DATABASE_URL ? [serviceSuitesOn('postgres')] : []),
+    ],
   },
 }));
