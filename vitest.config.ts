@@ -14,7 +14,7 @@ const serviceSuitesOn = (name: string) => ({
   test: { ...shared, name, include: SERVICE_SUITES, isolate: false, env: { TEST_STORE: name } },
 });
 
-/** For use while editing: the rules, and the main scenarios on SQLite. They need no build. */
+/** For use while editing: the rules, and the main scenarios on SQLite. */
 const QUICK_SUITES = [
   'test/{layers,docs}.test.ts',
   'test/{bitlocker,cards,files,forecast,model,settings,store}/**/*.test.ts',

@@ -119,6 +119,8 @@ const deviceSchema = identitySchema.extend({
   entraDeviceId: text(64).nullish(),
   manufacturer: text(128).nullish(),
   model: text(128).nullish(),
+  /** The asset tag of the SMBIOS enclosure. */
+  assetTag: text(128).nullish(),
   biosVersion: text(128).nullish(),
   agentVersion: text(32).nullish(),
   /** Who the device says is signed in. It is shown, and grants nothing. */
