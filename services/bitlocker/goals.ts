@@ -61,3 +61,10 @@ export function offeredGoals(situation: Situation): Goal[] {
   const rank = (goal: Goal): number => Number(goal.kind === 'comply' || cures(goal, codes));
   return candidates.flatMap((goal) => (goal && acts(goal) ? goal : [])).sort((a, b) => rank(b) - rank(a));
 }
+
+const BULK_GOALS = new Map<string, Goal>();
+
+/** What "Fix all" queues for a list of devices that was filtered by this finding. */
+export function bulkGoalOf(finding: string | undefined): Goal {
+  return BULK_GOALS.get(finding ?? '') ?? { kind: 'comply' };
+}
