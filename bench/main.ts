@@ -1,4 +1,5 @@
-// npm run bench [-- throughput | cadence | storage]. docs/performance.md says what each figure means.
+// npm run bench [-- throughput | cadence | storage | largest]. docs/performance.md says what each figure means.
+
 import { rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { teamsSettingsOf } from '../cli/start-demo.js';
@@ -8,7 +9,9 @@ import { DAY, SECOND } from '../services/model/time.js';
 import { transact } from '../services/store/context.js';
 import { writeMeta } from '../services/store/meta.js';
 import { keepCadence, surge } from './cadence.js';
+import { KINDS } from './fleet.js';
 import { newSite, openSite, type Site } from './installation.js';
+import { stallOfLargestReport } from './largest-report.js';
 import { percentile, useBot, type Waits } from './people.js';
 import { type Server, startProcess } from './processes.js';
 import { type Agents, agentsOf, flood } from './reports.js';
@@ -127,6 +130,10 @@ try {
     const large = await fleetOf(LARGE);
     if (wanted('throughput')) await throughput(large);
     if (wanted('cadence')) await cadence(large);
+  }
+  if (wanted('largest')) {
+    const stall = await stallOfLargestReport(await serve(await fleetOf(KINDS)));
+    show('Largest allowed report: longest stall of the event loop', stall, 'ms', ['at most', 200]);
   }
   if (wanted('storage')) {
     const days = [60, 120, 180];

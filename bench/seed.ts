@@ -1,4 +1,5 @@
 // Fills a database. The first devices go through the real intake; the rest are copies of their rows.
+
 import { randomUUID } from 'node:crypto';
 import { hashToken } from '../services/access/tokens.js';
 import { newDevice } from '../services/fleet/devices.js';
@@ -8,7 +9,7 @@ import { parseReport } from '../services/model/parse-report.js';
 import { type Context, type Transaction, transact } from '../services/store/context.js';
 import { seal } from '../services/store/keyring.js';
 import type { Row } from '../services/store/tables.js';
-import { bindingOf } from '../services/vault/keys.js';
+import { bindingOf, secretIdOf } from '../services/vault/keys.js';
 import { HISTORY, hostnameOf, KINDS, keyIdOf, passwordOf, placeOf, reportOf, tokenOf } from './fleet.js';
 
 interface Original {
@@ -40,7 +41,7 @@ async function originalOf({ db }: Context, id: string): Promise<Original> {
   };
 }
 
-async function copy({ db, keyring }: Transaction, originals: Original[], first: number): Promise<void> {
+async function copy({ db, keyring, auditKey }: Transaction, originals: Original[], first: number): Promise<void> {
   const copies = originals.map((original, kind) => {
     const [n, device_id] = [first + kind, randomUUID()];
     const [hostname, serial] = [hostnameOf(n), `sn${n}`];
@@ -54,7 +55,8 @@ async function copy({ db, keyring }: Transaction, originals: Original[], first: 
     };
     const keys = original.keys.map((key, index) => {
       const own = { ...key, id: randomUUID(), device_id, key_id: keyIdOf(2 * n + index) };
-      return { ...own, ...seal(keyring, 1, passwordOf(2 * n + index), bindingOf(own)) };
+      const password = passwordOf(2 * n + index);
+      return { ...own, secret_id: secretIdOf({ auditKey }, password), ...seal(keyring, 1, password, bindingOf(own)) };
     });
     const state = keys.reduce(
       (text, key, index) => text.replace(keyIdOf(2 * kind + index), key.key_id),

@@ -36,11 +36,6 @@ export const showAudit = async ({ context, actor, moment }: Turn, filter: AuditF
 
 /** Undefined when no key matches. */
 export async function showKeys({ context, actor, moment }: Turn, terms: string[], page = 0): Promise<Card | undefined> {
-  const keys = await findKeys(context, actor, terms);
-  if (keys.length === 0) return undefined;
-  return keysCard(
-    { items: keys.slice(page * KEYS, (page + 1) * KEYS), total: keys.length, page, size: KEYS },
-    terms,
-    moment,
-  );
+  const keys = await findKeys(context, actor, terms, { page, size: KEYS });
+  return keys.total > 0 ? keysCard(keys, terms, moment) : undefined;
 }

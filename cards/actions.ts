@@ -10,6 +10,7 @@ export type Verb =
   | 'bulk.start'
   | 'cleanup.open'
   | 'cleanup.start'
+  | 'device.readmit'
   | 'device.show'
   | 'group.acknowledge'
   | 'group.page'
@@ -22,7 +23,9 @@ export type Verb =
   | 'list.alerts'
   | 'list.audit'
   | 'list.devices'
-  | 'list.filling';
+  | 'list.filling'
+  | 'twin.open'
+  | 'twin.settle';
 
 type Data = Record<string, unknown>;
 

@@ -4,7 +4,7 @@ import { intentOf } from '../services/model/intent.js';
 import type { BitLockerState, Volume } from '../services/model/report.js';
 import { MINUTE } from '../services/model/time.js';
 import type { DeviceDetail } from '../services/queries/types.js';
-import { openDialog, secondary } from './actions.js';
+import { execute, openDialog, secondary } from './actions.js';
 import {
   BOLD,
   type Card,
@@ -21,12 +21,14 @@ import {
   SUBTLE,
   section,
   stack,
+  type Tone,
   text,
   tight,
 } from './elements.js';
 import { findingLines } from './findings.js';
 import { cancelButton, isActive, jobPanel } from './job.js';
 import { formatKeysHeldIn } from './keys.js';
+import { twinButton } from './twins.js';
 import { freeSpace, outlookOf, usageBar, volumeName, volumeTone } from './volume.js';
 import { dateOf, duration, formatPlace, timeOf, verdictWords } from './words.js';
 
@@ -104,9 +106,10 @@ function about({ device, state, keys }: DeviceDetail, moment: Moment): Elements 
   ];
 }
 
-function buttons({ device, goals, job, keys, volumes: spaces }: DeviceDetail): Elements {
+function buttons({ device, goals, job, keys, twinId, volumes: spaces }: DeviceDetail): Elements {
   const { id } = device;
-  const idle = device.source === 'agent' && device.retiredAt === null && job?.state !== 'running';
+  const idle =
+    device.source === 'agent' && device.retiredAt === null && device.revokedAt === null && job?.state !== 'running';
   const cleanUps = spaces.slice(0, SHOWN_VOLUMES).map((volume, index, all) => {
     const action = openDialog(
       `Free up space on ${/^[A-Z]:/i.exec(volume.mountPoint ?? '')?.[0] ?? `volume ${index + 1}`}`,
@@ -123,6 +126,8 @@ function buttons({ device, goals, job, keys, volumes: spaces }: DeviceDetail): E
     ...(idle ? [...jobs, ...cleanUps] : []),
     keys.length > 0 && openDialog('Recovery keys', 'key.find', { terms: [id] }),
     isActive(job) && cancelButton(job),
+    twinId && twinButton(twinId),
+    device.revokedAt !== null && execute('Readmit', 'device.readmit', { id }),
   ];
 }
 
@@ -141,11 +146,27 @@ function provenance({ source, cause, verdict }: DeviceView): Element | false {
   return text([`Intune ${state}. `, BOLD], 'Install the agent for details and fixes.');
 }
 
+/** What an admin has decided about the device, or has yet to decide. */
+function standing({ device, twinId }: DeviceDetail, moment: Moment): Elements {
+  const warning = (words: string): Element => text([words, { ...BOLD, color: 'warning' }]);
+  return [
+    device.revokedAt !== null &&
+      warning(
+        `Revoked on ${dateOf(device.revokedAt, moment)}. It can neither report nor enroll until an admin readmits it.`,
+      ),
+    twinId && warning(`${twinId === device.id ? 'A newer' : 'An older'} device seems to be the same machine.`),
+  ];
+}
+
+function statusOf({ verdict, retiredAt, revokedAt }: DeviceView): { label: string; tone: Tone } {
+  if (revokedAt !== null) return { label: retiredAt === null ? 'Revoked' : 'Retired and revoked', tone: 'warning' };
+  return retiredAt === null ? verdictWords[verdict] : { label: 'Retired', tone: 'default' };
+}
+
 /** `shared` is for a card that a person puts into any conversation, where the bot may not be: it has no buttons or keys. */
 export function deviceCard(detail: DeviceDetail, moment: Moment, shared = false): Card {
   const { device, state, job, exemption } = detail;
-  const { label, tone } =
-    device.retiredAt === null ? verdictWords[device.verdict] : ({ label: 'Retired', tone: 'default' } as const);
+  const { label, tone } = statusOf(device);
   const findings = state?.findings ?? [];
   return card(
     `${device.hostname}: ${label}`,
@@ -160,6 +181,7 @@ export function deviceCard(detail: DeviceDetail, moment: Moment, shared = false)
           device.sharesToken && 'Shares its token with another machine',
         ),
       ),
+      ...standing(detail, moment),
       provenance(device),
       device.verdict === 'exempt' &&
         exemption &&

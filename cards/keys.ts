@@ -35,11 +35,16 @@ export const keyIdLine = ({ keyId }: KeyView): Element =>
 export const keyOwner = (key: KeyView): string =>
   [clip(key.hostname || 'Unnamed device', 64), clip(key.mountPoint ?? '', 40)].join(' ').trim();
 
+const UNWATCHED = {
+  retired: 'Last known key of a retired device',
+  twin: 'Last known key of a device that seems to be replaced',
+};
+
 export function keyLines(key: KeyView, moment: Moment): Elements {
   const states = {
     current: 'Current key',
     earlier: `Earlier key, replaced ${dateOf(key.replacedAt ?? 0, moment)}`,
-    unconfirmed: 'Not confirmed by an agent',
+    unconfirmed: key.unwatched ? UNWATCHED[key.unwatched] : 'Not confirmed by an agent',
   };
   const revealed = key.revealedAt !== null && `revealed ${timeOf(key.revealedAt, moment)}`;
   const warning = (words: string): Element => near(text([words, { color: 'attention' }]));

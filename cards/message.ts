@@ -1,5 +1,6 @@
 import type { Notice } from '../services/outbox/types.js';
 import { BOLD, type Card, card, clip, headline, near, SMALL, text } from './elements.js';
+import { twinButton } from './twins.js';
 
 /** A short answer. It is a card, since a plain message would be read as Markdown. */
 export const messageCard = (message: string): Card => card(message, [text(message)]);
@@ -8,10 +9,14 @@ export const refusalCard = (message: string): Card => card(message, [text([messa
 
 const SHOWN_LINES = 30;
 
-export const noticeCard = ({ title, text: words, lines = [] }: Notice): Card =>
-  card(`${title}: ${words}`, [
-    headline('accent', 'Notice', title),
-    text(words),
-    ...lines.slice(0, SHOWN_LINES).map((line) => near(text(clip(line, 300)))),
-    lines.length > SHOWN_LINES && text([`And ${lines.length - SHOWN_LINES} more.`, SMALL]),
-  ]);
+export const noticeCard = ({ title, text: words, lines = [], more = 0, twinId }: Notice): Card =>
+  card(
+    `${title}: ${words}`,
+    [
+      headline('accent', 'Notice', title),
+      text(words),
+      ...lines.slice(0, SHOWN_LINES).map((line) => near(text(clip(line, 300)))),
+      lines.length + more > SHOWN_LINES && text([`And ${lines.length + more - SHOWN_LINES} more.`, SMALL]),
+    ],
+    [twinId && twinButton(twinId)],
+  );

@@ -1,4 +1,5 @@
 // The two dialogs of a reveal. Neither may ever be posted as a message.
+import { plural } from '../services/model/text.js';
 import { type RevealedKey, type RevealTerms, revealReasons } from '../services/vault/types.js';
 import { submit } from './actions.js';
 import {
@@ -22,7 +23,7 @@ import { timeOf } from './words.js';
 
 /** `retry` is what was typed before, with what was wrong with it. */
 export function revealDialog(
-  { key, ticketPattern, needsApproval }: RevealTerms,
+  { key, ticketPattern, needsApproval, otherHomes }: RevealTerms,
   pass: string,
   moment: Moment,
   retry?: { problem: string; reason: string; note: string },
@@ -38,6 +39,11 @@ export function revealDialog(
     [
       text([keyOwner(key), { ...BOLD, size: 'Medium' }]),
       near(stack(keyLines(key, moment))),
+      otherHomes > 0 &&
+        text([
+          `This password was also seen on ${plural(otherHomes, 'other device')}. The strictest policy applies.`,
+          { color: 'warning' },
+        ]),
       retry && text([retry.problem, { ...BOLD, color: 'attention' }]),
       { type: 'Input.ChoiceSet', id: 'reason', label: 'Reason', choices, value: reason?.value },
       {

@@ -21,7 +21,7 @@ export const keyActions = {
 
   'key.open': dialogAction({ id }, async (turn, data) => {
     const terms = await revealTerms(turn.context, turn.actor, data.id);
-    return revealDialog(terms, await issuePass(turn, ['key.reveal', data.id]), turn.moment);
+    return revealDialog(terms, await issuePass(turn, ['key.reveal', terms.key.id]), turn.moment);
   }),
 
   'key.reveal': dialogAction({ id, pass: id, reason: typed, note: typed }, async (turn, { pass, ...request }) => {

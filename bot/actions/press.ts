@@ -4,10 +4,17 @@ import type { Answer, Turn } from '../turn.js';
 import type { Action } from './action.js';
 import { alertActions } from './alerts.js';
 import { browseActions } from './browse.js';
+import { deviceActions } from './devices.js';
 import { jobActions } from './jobs.js';
 import { keyActions } from './keys.js';
 
-export const actions: Record<Verb, Action> = { ...alertActions, ...browseActions, ...jobActions, ...keyActions };
+export const actions: Record<Verb, Action> = {
+  ...alertActions,
+  ...browseActions,
+  ...deviceActions,
+  ...jobActions,
+  ...keyActions,
+};
 
 export async function press(turn: Turn, verb: unknown, data: unknown, inDialog: boolean): Promise<Answer> {
   const action = typeof verb === 'string' && Object.hasOwn(actions, verb) ? actions[verb as Verb] : undefined;

@@ -3,7 +3,7 @@ import { statusCard } from '../../cards/status.js';
 import { summaryCard } from '../../cards/summary.js';
 import { whoamiCard } from '../../cards/whoami.js';
 import { authorize } from '../../services/access/authorize.js';
-import { assignOwner, retireDevice, revokeDeviceToken } from '../../services/admin/devices.js';
+import { assignOwner, retireDevice, revokeDevice } from '../../services/admin/devices.js';
 import { findOneDevice } from '../../services/fleet/find.js';
 import type { Device } from '../../services/fleet/types.js';
 import { readStatus } from '../../services/health/status.js';
@@ -129,12 +129,12 @@ export const commands: Record<CommandName, Command> = {
   },
   revoke: {
     example: 'revoke DEVICE',
-    does: 'Revokes its token.',
+    does: 'Keeps its machine from reporting or enrolling, until you readmit it from its card.',
     forAdmins: true,
     async run(turn, { rest }) {
       const device = await targetOf(turn, 'device.revoke', rest);
-      await revokeDeviceToken(turn.context, turn.actor, device.id);
-      return `The token of ${device.hostname} is revoked. Its keys are kept.`;
+      await revokeDevice(turn.context, turn.actor, device.id);
+      return `${device.hostname} is revoked, and can neither report nor enroll. Its keys are kept.`;
     },
   },
   ...intuneCommands,

@@ -69,8 +69,13 @@ const search: Invoke = {
       ...CardFactory.adaptiveCard(deviceCard(await deviceDetail(context, actor, id), moment, true).content),
       preview: CardFactory.thumbnailCard(inert(hostname), verdictWords[verdict].label),
     }));
+    const more =
+      devices.length > SEARCH_RESULTS
+        ? [CardFactory.thumbnailCard('More devices match', 'Type more of the name.')]
+        : [];
+    const shown = [...(await Promise.all(attachments)), ...more];
     return {
-      composeExtension: { type: 'result', attachmentLayout: 'list', attachments: await Promise.all(attachments) },
+      composeExtension: { type: 'result', attachmentLayout: 'list', attachments: shown },
     };
   },
   refusal: (text) => ({ composeExtension: { type: 'message', text } }),

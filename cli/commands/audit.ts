@@ -1,6 +1,7 @@
 import { Command, Option } from 'commander';
 import type { AuditFilter } from '../../services/audit/types.js';
 import { verifyAudit } from '../../services/audit/verify.js';
+import { auditReading } from '../../services/audit/write.js';
 import { csvLine } from '../../services/files/csv-line.js';
 import { Failure } from '../../services/model/errors.js';
 import { plural } from '../../services/model/text.js';
@@ -38,7 +39,11 @@ const list = filtering('list', 'Show entries, the newest first')
   .option('--json', 'print JSON')
   .action((options: FilterOptions & Format & { limit: number }) =>
     withInstallation(options, async (context, actor) => {
-      const { items } = await searchAudit(context, actor, filterOf(context, options), { page: 0, size: options.limit });
+      const filter = filterOf(context, options);
+      const { items, total } = await searchAudit(context, actor, filter, { page: 0, size: options.limit });
+      await auditReading(context, actor, { action: 'audit.read', detail: JSON.stringify(filter) });
+      if (total > items.length && !options.json)
+        console.error(`These are the newest ${items.length} of ${total} entries. Raise --limit for more.`);
       printRecords(
         items,
         ['seq', 'at', 'actor', 'action', 'outcome', 'hostname', 'keyId', 'reason', 'detail'],

@@ -1,5 +1,6 @@
 import { Command, Option } from 'commander';
 import { Failure } from '../../services/model/errors.js';
+import { ALL } from '../../services/model/page.js';
 import { cleanText, plural } from '../../services/model/text.js';
 import { isoTime } from '../../services/model/time.js';
 import { checkVault } from '../../services/vault/check.js';
@@ -38,8 +39,7 @@ const list = dataCommand('list', 'List the keys, without their passwords')
   .action((search: string | undefined, options: DataOptions & Format) =>
     withInstallation(options, async (context, actor) => {
       const keys: KeyView[] = [];
-      for await (const key of search ? await findKeys(context, actor, [search]) : listKeys(context, actor))
-        keys.push(key);
+      for await (const key of listKeys(context, actor, search)) keys.push(key);
       keys.sort((a, b) => a.hostname.localeCompare(b.hostname) || b.createdAt - a.createdAt);
       printRecords(
         keys.map(recordOf),
@@ -69,7 +69,7 @@ const reveal = dataCommand('reveal', 'Show a recovery password, for when Teams i
   .option('--json', 'print JSON')
   .action((search: string, options: DataOptions & Format & { reason: string; note: string; row?: string }) =>
     withInstallation(options, async (context, actor) => {
-      const { id } = pick(await findKeys(context, actor, [search]), options.row);
+      const { id } = pick((await findKeys(context, actor, [search], ALL)).items, options.row);
       const result = await revealKey(context, actor, { id, reason: options.reason, note: options.note });
       if ('awaiting' in result) throw new Failure('denied', 'This key needs an approval in Teams.');
       if (options.json) return printJson({ ...recordOf(result.key), password: result.password });

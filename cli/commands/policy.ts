@@ -1,5 +1,6 @@
 import { text as readAll } from 'node:stream/consumers';
 import { Argument, Command } from 'commander';
+import { auditReading } from '../../services/audit/write.js';
 import type { SecretKind } from '../../services/bitlocker/types.js';
 import { findOneDevice } from '../../services/fleet/find.js';
 import { formatBytes } from '../../services/model/bytes.js';
@@ -28,6 +29,7 @@ const explain = dataCommand('explain', "Show each of a device's settings, and wh
   .action((name: string, options: DataOptions & Format) =>
     withInstallation(options, async (context, actor) => {
       const device = await findOneDevice(context, actor, name);
+      await auditReading(context, actor, { action: 'policy.read', device });
       const secrets = [...(await secretNames(context, device, true))].map(([kind, source]) => ({
         setting: `secret.${kind}`,
         value: '(in the vault)',

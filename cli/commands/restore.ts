@@ -1,13 +1,16 @@
 import type { Command } from 'commander';
 import { commandLineActor } from '../../services/access/actors.js';
+import { describeEndedWork } from '../../services/backup/end-work.js';
 import { describeLoss } from '../../services/backup/lost-entries.js';
 import { type RestoreRequest, restore } from '../../services/backup/restore.js';
 import { describeSoundness } from '../../services/backup/soundness.js';
+import { dataFolder, requireRestorable } from '../../services/installation/data-folder.js';
 import { plural } from '../../services/model/text.js';
 import { type DataOptions, dataCommand, openOptions } from '../installation.js';
 import { type Format, printJson } from '../print.js';
 
 async function run(file: string, options: DataOptions & Format & Omit<RestoreRequest, 'file'>): Promise<void> {
+  requireRestorable(dataFolder(options.data), process.env, options.config);
   const result = await restore(openOptions(options), commandLineActor(process.env), { ...options, file });
   if (options.json) return printJson(result);
   const { damage, lost, keysLeftBehind, keptAside } = result;
@@ -15,10 +18,14 @@ async function run(file: string, options: DataOptions & Format & Omit<RestoreReq
     `Restored ${file}: ${describeSoundness(result)}.`,
     damage,
     describeLoss(lost),
+    describeEndedWork(result),
     keptAside.database && `The replaced database is kept: ${keptAside.database}`,
     keysLeftBehind && `It alone holds ${plural(keysLeftBehind, 'key')}, so do not delete it.`,
     keptAside.checkpoints && `The earlier checkpoints are kept: ${keptAside.checkpoints}`,
     lost.entries && 'Repeat any revocation made since the backup, and enroll again the devices that joined since.',
+    lost.entries &&
+      keysLeftBehind === null &&
+      'Rotate any key that was revealed since; the log of the server names them.',
   ];
   console.log(lines.filter(Boolean).join('\n'));
 }

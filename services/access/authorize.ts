@@ -1,6 +1,7 @@
 import { type AuditEvent, writeAudit } from '../audit/write.js';
 import { Failure } from '../model/errors.js';
 import { roles } from '../settings/config.js';
+import type { Place } from '../settings/resolve-policy.js';
 import { type Context, transact } from '../store/context.js';
 import { anyOf, areasOf, inScope, permissionsOf, scopeOf } from './scope.js';
 import type { Actor, Permission, Scope } from './types.js';
@@ -11,7 +12,7 @@ export async function refuse(context: Context, actor: Actor, event: AuditEvent, 
   throw failure;
 }
 
-function obstacle(actor: Actor, permission: Permission, { device }: AuditEvent): string | undefined {
+function obstacle(actor: Actor, permission: Permission, device: Place | undefined): string | undefined {
   const areas = areasOf(actor, permission);
   const unchecked = actor.groupsUnknown ? ' Your groups could not be checked just now, so try again shortly.' : '';
   if (areas.length === 0) {
@@ -30,6 +31,10 @@ function obstacle(actor: Actor, permission: Permission, { device }: AuditEvent):
   return undefined;
 }
 
+/** Whether `authorize` would let the actor do it in that place. */
+export const mayDo = (actor: Actor, permission: Permission, place: Place): boolean =>
+  obstacle(actor, permission, place) === undefined;
+
 /**
  * Refuses unless the actor has the permission: on the event's device if it names one, else somewhere.
  * Gives the scope that the rest of the call must keep to. Call it before the transaction, which a refusal would undo.
@@ -40,7 +45,7 @@ export async function authorize(
   permission: Permission,
   event: AuditEvent,
 ): Promise<Scope> {
-  const problem = obstacle(actor, permission, event);
+  const problem = obstacle(actor, permission, event.device);
   return problem ? refuse(context, actor, event, new Failure('denied', problem)) : scopeOf(actor, permission);
 }
 

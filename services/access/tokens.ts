@@ -1,6 +1,7 @@
 // Enrollment and API tokens. Only their hashes are stored.
+
 import { createHash, randomBytes } from 'node:crypto';
-import { writeAudit } from '../audit/write.js';
+import { auditReading, writeAudit } from '../audit/write.js';
 import { Failure } from '../model/errors.js';
 import { cleanText } from '../model/text.js';
 import { type Context, type Reader, transact } from '../store/context.js';
@@ -63,6 +64,7 @@ export async function createToken(
 
 export async function listTokens(context: Context, actor: Actor): Promise<Token[]> {
   await authorizeGlobal(context, actor, { action: 'token.list' });
+  await auditReading(context, actor, { action: 'token.list' });
   return context.db.selectFrom('tokens').selectAll().orderBy('created_at').execute();
 }
 

@@ -1,4 +1,4 @@
-// What an admin can do to a device. None of it touches the device's keys.
+// What an admin can do to a device. None of it loses a key.
 import { authorize } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
 import { closeAlerts } from '../alerts/observe.js';
@@ -41,7 +41,12 @@ export async function moveDevice(context: Context, actor: Actor, deviceId: strin
     ...event,
     device: { ...(await deviceById(context, deviceId)), ...place },
   });
-  await manage(context, actor, deviceId, event, (tx, device) => updateDevice(tx, device, place));
+  await manage(context, actor, deviceId, event, async (tx, device) => {
+    // An imported key is also found in the place that it was stored for, so that moves too.
+    const keys = tx.db.updateTable('recovery_keys').set(place).where('device_id', '=', deviceId);
+    await keys.where('organization', '=', device.organization).where('location', '=', device.location).execute();
+    await updateDevice(tx, device, place);
+  });
 }
 
 /** It leaves counts and alerts. If it reports again, it is back. */
@@ -51,12 +56,33 @@ export function retireDevice(context: Context, actor: Actor, deviceId: string): 
     if (job) await finishJob(tx, device, job, 'cancelled', 'The device was retired.');
     await closeAlerts(tx, device.id, 'The device was retired.');
     await updateDevice(tx, device, { retired_at: tx.clock(), review_at: null, report_due_at: null });
+    await releaseTwins(tx, device.id);
   });
 }
 
-/** Clones share the token, so it is revoked for all of them. */
-export function revokeDeviceToken(context: Context, actor: Actor, deviceId: string): Promise<void> {
-  return manage(context, actor, deviceId, { action: 'device.revoke' }, (tx, { token_hash }) =>
-    tx.db.updateTable('devices').set({ token_hash: null }).where('token_hash', '=', token_hash).execute(),
-  );
+/** The devices that this one seemed to replace are on their own again, and alert if they are stale. */
+async function releaseTwins({ db, clock }: Transaction, deviceId: string): Promise<void> {
+  await db.updateTable('devices').set({ twin_id: null, review_at: clock() }).where('twin_id', '=', deviceId).execute();
+}
+
+/** Its machine can neither report nor enroll until it is readmitted. Clones share the token, so they are revoked too. */
+export function revokeDevice(context: Context, actor: Actor, deviceId: string): Promise<void> {
+  return manage(context, actor, deviceId, { action: 'device.revoke' }, async (tx, device) => {
+    if (device.source !== 'agent') throw new Failure('conflict', `${device.hostname} has no agent to revoke.`);
+    const sharing = tx.db.selectFrom('devices').selectAll().where('token_hash', '=', device.token_hash);
+    for (const one of [device, ...(await sharing.where('id', '!=', deviceId).execute())]) {
+      const job = await activeJob(tx, one.id);
+      if (job) await finishJob(tx, one, job, 'cancelled', 'The device was revoked.');
+      await updateDevice(tx, one, { token_hash: null, revoked_at: one.revoked_at ?? tx.clock() });
+      await releaseTwins(tx, one.id);
+    }
+  });
+}
+
+/** The revoked token stays dead. The machine enrolls as a new device, which an admin can merge with this one. */
+export function readmitDevice(context: Context, actor: Actor, deviceId: string): Promise<void> {
+  return manage(context, actor, deviceId, { action: 'device.readmit' }, (tx, device) => {
+    if (device.revoked_at === null) throw new Failure('conflict', `${device.hostname} is not revoked.`);
+    return updateDevice(tx, device, { revoked_at: null });
+  });
 }

@@ -22,7 +22,7 @@ export const alertsWithin = ({ db }: Reader, scope: Scope): AlertQuery =>
     .selectFrom('alerts')
     .innerJoin('devices', 'devices.id', 'alerts.device_id')
     .selectAll('alerts')
-    .select(['hostname', 'organization', 'location', 'source'])
+    .select(['hostname', 'organization', 'location', 'source', 'former_names'])
     .where(withinScope(scope, 'devices'));
 
 export const groupMembers = (context: Reader, scope: Scope, groupId: string): AlertQuery =>

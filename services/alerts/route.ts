@@ -15,7 +15,7 @@ const BATCH = 200;
 /** A group changes with each of its members; this gathers those changes into one edit. */
 const GROUP_EDIT_DELAY = 5 * SECOND;
 
-type Placed = Pick<Device, 'id' | 'hostname' | 'organization' | 'location'>;
+type Placed = Pick<Device, 'id' | 'hostname' | 'organization' | 'location' | 'former_names'>;
 type Link = Pick<Post, 'id' | 'kind' | 'conversation'> & { alert_id: string };
 
 interface Due {
@@ -30,12 +30,12 @@ async function takeDue(tx: Transaction): Promise<Due[]> {
     .selectFrom('alerts')
     .innerJoin('devices', 'devices.id', 'alerts.device_id')
     .selectAll('alerts')
-    .select(['hostname', 'organization', 'location'])
+    .select(['hostname', 'organization', 'location', 'former_names'])
     .where((eb) => eb.or([eb('route_at', '<=', now), eb('escalate_at', '<=', now)]))
     .limit(BATCH);
   const rows = await (tx.store.dialect === 'postgres' ? query.forUpdate('alerts').skipLocked() : query).execute();
-  return rows.map(({ hostname, organization, location, ...alert }) => {
-    const device = { id: alert.device_id, hostname, organization, location };
+  return rows.map(({ hostname, organization, location, former_names, ...alert }) => {
+    const device = { id: alert.device_id, hostname, organization, location, former_names };
     const quiet = alert.resolved_at === null ? quietUntil(tx.config, device, alert.snoozed_until, now) : null;
     if ((alert.escalate_at ?? Infinity) <= now) {
       // Whoever is on call gets their full time to notice after the quiet ends.

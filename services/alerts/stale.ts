@@ -1,4 +1,4 @@
-import { lockDevice, updateDevice } from '../fleet/devices.js';
+import { hasAgent, lockDevice, updateDevice } from '../fleet/devices.js';
 import type { Device } from '../fleet/types.js';
 import { HOUR } from '../model/time.js';
 import type { Config } from '../settings/config.js';
@@ -25,7 +25,8 @@ async function review(tx: Transaction, id: string): Promise<void> {
     return;
   }
   await updateDevice(tx, device, { review_at: null, verdict: 'unknown', cause: STALE, weight: 0 });
-  if (device.source !== 'agent') return;
+  // The admins know already why a revoked device, or one that seems to have been replaced, does not report.
+  if (!hasAgent(device) || device.twin_id !== null) return;
   const severity = device.role === 'server' ? 'critical' : 'warning';
   const trouble = { cause: STALE, severity, summary: 'Stopped reporting' } as const;
   await observeAlerts(tx, device, [{ kind: 'silent', subject: '', trouble }]);

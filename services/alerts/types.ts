@@ -22,7 +22,7 @@ export interface ThreadReply {
   mentions: { id: string; name: string }[];
 }
 
-export type PlacedAlert = Alert & Pick<Device, 'hostname' | 'organization' | 'location' | 'source'>;
+export type PlacedAlert = Alert & Pick<Device, 'hostname' | 'organization' | 'location' | 'source' | 'former_names'>;
 
 /** The grouping rule for the first alerts of newly enrolled devices, by the name that posts are stored under. */
 export const NEW_DEVICES = 'rollout';

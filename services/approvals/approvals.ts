@@ -151,11 +151,13 @@ export async function decideApproval(
   });
 }
 
-export async function expireApprovals(context: Context): Promise<void> {
-  await transact(context, async (tx) => {
-    const open = tx.db.updateTable('approvals').set({ state: 'expired' }).where('state', 'in', ['pending', 'approved']);
-    for (const { id } of await open.where('expires_at', '<=', tx.clock()).returning('id').execute()) {
-      await refreshPosts(tx, 'approval', id);
-    }
-  });
+/** Ends the open approvals that expire by then, and gives their number. */
+export async function endApprovals(tx: Transaction, by: number): Promise<number> {
+  const open = tx.db.updateTable('approvals').set({ state: 'expired' }).where('state', 'in', ['pending', 'approved']);
+  const ended = await open.where('expires_at', '<=', by).returning('id').execute();
+  for (const { id } of ended) await refreshPosts(tx, 'approval', id);
+  return ended.length;
 }
+
+export const expireApprovals = (context: Context): Promise<number> =>
+  transact(context, (tx) => endApprovals(tx, tx.clock()));

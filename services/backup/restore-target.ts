@@ -1,4 +1,5 @@
 // The database that a restore replaces. It may be damaged, or of a newer format, so little is assumed about it.
+
 import { existsSync, renameSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { sql } from 'kysely';
@@ -9,6 +10,7 @@ import { openStore } from '../installation/open.js';
 import type { Context } from '../store/context.js';
 import { readMeta } from '../store/meta.js';
 import type { Store } from '../store/store.js';
+import type { Reveal } from '../vault/reveals.js';
 import { holdsData } from './holds-data.js';
 import { fillPostgres, hasOtherClients, postgresTables } from './postgres-target.js';
 import { openSqliteAlone, removeSqlite, SQLITE_SUFFIXES, snapshotSqlite } from './sqlite-file.js';
@@ -18,6 +20,8 @@ export interface Contents {
   auditHead?: Checkpoint;
   /** The row IDs of its keys, if they can be read. */
   keys?: string[];
+  /** What it knows to have been revealed, which a restore must not forget. */
+  reveals?: Reveal[];
 }
 
 export interface Staged {
@@ -35,10 +39,29 @@ export interface RestoreTarget {
   close(): Promise<void>;
 }
 
+/** Format 1 has no table of reveals, and knows them only by key ID. */
+const revealsOf = ({ db }: Store): Promise<Reveal[]> =>
+  db
+    .selectFrom('reveals')
+    .selectAll()
+    .execute()
+    .catch(async () => {
+      const keys = db
+        .selectFrom('recovery_keys')
+        .select(['key_id', 'revealed_at'])
+        .where('revealed_at', 'is not', null);
+      return (await keys.execute()).map(({ key_id, revealed_at }) => ({
+        key_id,
+        secret_id: '',
+        revealed_at: revealed_at ?? 0,
+      }));
+    });
+
 async function contentsOf(store: Store): Promise<Contents> {
   const keys = store.db.selectFrom('recovery_keys').select('id').execute();
   return {
     keys: (await keys.catch(() => undefined))?.map(({ id }) => id),
+    reveals: await revealsOf(store).catch(() => undefined),
     auditHead: await readMeta(store.db, 'audit-head').catch(() => undefined),
     hasData: await holdsData(store),
   };

@@ -10,6 +10,8 @@ import { type OpenOptions, openInstallation } from '../installation/open.js';
 import { Failure } from '../model/errors.js';
 import { plural } from '../model/text.js';
 import { type Context, transact } from '../store/context.js';
+import { type Reveal, recordReveal } from '../vault/reveals.js';
+import { describeEndedWork, type EndedWork, endUnfinishedWork } from './end-work.js';
 import { describeLoss, type Loss, lossAgainst } from './lost-entries.js';
 import { openBackup } from './open-backup.js';
 import { type Contents, type RestoreTarget, restoreTarget, type Staged } from './restore-target.js';
@@ -30,7 +32,7 @@ interface Findings extends Soundness {
   keysLeftBehind: number | null;
 }
 
-export interface Restoration extends Findings {
+export interface Restoration extends Findings, EndedWork {
   keptAside: { database: string | null; checkpoints: string | null };
 }
 
@@ -51,7 +53,13 @@ async function examine(backup: Context, folder: DataFolder, present: Contents): 
 }
 
 /** The entry goes into the copy, so the restored database never exists without it. */
-function noteRestore(backup: Context, actor: Actor, file: string, findings: Findings): Promise<void> {
+function noteRestore(
+  backup: Context,
+  actor: Actor,
+  file: string,
+  findings: Findings,
+  reveals: Reveal[],
+): Promise<EndedWork> {
   const { lost, keysLeftBehind, damage } = findings;
   const detail = [
     describeLoss(lost),
@@ -61,7 +69,11 @@ function noteRestore(backup: Context, actor: Actor, file: string, findings: Find
   ];
   return transact(backup, async (tx) => {
     await tx.db.deleteFrom('leases').execute();
-    await writeAudit(tx, actor, { action: 'database.restore', detail: detail.filter(Boolean).join(' ') });
+    for (const reveal of reveals) await recordReveal(tx, reveal);
+    const ended = await endUnfinishedWork(tx, actor);
+    const words = [describeEndedWork(ended), ...detail].filter(Boolean).join(' ');
+    await writeAudit(tx, actor, { action: 'database.restore', detail: words });
+    return ended;
   });
 }
 
@@ -99,12 +111,12 @@ export async function restore(options: OpenOptions, actor: Actor, request: Resto
       const fix = 'Add --replace to keep it aside and restore the backup in its place.';
       throw new Failure('conflict', `${target.name} holds data. ${describeLoss(findings.lost)} ${fix}`);
     }
-    await noteRestore(backup, actor, file, findings);
+    const ended = await noteRestore(backup, actor, file, findings, present.reveals ?? []);
     await requireUnused(target);
     const keptAside = await install(folder, target, { context: backup, file: copy, damage: findings.damage });
     const restored = await openInstallation(options);
     await writeCheckpoint(restored).finally(() => restored.store.close());
-    return { ...findings, keptAside };
+    return { ...findings, ...ended, keptAside };
   } finally {
     await backup?.store.close();
     removeSqlite(copy);

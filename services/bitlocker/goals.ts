@@ -41,10 +41,11 @@ export function offeredGoals(situation: Situation): Goal[] {
   const system = driveOf(systemVolume(volumes));
   const suspendable = system && isProtected(system) && !lackOfSupport(device);
   const protectorIds = volumes.flatMap((volume) => recoveryPasswords(driveOf(volume))).map(({ id }) => id);
+  const volumeIds = volumes.filter((volume) => recoveryPasswords(driveOf(volume)).length > 0).map(({ id }) => id);
   const joined = { entra: device.joined?.entra, ad: device.joined?.domain };
   const candidates: (Goal | false | undefined)[] = [
     { kind: 'comply' },
-    { kind: 'rotate', protectorIds },
+    { kind: 'rotate', protectorIds, volumeIds },
     ...(['entra', 'ad'] as const).map(
       (to): Goal | false => (joined[to] ?? policy.bitLocker.backUpTo.includes(to)) && { kind: 'back-up', to },
     ),

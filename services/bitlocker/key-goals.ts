@@ -17,7 +17,7 @@ import { driveOf, isProtected } from './drives.js';
 import { guardOf, recoveryPasswords, unlocksUnaided } from './protectors.js';
 import type { Decision } from './types.js';
 
-export function rotate(progress: Progress, protectorIds: string[]): Decision {
+export function rotate(progress: Progress, protectorIds: string[], volumeIds: string[] = []): Decision {
   const decision = inTurn(progress.volumes, (volume) => {
     const old = recoveryPasswords(volume.bitLocker).find(({ id }) => protectorIds.includes(id));
     if (!old) return done;
@@ -31,10 +31,19 @@ export function rotate(progress: Progress, protectorIds: string[]): Decision {
     const copy = backUp(progress, drive, guard, progress.policy.bitLocker.backUpTo);
     return copy ?? run({ step: 'remove-protector', protectorId: old.id, ...on(drive), guard });
   });
+  const listed = progress.volumes
+    .filter(({ bitLocker }) => bitLocker?.protectors && !bitLocker.locked)
+    .map(({ id }) => id);
+  if (decision.kind !== 'done') return decision;
+  if (volumeIds.length > 0) {
+    return volumeIds.every((id) => listed.includes(id))
+      ? done
+      : blocked('A drive that has this key is unplugged, locked or unreadable. Attach it and unlock it.');
+  }
   // A password that the report does not show may still be on a volume that it could not read.
   const system = progress.volumes.some(({ bitLocker }) => bitLocker?.volumeType === 'OperatingSystem');
   const unlisted = progress.volumes.some(({ bitLocker }) => bitLocker && !bitLocker.protectors);
-  if (decision.kind !== 'done' || (system && !unlisted && !progress.incomplete)) return decision;
+  if (system && !unlisted && !progress.incomplete) return done;
   return blocked("The report does not list every volume's protectors. Read the agent's log on the device.");
 }
 

@@ -35,7 +35,7 @@ export function nextStep(situation: Situation, goal: Goal, attempts: Attempt[]):
     case 're-encrypt':
       return comply(progress, goal);
     case 'rotate':
-      return rotate(progress, goal.protectorIds);
+      return rotate(progress, goal.protectorIds, goal.volumeIds);
     case 'back-up':
       return backUpKeys(progress, goal.to);
     case 'reseal':

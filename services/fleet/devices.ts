@@ -45,6 +45,10 @@ export function newDevice(identity: Identity, { organization, location }: Place,
     weight: 0,
     custody: null,
     recovery_group: null,
+    revoked_at: null,
+    twin_id: null,
+    merged_into: null,
+    former_names: null,
   };
 }
 
@@ -66,7 +70,12 @@ export const deviceViewOf = (device: Device): DeviceView => ({
   enrolledAt: device.enrolled_at,
   reportedAt: device.reported_at,
   retiredAt: device.retired_at,
+  revokedAt: device.revoked_at,
 });
+
+/** Whether steps can be run on it. */
+export const hasAgent = ({ source, retired_at, revoked_at }: Device): boolean =>
+  source === 'agent' && retired_at === null && revoked_at === null;
 
 const missing = (): Failure => new Failure('not-found', 'That device is not known. Look it up again by its name.');
 
@@ -91,4 +100,16 @@ export async function updateDevice({ db }: Transaction, device: Device, wanted: 
     await db.updateTable('devices').set(changes).where('id', '=', device.id).execute();
   }
   return updated;
+}
+
+/** The IDs of each pair of twins that one of these devices belongs to. */
+export async function twinsAmong({ db }: Reader, devices: Device[]): Promise<[older: string, newer: string][]> {
+  const ids = ['', ...devices.map(({ id }) => id)];
+  const marked = db
+    .selectFrom('devices')
+    .select(['id', 'twin_id'])
+    .where('retired_at', 'is', null)
+    .orderBy('enrolled_at', 'desc');
+  const rows = await marked.where((eb) => eb('id', 'in', ids).or('twin_id', 'in', ids)).execute();
+  return rows.flatMap(({ id, twin_id }): [string, string][] => (twin_id ? [[id, twin_id]] : []));
 }

@@ -1,6 +1,6 @@
 // Finding devices by what people type.
 
-import type { Expression, ExpressionBuilder, SqlBool } from 'kysely';
+import type { Expression, ExpressionBuilder, SelectQueryBuilder, SqlBool } from 'kysely';
 import { authorize } from '../access/authorize.js';
 import { areasOf, inScope, scopeOf, UNRESTRICTED, withinScope } from '../access/scope.js';
 import type { Actor, Scope } from '../access/types.js';
@@ -20,7 +20,9 @@ export interface Matches {
   exact: boolean;
 }
 
-const MAX_MATCHES = 15;
+/** Of the names that contain what was typed. It is more than any answer shows, so each can say that there are more. */
+const MAX_SUGGESTIONS = 15;
+const NAMED_IN_ERROR = 10;
 const LETTERS = [...'abcdefghijklmnopqrstuvwxyz0123456789-'];
 
 /** Every name one slip away. Looking these up in the index costs the same however large the fleet is. */
@@ -38,25 +40,33 @@ async function select({ db }: Reader, scope: Scope, condition: Condition): Promi
     .selectFrom('devices')
     .selectAll()
     .where(condition)
+    .where('merged_into', 'is', null)
     .where(withinScope(scope, 'devices'))
-    .limit(100)
     .execute();
   const retired = (device: Device): number => Number(device.retired_at !== null);
-  devices.sort(
+  return devices.sort(
     (a, b) => retired(a) - retired(b) || a.name.localeCompare(b.name) || (b.reported_at ?? 0) - (a.reported_at ?? 0),
   );
-  return devices.slice(0, MAX_MATCHES);
 }
 
-/** By hostname with or without its domain, serial number, user, owner or ID. Retired devices come last. */
-export function exactMatches(context: Reader, scope: Scope, terms: string[]): Promise<Device[]> {
+/** By hostname with or without its domain, serial number, user, owner or ID. */
+function isNamed(terms: string[]): Condition {
   const lower = terms.map((term) => term.toLowerCase());
   const names = lower.map((term) => (term.includes('@') ? term : searchName(term)));
   const columns = ['serial', 'claimed_user', 'owner', 'id'] as const;
-  return select(context, scope, (eb) =>
-    eb.or([eb('name', 'in', names), ...columns.map((column) => eb(column, 'in', lower))]),
-  );
+  return (eb) => eb.or([eb('name', 'in', names), ...columns.map((column) => eb(column, 'in', lower))]);
 }
+
+/** All of them, with retired devices last. A device that was merged away stands for the one that remains. */
+export function exactMatches(context: Reader, scope: Scope, terms: string[]): Promise<Device[]> {
+  return select(context, scope, (eb) => eb('id', 'in', namedIds(context, terms)));
+}
+
+export const namedIds = ({ db }: Reader, terms: string[]): SelectQueryBuilder<Tables, 'devices', { id: string }> =>
+  db
+    .selectFrom('devices')
+    .select((eb) => eb.fn.coalesce('merged_into', 'id').as('id'))
+    .where(isNamed(terms));
 
 async function nearMatches(context: Reader, scope: Scope, terms: string[]): Promise<Device[]> {
   const words = terms.map(searchName).filter((name) => name.length >= 3 && name.length <= 32);
@@ -66,7 +76,7 @@ async function nearMatches(context: Reader, scope: Scope, terms: string[]): Prom
   if (slipped.length > 0) return slipped;
   const partial = context.db.selectFrom('devices').select('name').where(contains('name', name));
   return select(context, scope, (eb) =>
-    eb('name', 'in', partial.where(withinScope(scope, 'devices')).limit(MAX_MATCHES)),
+    eb('name', 'in', partial.where(withinScope(scope, 'devices')).limit(MAX_SUGGESTIONS)),
   );
 }
 
@@ -115,8 +125,10 @@ export async function findOneDevice(context: Context, actor: Actor, term: string
   const { devices, exact } = await findDevices(context, actor, [term]);
   const [only] = devices;
   if (only && exact && devices.length === 1) return only;
-  const choices = devices.map(({ hostname, id }) => `${hostname} (${id})`).join(', ');
-  if (exact) throw new Failure('conflict', `Several devices match. Name one by its ID: ${choices}.`);
+  const named = devices.slice(0, NAMED_IN_ERROR).map(({ hostname, id }) => `${hostname} (${id})`);
+  const choices = [...named, ...(devices.length > named.length ? ['and more'] : [])].join(', ');
+  if (exact)
+    throw new Failure('conflict', `Several devices match (${devices.length}). Name one by its ID: ${choices}.`);
   throw new Failure(
     'not-found',
     `No device has that name, serial number or ID.${only ? ` Did you mean ${choices}?` : ''}`,

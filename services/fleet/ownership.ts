@@ -22,3 +22,7 @@ export async function authorizeUnlessOwner(
 ): Promise<void> {
   if (!servesSelf(context, actor, device)) await authorize(context, actor, permission, event);
 }
+
+/** The changes that give a device the owner whom Intune names. An owner whom an admin assigned stays. */
+export const ownerColumns = (device: Device, owner: string | null): Partial<Device> =>
+  device.owner_source === 'admin' ? {} : { owner, owner_source: owner ? 'intune' : null };

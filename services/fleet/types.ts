@@ -51,4 +51,5 @@ export interface DeviceView {
   enrolledAt: number;
   reportedAt: number | null;
   retiredAt: number | null;
+  revokedAt: number | null;
 }

@@ -1,8 +1,9 @@
 // Each volume's history and outlook.
 
-import { addSamples, decodeHistory, encodeHistory } from '../forecast/history.js';
+import { addSamples, decodeHistory, encodeHistory, samplesOf } from '../forecast/history.js';
 import type { Sample, SpaceStatus } from '../forecast/types.js';
 import { watchVolume } from '../forecast/watch.js';
+import { LIMITS } from '../model/report-limits.js';
 import { policyFor } from '../settings/resolve-policy.js';
 import type { Transaction } from '../store/context.js';
 import { prepared } from '../store/prepared.js';
@@ -17,6 +18,7 @@ export interface VolumeReading {
   latest: Sample;
   /** Earlier samples, in any order. */
   samples: Sample[];
+  system?: boolean;
 }
 
 const volumesOf = prepared((db, { deviceId }: { deviceId: string }) =>
@@ -27,14 +29,20 @@ const updateVolume = prepared((db, { device_id, id, ...row }: Row<'volumes'>) =>
   db.updateTable('volumes').set(row).where('device_id', '=', device_id).where('id', '=', id),
 );
 
-/** Adds readings to their volumes' histories and judges each afresh. A late reading only adds to the history. */
+/**
+ * Adds readings to their volumes' histories and judges each afresh. A late reading only adds to the history. A new
+ * volume of a device that has as many as it may is left out.
+ */
 export async function recordVolumes(tx: Transaction, device: Device, readings: VolumeReading[]): Promise<VolumeView[]> {
   if (readings.length === 0) return [];
   const policy = policyFor(tx.config, device);
   const stored = await volumesOf(tx.db, { deviceId: device.id });
   const views: VolumeView[] = [];
+  let count = stored.length;
   for (const reading of readings) {
     const before = stored.find(({ id }) => id === reading.id);
+    if (!before && count >= LIMITS.watchedVolumes + (reading.system ? LIMITS.spareForSystemDrive : 0)) continue;
+    if (!before) count++;
     const late = before && before.sampled_at > reading.latest.at;
     const { mountPoint, size, latest } = late
       ? { ...volumeViewOf(before), latest: { at: before.sampled_at, free: before.free } }
@@ -62,4 +70,24 @@ export async function recordVolumes(tx: Transaction, device: Device, readings: V
 
 export async function forgetVolumes({ db }: Transaction, deviceId: string, ids: string[]): Promise<void> {
   if (ids.length > 0) await db.deleteFrom('volumes').where('device_id', '=', deviceId).where('id', 'in', ids).execute();
+}
+
+/** Adds one device's samples to the volumes of another that have the same ID or, after a reimage, the same letter. */
+export async function handOverHistory(tx: Transaction, from: Device, to: Device): Promise<void> {
+  const [earlier, present] = [
+    await volumesOf(tx.db, { deviceId: from.id }),
+    await volumesOf(tx.db, { deviceId: to.id }),
+  ];
+  const readings = present.flatMap(({ id, mount_point, size, free, sampled_at }): VolumeReading[] => {
+    const same =
+      earlier.find((one) => one.id === id) ?? earlier.find((one) => mount_point && one.mount_point === mount_point);
+    const samples = same ? samplesOf(decodeHistory(same.history)).filter(({ at }) => at < sampled_at) : [];
+    return samples.length > 0 ? [{ id, mountPoint: mount_point, size, latest: { at: sampled_at, free }, samples }] : [];
+  });
+  await recordVolumes(tx, to, readings);
+  await forgetVolumes(
+    tx,
+    from.id,
+    earlier.map(({ id }) => id),
+  );
 }

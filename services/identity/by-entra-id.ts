@@ -3,10 +3,10 @@ import type { Config } from '../settings/config.js';
 import type { Reader } from '../store/context.js';
 
 /** The device as Intune and the admins know it. */
-export type Known = Pick<Device, 'serial' | 'owner' | 'organization' | 'location'>;
+export type Known = Pick<Device, 'name' | 'serial' | 'owner' | 'organization' | 'location'>;
 
 /** Entra's keys follow a merge, so it must not bring them within reach of anyone whom an admin did not intend. */
-export function mayMerge({ intune }: Config, agent: Device, known: Known): boolean {
+export function fitsListing({ intune }: Config, agent: Device, known: Known): boolean {
   const active = agent.token_hash !== null && agent.retired_at === null;
   const sameHardware = known.serial !== null && agent.serial === known.serial;
   const sameOrganization = [agent, known].every(({ organization }) => organization === intune.organization);
@@ -16,6 +16,13 @@ export function mayMerge({ intune }: Config, agent: Device, known: Known): boole
   const sameOwner = agent.owner === null || agent.owner === known.owner;
   return active && sameHardware && sameOrganization && sameLocation && sameOwner;
 }
+
+/** Windows cuts a computer's name to this length, and Intune may show either form. */
+const NETBIOS_LENGTH = 15;
+
+/** Under another name, the merge would hide Intune's device and end its alert, so an admin must confirm it. */
+export const mayMerge = (config: Config, agent: Device, known: Known): boolean =>
+  fitsListing(config, agent, known) && agent.name.slice(0, NETBIOS_LENGTH) === known.name.slice(0, NETBIOS_LENGTH);
 
 /** The agents that claim these IDs and stand for none of Intune's devices yet, in the order they enrolled. */
 export async function claimantsOf({ db }: Reader, entraIds: string[]): Promise<Device[]> {

@@ -1,14 +1,16 @@
 import type { Device } from '../fleet/types.js';
 import { DEFAULT_PLACE } from '../settings/config.js';
+import type { Place } from '../settings/resolve-policy.js';
 import { locked, type Reader, type Transaction } from '../store/context.js';
 import type { KeyRow } from '../vault/keys.js';
 import { moveKey } from '../vault/move.js';
 
-type Clues = Pick<KeyRow, 'hostname' | 'serial' | 'organization'>;
+type Clues = Pick<KeyRow, 'hostname' | 'serial' | 'organization' | 'location'>;
 
-/** A key that was imported without an organization may belong to any. */
-export const mayJoin = (key: Pick<KeyRow, 'organization'>, device: Device): boolean =>
-  key.organization === device.organization || key.organization === DEFAULT_PLACE;
+/** A key that was imported without an organization or a location may belong to any. One that names them stays there. */
+export const mayJoin = (key: Place, device: Device): boolean =>
+  [device.organization, DEFAULT_PLACE].includes(key.organization) &&
+  [device.location, DEFAULT_PLACE].includes(key.location);
 
 /** The enrolled devices that have the name or the serial number of one of these keys. */
 export function namesakesOf({ db }: Reader, keys: Clues[]): Promise<Device[]> {
@@ -48,6 +50,7 @@ export async function soleDeviceFor(context: Reader, key: Clues, namesakes: Devi
 /** Joins imported keys to their device: by protector, else by serial number, else by hostname. */
 export async function adoptKeys(tx: Transaction, device: Device, protectorIds: string[]): Promise<void> {
   const waiting = tx.db.selectFrom('recovery_keys').selectAll().where('device_id', 'is', null);
+  const protectors = new Set(protectorIds);
   // A query for each clue, so that each runs along its own index.
   const clues = [
     protectorIds.length > 0 && waiting.where('key_id', 'in', protectorIds),
@@ -61,7 +64,7 @@ export async function adoptKeys(tx: Transaction, device: Device, protectorIds: s
     const others = await namesakesOf(tx, [{ ...device, hostname: device.name }]);
     const namesakes = [device, ...others.filter(({ id }) => id !== device.id)];
     for (const key of keys) {
-      const isOwn = protectorIds.includes(key.key_id) || (await soleDeviceFor(tx, key, namesakes)) === device;
+      const isOwn = protectors.has(key.key_id) || (await soleDeviceFor(tx, key, namesakes)) === device;
       if (isOwn) await moveKey(tx, key, device);
     }
   }

@@ -6,8 +6,6 @@ import { identifying, newDevice } from '../fleet/devices.js';
 import type { Device } from '../fleet/types.js';
 import { Failure } from '../model/errors.js';
 import type { Identity } from '../model/report.js';
-import { DAY } from '../model/time.js';
-import { postNotice } from '../outbox/notices.js';
 import { locked, type Reader, type Transaction } from '../store/context.js';
 import { prepared } from '../store/prepared.js';
 
@@ -55,10 +53,6 @@ async function addClone(tx: Transaction, original: Device, identity: Identity, o
     device,
     detail: `uses the token of ${original.hostname} (${original.id})`,
   });
-  await postNotice(tx, `clone:${original.id}:${Math.floor(tx.clock() / DAY)}`, original, {
-    title: 'One token on two machines',
-    text: `${device.hostname} reports with the token of ${original.hostname}, from other hardware: a cloned image or a new mainboard. Both are listed, and both keep their keys. Install the agent after imaging, not before.`,
-  });
   return device;
 }
 
@@ -73,7 +67,8 @@ export async function identify(
   if (match) return match;
   // Read again now that the lock is held, to see a clone that another replica has just added.
   const devices = await lockHolders(tx.db, { tokenHash });
-  const original = devices.find(({ cloned_from }) => cloned_from === null);
+  // The first holder of the token may since have been merged into one of its clones.
+  const [original] = devices.toSorted((a, b) => a.enrolled_at - b.enrolled_at);
   if (!original) throw unknownToken();
   if (devices.length > MAX_CLONES)
     throw new Failure('conflict', `More than ${MAX_CLONES} machines share this token. Enroll this one afresh.`);

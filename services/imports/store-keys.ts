@@ -1,13 +1,16 @@
 // Puts found keys into the vault, beside whatever is there. Nothing is overwritten.
+
 import { createHmac } from 'node:crypto';
 import { writeAudit } from '../audit/write.js';
 import { deviceById, identifying, searchName } from '../fleet/devices.js';
 import type { Device } from '../fleet/types.js';
 import { mayJoin, namesakesOf, soleDeviceFor } from '../identity/by-imported-key.js';
 import { knownDevice } from '../identity/by-name.js';
+import { SYSTEM_DRIVE } from '../model/report.js';
 import { DEFAULT_PLACE } from '../settings/config.js';
 import { locked, type Transaction } from '../store/context.js';
-import { insertKey, type KeyRow, keysOfDevice, passwordOf, updateKey } from '../vault/keys.js';
+import { insertKey } from '../vault/insert.js';
+import { type KeyRow, keysOfDevice, passwordOf, updateKey, updateKeys } from '../vault/keys.js';
 import { moveKey } from '../vault/move.js';
 import { storeRows } from './batches.js';
 import { type FileImport, type FoundKey, type Result, refused, skipped } from './types.js';
@@ -72,6 +75,7 @@ async function complete(
   tx: Transaction,
   known: KeyRow,
   candidate: Candidate,
+  sameId: KeyRow[],
   namesakes: Device[],
 ): Promise<Result> {
   const { line, key } = candidate;
@@ -84,11 +88,18 @@ async function complete(
     location: run.options.location ?? known.location,
   };
   const differs = Object.entries(wanted).some(([column, value]) => known[column as keyof KeyRow] !== value);
-  if (differs) await updateKey(tx, known, wanted);
-  const device = candidate.device ?? (await soleDeviceFor(tx, known, namesakes));
-  if (device) await moveKey(tx, known, device);
+  const updated = differs ? await updateKey(tx, known, wanted) : known;
+  const device = candidate.device ?? (await soleDeviceFor(tx, updated, namesakes));
+  sameId[sameId.indexOf(known)] = device ? await moveKey(tx, updated, device) : updated;
   return differs || device ? { line, outcome: 'updated' } : skipped(line, KNOWN);
 }
+
+/** An agent saw the password on a second drive, of a machine that is not the one in the file. That one is a home too. */
+const isVisitor = (copy: KeyRow, named: Columns): boolean =>
+  copy.source === 'agent' &&
+  copy.mount_point !== SYSTEM_DRIVE &&
+  ![NO_HOSTNAME, copy.hostname].includes(named.hostname) &&
+  (named.serial === null || named.serial !== copy.serial);
 
 async function holdsPassword(tx: Transaction, device: Device, password: string): Promise<boolean> {
   return (await keysOfDevice(tx, device.id)).some((key) => passwordOf(tx, key) === password);
@@ -104,21 +115,24 @@ async function storeKey(
 ): Promise<Result> {
   const { line, password, hasId, key } = candidate;
   const held = sameId.map((row) => passwordOf(tx, row));
-  const known = sameId[held.indexOf(password)];
-  if (known) return known.device_id === null ? complete(run, tx, known, candidate, namesakes) : skipped(line, KNOWN);
-  const rivals = sameId.filter((_, n) => held[n] !== undefined);
+  const copies = sameId.filter((_, n) => held[n] === password);
+  const waiting = copies.find(({ device_id }) => device_id === null);
+  if (waiting) return complete(run, tx, waiting, candidate, sameId, namesakes);
+  if (copies.some((copy) => !isVisitor(copy, key))) return skipped(line, KNOWN);
+  const rivals = sameId.filter((_, n) => held[n] !== undefined && held[n] !== password);
   if (new Set(held).size >= MOST_UNDER_ONE_ID) {
     return refused(line, `${MOST_UNDER_ONE_ID} other passwords have this key ID. Name the right column with --column.`);
   }
-  const device = (await holderOf(tx, key, sameId)) ?? candidate.device ?? (await soleDeviceFor(tx, key, namesakes));
-  if (device && key.key_id.length < GUID_LENGTH && (await holdsPassword(tx, device, password)))
+  const holder = copies.length > 0 ? undefined : await holderOf(tx, key, sameId);
+  const device = holder ?? candidate.device ?? (await soleDeviceFor(tx, key, namesakes));
+  if (device && (copies.length > 0 || key.key_id.length < GUID_LENGTH) && (await holdsPassword(tx, device, password)))
     return skipped(line, KNOWN);
   const place = device && { organization: device.organization, location: device.location };
   const conflict = rivals.length > 0 ? 1 : 0;
   sameId.push(
     await insertKey(tx, { ...key, ...place, device_id: device?.id ?? null, source: 'import', conflict }, password),
   );
-  for (const rival of rivals) if (!rival.conflict) await updateKey(tx, rival, { conflict });
+  await updateKeys(tx, rivals, { conflict });
   if (device) await writeAudit(tx, run.actor, { action: 'key.join', device, keyId: key.key_id });
   const message = conflict ? CONFLICT : undefined;
   return { line, outcome: 'added', waiting: !device, message: hasId ? message : NO_ID };

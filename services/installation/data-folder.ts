@@ -31,6 +31,18 @@ export function dataFolder(folder: string): DataFolder {
 const hasKeyInEnvironment = (env: NodeJS.ProcessEnv): boolean =>
   Boolean(env.DRIVEWARDEN_MASTER_KEY || env.DRIVEWARDEN_MASTER_KEY_FILE);
 
+/** A restore opens the backup with the original master key, and `init` would make another. */
+export function requireRestorable(folder: DataFolder, env: NodeJS.ProcessEnv, config = folder.config): void {
+  const missing = [
+    !hasKeyInEnvironment(env) && !existsSync(folder.masterKey) && 'master.key',
+    config === folder.config && !existsSync(config) && 'drivewarden.yaml',
+  ].filter(Boolean);
+  if (missing.length === 0) return;
+  const fix =
+    'The backup opens only with the master key of the installation that wrote it, and an empty settings file will do.';
+  throw new Failure('setup', `Copy ${missing.join(' and ')} into ${folder.path} first. ${fix}`);
+}
+
 export function loadKeyring(folder: DataFolder, env: NodeJS.ProcessEnv): Keyring {
   const inline = env.DRIVEWARDEN_MASTER_KEY;
   if (inline) return keyringFrom(() => inline, 'DRIVEWARDEN_MASTER_KEY', null);

@@ -17,6 +17,7 @@ import { openSqlite } from '../store/sqlite.js';
 import type { Store } from '../store/store.js';
 import { type KeyRow, passwordOf } from '../vault/keys.js';
 import { versionsInUse } from '../vault/rekey.js';
+import { linkSecrets } from '../vault/reveals.js';
 import { type DataFolder, loadKeyring } from './data-folder.js';
 
 /** A random key of its own, sealed by the master key, so that the log outlives every master key. */
@@ -107,7 +108,7 @@ export async function openInstallation({
     await migrate(store);
     await found(store, keyring, folder);
     const auditKey = await proveKeys(store, keyring);
-    return {
+    const context: Context = {
       store,
       db: store.db,
       kv: keyvOn(store, clock),
@@ -119,6 +120,8 @@ export async function openInstallation({
       checkpointFile: folder.checkpoints,
       graph,
     };
+    await linkSecrets(context);
+    return context;
   } catch (error) {
     await store.close();
     throw error;

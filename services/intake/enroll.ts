@@ -1,9 +1,11 @@
 import { agentActor } from '../access/actors.js';
+import { refuse } from '../access/authorize.js';
 import { activeToken, hashToken, newToken } from '../access/tokens.js';
 import { staleAt } from '../alerts/stale.js';
 import { writeAudit } from '../audit/write.js';
 import { newDevice } from '../fleet/devices.js';
 import { adoptKeys } from '../identity/by-imported-key.js';
+import { RevokedMachine, requireNotRevoked } from '../identity/revoked.js';
 import type { Enrollment } from '../model/protocol.js';
 import type { Identity } from '../model/report.js';
 import { DEFAULT_PLACE } from '../settings/config.js';
@@ -31,6 +33,7 @@ export function enroll(
       { organization: organization ?? DEFAULT_PLACE, location: location ?? DEFAULT_PLACE },
       tx.clock(),
     );
+    await requireNotRevoked(tx, device);
     await tx.db
       .insertInto('devices')
       .values({ ...device, token_hash: hashToken(token), review_at: staleAt(tx.config, device) })
@@ -38,5 +41,8 @@ export function enroll(
     await writeAudit(tx, agentActor(device, origin), { action: 'device.enroll', device, detail: `with token ${id}` });
     await adoptKeys(tx, device, []);
     return { deviceId: device.id, token };
+  }).catch((error) => {
+    if (!(error instanceof RevokedMachine)) throw error;
+    return refuse(context, agentActor(error.device, origin), { action: 'device.enroll', device: error.device }, error);
   });
 }

@@ -1,25 +1,31 @@
 // A report's effects, in one transaction: keys, samples, findings, alerts and the next step.
+import { agentActor } from '../access/actors.js';
 import { observeAlerts } from '../alerts/observe.js';
 import { staleAt } from '../alerts/stale.js';
 import type { Alert } from '../alerts/types.js';
+import { writeAudit } from '../audit/write.js';
 import { assess } from '../bitlocker/assess.js';
 import { updateDevice } from '../fleet/devices.js';
 import { readState, situationOf, writeState } from '../fleet/state.js';
 import type { Device, DeviceState } from '../fleet/types.js';
 import { adoptKeys } from '../identity/by-imported-key.js';
 import { identify } from '../identity/by-token.js';
+import { requireNotRevoked } from '../identity/revoked.js';
+import { noticeTwins } from '../identity/twins.js';
 import { noteCloudFacts } from '../intune/from-report.js';
 import { advanceJob } from '../jobs/advance.js';
 import { enforce } from '../jobs/automatic.js';
 import { activeJob } from '../jobs/jobs.js';
 import { MEASUREMENT_LIFETIME } from '../jobs/preview.js';
 import type { ParsedReport } from '../model/parse-report.js';
-import type { ReportReply } from '../model/protocol.js';
+import type { Rejection, ReportReply } from '../model/protocol.js';
+import { limitRejections } from '../model/report-limits.js';
 import { DAY } from '../model/time.js';
 import { policyFor } from '../settings/resolve-policy.js';
 import { type Context, type Transaction, transact } from '../store/context.js';
-import { escrowKeys, trackProtectors } from '../vault/escrow.js';
-import { escrowedIds, type KeyRow, keysHeldInOf, keysOfDevice } from '../vault/keys.js';
+import { escrowKeys } from '../vault/escrow.js';
+import { escrowedIds, type KeyRow, keysHeldInOf } from '../vault/keys.js';
+import { trackKeys } from '../vault/track.js';
 import { bitLockerObservations, identityColumns, nextState, verdictColumns } from './judge.js';
 import { dropLeftOut, takeSamples } from './space.js';
 import { clockSkewOf, serverTime } from './timing.js';
@@ -30,6 +36,8 @@ interface Intake {
   device: Device;
   keys: KeyRow[];
   state: DeviceState;
+  /** What the device has no room for, beyond what the report itself was refused for. */
+  rejected: Rejection[];
 }
 
 function wantsOf({ tx, device, state }: Intake, alerts: Alert[]): ReportReply['wants'] {
@@ -56,7 +64,7 @@ async function answer(intake: Intake, alerts: Alert[], kind: 'new' | 'repeated' 
   return {
     duplicate: state.reportIds.includes(parsed.report.reportId) && kind !== 'new',
     escrowed: escrowedIds(keys, tx.clock() - situation.policy.keys.reverifyDays * DAY),
-    rejected: parsed.rejected,
+    rejected: limitRejections([...parsed.rejected, ...intake.rejected]),
     verdict: device.verdict,
     findings: state.findings.map(({ code, message }) => ({ code, message })),
     step,
@@ -71,11 +79,11 @@ async function apply({
   device: before,
   keys,
   state,
-}: Intake): Promise<{ device: Device; alerts: Alert[] }> {
+}: Intake): Promise<{ device: Device; alerts: Alert[]; rejected: Rejection[] }> {
   const { report } = parsed;
   const identity = { ...identityColumns(before, report.device), reported_at: tx.clock() };
   const seen = { ...before, ...identity };
-  await trackProtectors(tx, keys, report.volumes);
+  await trackKeys(tx, keys, report.volumes);
   const assessment = assess(situationOf(tx, seen, state, escrowedIds(keys)));
   state.findings = assessment.findings;
   await writeState(tx, before.id, state);
@@ -85,16 +93,19 @@ async function apply({
     custody: keysHeldInOf(report.volumes, keys),
     review_at: Math.min(before.review_at ?? Infinity, staleAt(tx.config, seen)),
     retired_at: null,
+    twin_id: null,
     report_due_at: null,
     measure: report.measurements ? 0 : before.measure,
   });
+  const space = await takeSamples(tx, device, report, state.clockSkew);
   const observations = [
-    ...(await takeSamples(tx, device, report, state.clockSkew)),
+    ...space.observations,
     ...(await dropLeftOut(tx, device, report.volumes)),
     ...bitLockerObservations(assessment),
     { kind: 'silent', subject: '', resolution: 'Reporting again.' } as const,
   ];
-  return { device, alerts: await observeAlerts(tx, device, observations, before.reported_at === null) };
+  const alerts = await observeAlerts(tx, device, observations, before.reported_at === null);
+  return { device, alerts, rejected: space.rejected };
 }
 
 /** Resolves only after the commit is durable, so an acknowledged key is a stored key. */
@@ -108,31 +119,40 @@ export function receiveReport(
   const clockSkew = clockSkewOf(report, context.clock());
   const collectedAt = Math.min(serverTime(report.collectedAt, clockSkew), context.clock());
   return transact(context, async (tx) => {
-    const device = await identify(tx, tokenHash, report.device, origin);
-    const before = await readState(tx, device.id);
-    if (device.reported_at === null) {
+    const known = await identify(tx, tokenHash, report.device, origin);
+    const before = await readState(tx, known.id);
+    const seen = { ...known, ...identityColumns(known, report.device) };
+    if (known.reported_at === null || seen.serial !== known.serial || seen.machine_id !== known.machine_id)
+      await requireNotRevoked(tx, seen);
+    if (known.reported_at === null) {
       const protectorIds = report.volumes.flatMap(({ bitLocker }) => bitLocker?.protectors ?? []).map(({ id }) => id);
-      await adoptKeys(tx, { ...device, ...identityColumns(device, report.device) }, protectorIds);
+      await adoptKeys(tx, seen, protectorIds);
+      await noticeTwins(tx, seen);
     }
-    await noteCloudFacts(tx, device, report);
+    const device = await noteCloudFacts(tx, known, report);
     // Passwords are kept from every report, even a repeated or a late one.
-    const keys = await keysOfDevice(tx, device.id);
-    await escrowKeys(tx, device, keys, parsed.keys, origin);
+    const { keys, rejected } = await escrowKeys(tx, device, parsed.keys, origin);
 
     const repeated = before?.reportIds.includes(report.reportId);
     // An agent that says when it sent a report sends only fresh ones, whatever its clock does.
     const late = before && !report.sentAt && collectedAt < before.collectedAt;
     if (before && (repeated || late)) {
-      const observations = repeated ? [] : await takeSamples(tx, device, report, clockSkew);
-      const alerts = await observeAlerts(tx, device, observations);
+      const space = repeated ? undefined : await takeSamples(tx, device, report, clockSkew);
+      const alerts = await observeAlerts(tx, device, space?.observations ?? []);
       return answer(
-        { tx, parsed, device, keys, state: before },
+        { tx, parsed, device, keys, state: before, rejected: [...(space?.rejected ?? []), ...rejected] },
         alerts,
         before.reportIds[0] === report.reportId ? 'repeated' : 'stale',
       );
     }
-    const intake = { tx, parsed, device, keys, state: nextState(before, parsed, { collectedAt, clockSkew }) };
+    if (device.retired_at !== null)
+      await writeAudit(tx, agentActor(device, origin), { action: 'device.return', device, detail: 'it reports again' });
+    const intake = { tx, parsed, device, keys, rejected, state: nextState(before, parsed, { collectedAt, clockSkew }) };
     const applied = await apply(intake);
-    return answer({ ...intake, device: applied.device }, applied.alerts, 'new');
+    return answer(
+      { ...intake, device: applied.device, rejected: [...applied.rejected, ...rejected] },
+      applied.alerts,
+      'new',
+    );
   });
 }

@@ -1,9 +1,12 @@
 import { spaceObservation } from '../alerts/observe.js';
 import type { Observation } from '../alerts/types.js';
+import { systemVolume } from '../bitlocker/drives.js';
 import type { Device } from '../fleet/types.js';
 import { forgetVolumes, recordVolumes, type VolumeReading } from '../fleet/volumes.js';
 import { isWatched } from '../forecast/watch.js';
+import type { Rejection } from '../model/protocol.js';
 import type { Report, Volume } from '../model/report.js';
+import { LIMITS } from '../model/report-limits.js';
 import { policyFor } from '../settings/resolve-policy.js';
 import type { Transaction } from '../store/context.js';
 import { serverTime } from './timing.js';
@@ -14,17 +17,23 @@ export async function takeSamples(
   device: Device,
   report: Report,
   skew: number,
-): Promise<Observation[]> {
+): Promise<{ observations: Observation[]; rejected: Rejection[] }> {
+  const system = systemVolume(report.volumes);
   const { forecast } = policyFor(tx.config, device);
   const at = Math.min(serverTime(report.collectedAt, skew), tx.clock());
   const readings = report.volumes.flatMap((volume): VolumeReading[] => {
     const { id, mountPoint = null, size = null, free } = volume;
     if (typeof free !== 'number' || !isWatched(volume, forecast)) return [];
     const samples = (volume.samples ?? []).map((sample) => ({ at: serverTime(sample.at, skew), free: sample.free }));
-    return [{ id, mountPoint, size, latest: { at, free }, samples }];
+    return [{ id, mountPoint, size, latest: { at, free }, samples, system: volume === system }];
   });
   const views = await recordVolumes(tx, device, readings);
-  return views.map((view) => spaceObservation(tx, view));
+  const unwatched = readings.length - views.length;
+  const message = `${LIMITS.watchedVolumes} volumes of this device are watched already, so ${unwatched} more are not`;
+  return {
+    observations: views.map((view) => spaceObservation(tx, view)),
+    rejected: unwatched > 0 ? [{ path: 'volumes', message }] : [],
+  };
 }
 
 /** A volume that was read in full, and that policy leaves out. One that could not be read is merely unknown. */

@@ -1,23 +1,36 @@
 // What a report means for Intune and Autopilot. Most mean nothing, and cost no query here.
-import { identifying, lockDevice, updateDevice } from '../fleet/devices.js';
+
+import { SYSTEM } from '../access/actors.js';
+import { identifying, lockDevice, searchName, updateDevice } from '../fleet/devices.js';
 import { readState } from '../fleet/state.js';
 import type { Device } from '../fleet/types.js';
-import { claimantsOf, mayMerge } from '../identity/by-entra-id.js';
-import type { Report } from '../model/report.js';
+import { claimantsOf, fitsListing, mayMerge } from '../identity/by-entra-id.js';
+import { mergeInto } from '../identity/merge.js';
+import { noticeClaim } from '../identity/twins.js';
+import type { DeviceFacts, Report } from '../model/report.js';
 import { policyFor } from '../settings/resolve-policy.js';
 import type { Transaction } from '../store/context.js';
 import { addHardwareHash } from './hardware-hashes.js';
+import { lockLink } from './links.js';
 import { asEntraId } from './managed-device.js';
-import { lockLink, mergeInto } from './merge.js';
 
-async function noteClaim(tx: Transaction, before: Device, entraId: string, serial: string | null): Promise<Device> {
+async function noteClaim(tx: Transaction, before: Device, entraId: string, facts: DeviceFacts): Promise<Device> {
   // Storing the serial number now binds the device to it: a report with another one counts as a clone's.
-  const device = await updateDevice(tx, before, { entra_id: entraId, serial: before.serial ?? serial });
+  const device = await updateDevice(tx, before, {
+    entra_id: entraId,
+    serial: before.serial ?? identifying(facts.serialNumber),
+    hostname: facts.hostname,
+    name: searchName(facts.hostname),
+  });
   const link = await lockLink(tx, entraId);
-  const synced = link?.listed ? await lockDevice(tx, link.device_id) : undefined;
-  if (synced?.source !== 'intune') return device;
-  const first = (await claimantsOf(tx, [entraId])).find((claimant) => mayMerge(tx.config, claimant, synced));
-  return first?.id === device.id ? mergeInto(tx, synced, device) : device;
+  const listed = link?.listed ? await lockDevice(tx, link.device_id) : undefined;
+  if (listed?.source !== 'intune') return device;
+  const claimants = await claimantsOf(tx, [entraId]);
+  const heir = claimants.find((claimant) => mayMerge(tx.config, claimant, listed));
+  if (heir?.id === device.id) return mergeInto(tx, SYSTEM, listed, device);
+  if (claimants.find((claimant) => fitsListing(tx.config, claimant, listed))?.id === device.id)
+    await noticeClaim(tx, listed, device);
+  return device;
 }
 
 /** Only the one hash that the device was asked for. */
@@ -27,10 +40,12 @@ async function noteHash(tx: Transaction, device: Device, hash: string, serial: s
   await addHardwareHash(tx, { serial, productKey: null, hash, groupTag, assignedUser: null });
 }
 
-/** Changes the stored device and the given one alike. */
-export async function noteCloudFacts(tx: Transaction, device: Device, report: Report): Promise<void> {
+/** Gives the device as it is afterwards. */
+export async function noteCloudFacts(tx: Transaction, before: Device, report: Report): Promise<Device> {
   const { entraDeviceId, serialNumber } = report.device;
-  const [entraId, serial] = [asEntraId(entraDeviceId), identifying(serialNumber)];
-  if (entraId && entraId !== device.entra_id) Object.assign(device, await noteClaim(tx, device, entraId, serial));
-  if (report.hardwareHash && serial && serialNumber) await noteHash(tx, device, report.hardwareHash, serialNumber);
+  const entraId = asEntraId(entraDeviceId);
+  const device = entraId && entraId !== before.entra_id ? await noteClaim(tx, before, entraId, report.device) : before;
+  if (report.hardwareHash && serialNumber && identifying(serialNumber))
+    await noteHash(tx, device, report.hardwareHash, serialNumber);
+  return device;
 }

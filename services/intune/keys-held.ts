@@ -1,10 +1,6 @@
-import { updateDevice } from '../fleet/devices.js';
-import { readState } from '../fleet/state.js';
-import type { Device } from '../fleet/types.js';
-import type { Transaction } from '../store/context.js';
+import { SYSTEM_DRIVE } from '../model/report.js';
 import type { KeysHeldIn } from '../store/tables.js';
-import { type KeyRow, keysHeldInOf, keysOfDevice } from '../vault/keys.js';
-import { SYSTEM_DRIVE } from './managed-device.js';
+import type { KeyRow } from '../vault/keys.js';
 
 export type HeldKey = Pick<KeyRow, 'mount_point' | 'sealed' | 'damaged' | 'in_entra' | 'created_at'>;
 
@@ -16,11 +12,4 @@ export function presumedKeysHeldIn(keys: HeldKey[]): KeysHeldIn {
     .sort((a, b) => b.created_at - a.created_at);
   if (newest) return inVault(newest) ? 'both' : 'entra';
   return keys.some((key) => inVault(key) && (key.mount_point ?? SYSTEM_DRIVE) === SYSTEM_DRIVE) ? 'vault' : 'nowhere';
-}
-
-/** After a change to the keys of a device that an agent reports on. */
-export async function refreshKeysHeldIn(tx: Transaction, device: Device): Promise<void> {
-  const state = await readState(tx, device.id);
-  if (state)
-    await updateDevice(tx, device, { custody: keysHeldInOf(state.volumes, await keysOfDevice(tx, device.id)) });
 }

@@ -1,9 +1,11 @@
 // What Intune says of a device, and what that makes of a device without an agent. Pure.
+
 import { z } from 'zod';
 import { STALE, staleAt } from '../alerts/stale.js';
 import type { Observation } from '../alerts/types.js';
 import { kindOf } from '../bitlocker/findings.js';
 import { identifying, searchName } from '../fleet/devices.js';
+import { ownerColumns } from '../fleet/ownership.js';
 import type { Device } from '../fleet/types.js';
 import { cleanText } from '../model/text.js';
 import type { Config } from '../settings/config.js';
@@ -24,9 +26,6 @@ export interface ManagedDevice {
   free: number | null;
   size: number | null;
 }
-
-/** Intune has one storage figure per device, which is taken to be the system drive's. */
-export const SYSTEM_DRIVE = 'C:';
 
 const text = z
   .string()
@@ -75,10 +74,6 @@ export function parseManagedDevice(item: unknown): ManagedDevice | undefined {
     size,
   };
 }
-
-/** An owner whom an admin assigned stays. */
-export const ownerColumns = (device: Device, owner: string | null): Partial<Device> =>
-  device.owner_source === 'admin' ? {} : { owner, owner_source: owner ? 'intune' : null };
 
 function verdictColumns(config: Config, device: Device, { encrypted }: ManagedDevice, now: number): Partial<Device> {
   const review_at = staleAt(config, device);

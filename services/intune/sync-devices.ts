@@ -1,24 +1,25 @@
 // Brings the fleet in line with some of Intune's devices. Only a device that changed costs a transaction.
+
 import { SYSTEM } from '../access/actors.js';
 import { observeAlerts, spaceObservation } from '../alerts/observe.js';
 import { STALE } from '../alerts/stale.js';
 import { writeAudit } from '../audit/write.js';
-import { lockDevice, newDevice, updateDevice } from '../fleet/devices.js';
+import { lockDevice, newDevice, searchName, updateDevice } from '../fleet/devices.js';
+import { ownerColumns } from '../fleet/ownership.js';
 import type { Device } from '../fleet/types.js';
 import { recordVolumes } from '../fleet/volumes.js';
 import { isWatched } from '../forecast/watch.js';
-import { claimantsOf, mayMerge } from '../identity/by-entra-id.js';
+import { claimantsOf, fitsListing, mayMerge } from '../identity/by-entra-id.js';
+import { mergeInto } from '../identity/merge.js';
+import { noticeClaim } from '../identity/twins.js';
+import { SYSTEM_DRIVE } from '../model/report.js';
+import type { Config } from '../settings/config.js';
 import { policyFor } from '../settings/resolve-policy.js';
 import { type Context, type Reader, type Transaction, transact } from '../store/context.js';
+import { handOverKeys } from '../vault/hand-over.js';
 import { keysOfDevice } from '../vault/keys.js';
-import {
-  describedBy,
-  encryptionObservations,
-  type ManagedDevice,
-  ownerColumns,
-  SYSTEM_DRIVE,
-} from './managed-device.js';
-import { handOverKeys, type Link, lockLink, mergeInto, unlink } from './merge.js';
+import { type Link, lockLink, unlink } from './links.js';
+import { describedBy, encryptionObservations, type ManagedDevice } from './managed-device.js';
 
 export type Change = 'added' | 'updated' | 'merged';
 
@@ -38,6 +39,14 @@ function linkOf({ id, recordId, syncedAt, encrypted }: ManagedDevice, device: De
   return { id, device_id: device.id, record_id: recordId, synced_at: syncedAt, encrypted, listed: 1 };
 }
 
+/** An agent that would be merged but for its name, and of which the admins have not been told. */
+function doubtfulClaimant(config: Config, listed: Device, claimants: Device[]): Device | undefined {
+  const claimant = claimants.find((one) => fitsListing(config, one, listed));
+  return listed.source === 'intune' && listed.retired_at === null && claimant?.id !== listed.twin_id
+    ? claimant
+    : undefined;
+}
+
 /** What the record calls for, if anything. */
 function planFor(
   { config, clock }: Reader,
@@ -46,7 +55,12 @@ function planFor(
   claimants: Device[],
 ): Plan | undefined {
   const syncedAt = managed.syncedAt ?? 0;
-  const arriving = { ...config.intune, serial: managed.serial, owner: managed.owner };
+  const arriving = {
+    ...config.intune,
+    name: searchName(managed.hostname),
+    serial: managed.serial,
+    owner: managed.owner,
+  };
   const heir = claimants.find((claimant) => mayMerge(config, claimant, arriving));
   if (!before) return { kind: 'start', agent: heir };
   const { link, device } = before;
@@ -66,7 +80,11 @@ function planFor(
     device: describedBy(config, { ...device, reported_at, retired_at }, managed, clock()),
   };
   const agent = claimants.find((claimant) => mayMerge(config, claimant, after.device));
-  const changed = agent || differs(link, after.link) || differs(device, after.device);
+  const changed =
+    agent ||
+    doubtfulClaimant(config, after.device, claimants) ||
+    differs(link, after.link) ||
+    differs(device, after.device);
   return changed ? { kind: 'update', agent, before, after } : undefined;
 }
 
@@ -79,6 +97,7 @@ async function observe(
 ): Promise<void> {
   const { reported_at: at } = device;
   const { free, size } = managed;
+  // Intune has one storage figure per device, which is taken to be the system drive's.
   const volume = { id: 'intune', mountPoint: SYSTEM_DRIVE, size };
   const isSample = at !== null && at !== sampledBefore && free !== null;
   const watched = isWatched(volume, policyFor(tx.config, device).forecast);
@@ -142,7 +161,20 @@ async function apply(tx: Transaction, managed: ManagedDevice): Promise<Change | 
     claimants.filter(({ entra_id }) => entra_id === managed.id),
   );
   if (!plan) return undefined;
-  if (plan.kind === 'start') return start(tx, managed, plan.agent, linked?.device);
+  const change = await (plan.kind === 'start'
+    ? start(tx, managed, plan.agent, linked?.device)
+    : update(tx, managed, plan));
+  const listed = (await linksOf(tx, [managed.id])).get(managed.id)?.device;
+  const claimant = listed && doubtfulClaimant(tx.config, listed, claimants);
+  if (claimant) await noticeClaim(tx, listed, claimant);
+  return change;
+}
+
+async function update(
+  tx: Transaction,
+  managed: ManagedDevice,
+  plan: Extract<Plan, { kind: 'update' }>,
+): Promise<Change> {
   const { before, after, agent } = plan;
   const { id, device_id, ...facts } = after.link;
   if (differs(before.link, after.link))
@@ -154,7 +186,7 @@ async function apply(tx: Transaction, managed: ManagedDevice): Promise<Change | 
       device,
       detail: `${device.owner ?? 'nobody'}, from Intune`,
     });
-  if (agent) await mergeInto(tx, device, agent);
+  if (agent) await mergeInto(tx, SYSTEM, device, agent);
   else if (device.source === 'intune') await observe(tx, device, managed, before.device.reported_at);
   return agent ? 'merged' : 'updated';
 }

@@ -2,13 +2,14 @@
 import { z } from 'zod';
 import { lockDevice } from '../fleet/devices.js';
 import type { Device } from '../fleet/types.js';
-import { protectorIdSchema } from '../model/report.js';
+import { protectorIdSchema, SYSTEM_DRIVE } from '../model/report.js';
 import { type Context, locked, type Transaction, transact } from '../store/context.js';
-import { insertKey, type KeyRow, keysOfDevice, updateKey } from '../vault/keys.js';
+import { absorbListing } from '../vault/hand-over.js';
+import { insertKey } from '../vault/insert.js';
+import { type KeyRow, keysOfDevice, refreshKeysHeldIn, updateKey } from '../vault/keys.js';
 import { moveKey } from '../vault/move.js';
-import { refreshKeysHeldIn } from './keys-held.js';
-import { asEntraId, SYSTEM_DRIVE } from './managed-device.js';
-import { absorbListing, lockLink } from './merge.js';
+import { lockLink } from './links.js';
+import { asEntraId } from './managed-device.js';
 import { linksOf } from './sync-devices.js';
 
 export const listedKeySchema = z.object({
@@ -28,10 +29,10 @@ const awaitsDevice = (key: Pick<KeyRow, 'device_id' | 'organization'>, device: D
   key.device_id === null && key.organization === device.organization;
 
 async function markHeld(tx: Transaction, device: Device, listed: ListedKey): Promise<KeyRow[]> {
-  const keys = (await keysOfDevice(tx, device.id)).filter(({ key_id }) => key_id === listed.id);
-  for (const key of keys) {
+  const keys: KeyRow[] = [];
+  for (const key of (await keysOfDevice(tx, device.id)).filter(({ key_id }) => key_id === listed.id)) {
     const relisted = key.sealed === null && !key.in_entra && { replaced_at: null };
-    await updateKey(tx, key, { in_entra: 1, mount_point: key.mount_point ?? driveOf(listed), ...relisted });
+    keys.push(await updateKey(tx, key, { in_entra: 1, mount_point: key.mount_point ?? driveOf(listed), ...relisted }));
   }
   return keys;
 }

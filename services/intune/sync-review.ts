@@ -5,9 +5,9 @@ import { writeAudit } from '../audit/write.js';
 import { lockDevice, updateDevice } from '../fleet/devices.js';
 import { type Context, type Transaction, transact } from '../store/context.js';
 import type { SyncResult } from '../store/meta.js';
-import { keysOfDevice, updateKey } from '../vault/keys.js';
-import { presumedKeysHeldIn, refreshKeysHeldIn } from './keys-held.js';
-import { lockLink, unlink } from './merge.js';
+import { keysOfDevice, refreshKeysHeldIn, updateKey } from '../vault/keys.js';
+import { presumedKeysHeldIn } from './keys-held.js';
+import { lockLink, unlink } from './links.js';
 import { inIdOrder, type Steps } from './steps.js';
 
 /** Gives whether that retired a device. One with an agent goes on without Intune. */

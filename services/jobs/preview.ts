@@ -8,7 +8,7 @@ import { describeGoal } from '../bitlocker/describe.js';
 import { curingGoals, fixGoal, offeredGoals } from '../bitlocker/goals.js';
 import { plan } from '../bitlocker/plan.js';
 import type { Situation } from '../bitlocker/types.js';
-import { deviceById, deviceViewOf } from '../fleet/devices.js';
+import { deviceById, deviceViewOf, hasAgent } from '../fleet/devices.js';
 import { readState, situationOf } from '../fleet/state.js';
 import type { Device, DeviceState } from '../fleet/types.js';
 import { Failure } from '../model/errors.js';
@@ -31,7 +31,7 @@ export async function fixableDevice(
 ): Promise<{ device: Device; state: DeviceState }> {
   const device = await deviceById(context, deviceId);
   await authorize(context, actor, 'fix', { action: 'job.start', device });
-  const state = device.source === 'agent' && device.retired_at === null && (await readState(context, device.id));
+  const state = hasAgent(device) && (await readState(context, device.id));
   if (state) return { device, state };
   throw new Failure('conflict', `${device.hostname} has no agent that reports, so nothing can be run on it.`);
 }

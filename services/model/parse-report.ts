@@ -1,16 +1,20 @@
 import type { z } from 'zod';
+import { KB } from './bytes.js';
 import { Failure } from './errors.js';
 import type { Rejection } from './protocol.js';
-import { parseRecoveryPassword } from './recovery-password.js';
-import { envelopeSchema, protectorIdSchema, type Report, type Volume, volumeSchema } from './report.js';
+import { envelopeSchema, type Report, type Volume, volumeSchema } from './report.js';
+import {
+  bytesOf,
+  field,
+  LIMITS,
+  listIn,
+  type RawVolume,
+  rawVolumesOf,
+  thinSamples,
+  trimEnvelope,
+} from './report-limits.js';
+import { liftKeys, type ReportedKey } from './reported-keys.js';
 import { cleanText } from './text.js';
-
-export interface ReportedKey {
-  keyId: string;
-  password: string;
-  volumeId: string | null;
-  mountPoint: string | null;
-}
 
 export interface ParsedReport {
   report: Report;
@@ -19,6 +23,9 @@ export interface ParsedReport {
   /** A volume was refused, so the report does not show the whole device. */
   incomplete: boolean;
 }
+
+/** Its ID and type alone take this much, so a volume that cannot fit is refused without being read. */
+const LEAST_PROTECTOR_BYTES = 55;
 
 function rejectionOf(error: z.ZodError, prefix: string): Rejection {
   const issue = error.issues[0];
@@ -35,49 +42,38 @@ export function parseBody<Value>(schema: z.ZodType<Value>, body: unknown): Value
   throw new Failure('invalid', `${path}: ${message}`);
 }
 
-const field = (value: unknown, name: string): unknown =>
-  typeof value === 'object' && value !== null ? (value as Record<string, unknown>)[name] : undefined;
-
-const optionalText = (value: unknown): string | null => (typeof value === 'string' ? cleanText(value, 260) : null);
-
-/** Reads the raw volume, so that a good password is kept even when the rest of its volume is refused. */
-function liftKeys(volume: unknown, path: string, into: ParsedReport): void {
-  const protectors = field(field(volume, 'bitLocker'), 'protectors');
-  if (!Array.isArray(protectors)) return;
-  protectors.slice(0, 200).forEach((protector: unknown, index) => {
-    const written = field(protector, 'recoveryPassword');
-    // Windows fills the field with an empty string on protectors that have no password.
-    if (written === undefined || written === null || written === '') return;
-    const at = `${path}.bitLocker.protectors[${index}]`;
-    const id = protectorIdSchema.safeParse(field(protector, 'id'));
-    const parsed = typeof written === 'string' ? parseRecoveryPassword(written) : { problem: 'must be text' };
-    if (!id.success) into.rejected.push(rejectionOf(id.error, `${at}.id`));
-    else if ('problem' in parsed) into.rejected.push({ path: `${at}.recoveryPassword`, message: parsed.problem });
-    else {
-      const [volumeId, mountPoint] = [optionalText(field(volume, 'id')), optionalText(field(volume, 'mountPoint'))];
-      into.keys.push({ keyId: id.data, password: parsed.password, volumeId, mountPoint });
-    }
-  });
+/** Gives the volume, or why it is refused. `room` is what is left of the bytes that all volumes may take. */
+function parseVolume({ raw, index }: RawVolume, earlier: Volume[], room: number): [Volume, number] | Rejection {
+  const path = `volumes[${index}]`;
+  const protectors = listIn(field(raw, 'bitLocker'), 'protectors');
+  if (protectors.length > LIMITS.protectorsOfVolume)
+    return { path: `${path}.bitLocker.protectors`, message: `has more than ${LIMITS.protectorsOfVolume} protectors` };
+  const tooLarge = { path, message: `is past the ${LIMITS.volumeBytes / KB} KB that all volumes may take together` };
+  if (protectors.length * LEAST_PROTECTOR_BYTES > room) return tooLarge;
+  const { data: volume, error } = volumeSchema.safeParse(raw);
+  if (!volume) return rejectionOf(error, path);
+  if (earlier.some(({ id }) => id === volume.id)) return { path: `${path}.id`, message: 'is used twice' };
+  if ((volume.free ?? 0) > (volume.size ?? Infinity)) return { path: `${path}.free`, message: 'is larger than size' };
+  const bytes = bytesOf({ ...volume, samples: undefined });
+  return bytes > room ? tooLarge : [volume, bytes];
 }
 
 /** Separates a report from its passwords. A bad envelope fails; a bad volume or password is listed and left out. */
 export function parseReport(body: unknown): ParsedReport {
-  const envelope = parseBody(envelopeSchema, body);
-  const volumes: Volume[] = [];
-  const parsed: ParsedReport = { report: { ...envelope, volumes }, keys: [], rejected: [], incomplete: false };
-  envelope.volumes.forEach((raw, index) => {
-    const path = `volumes[${index}]`;
-    const result = volumeSchema.safeParse(raw);
-    const refuse = (rejection: Rejection): void => {
-      parsed.rejected.push(rejection);
-      parsed.incomplete = true;
-    };
-    if (!result.success) refuse(rejectionOf(result.error, path));
-    else if (volumes.some(({ id }) => id === result.data.id)) refuse({ path: `${path}.id`, message: 'is used twice' });
-    else if ((result.data.free ?? 0) > (result.data.size ?? Infinity)) {
-      refuse({ path: `${path}.free`, message: 'is larger than size' });
-    } else volumes.push(result.data);
-    liftKeys(raw, path, parsed);
-  });
-  return parsed;
+  const rejected: Rejection[] = [];
+  const envelope = parseBody(envelopeSchema, trimEnvelope(body, rejected));
+  const raws = thinSamples(rawVolumesOf(envelope.volumes, rejected), rejected);
+  const keys = liftKeys(raws, rejected);
+  const accepted = new Map<number, Volume>();
+  let room: number = LIMITS.volumeBytes;
+  for (const raw of raws) {
+    const parsed = parseVolume(raw, [...accepted.values()], room);
+    if ('message' in parsed) rejected.push(parsed);
+    else {
+      accepted.set(raw.index, parsed[0]);
+      room -= parsed[1];
+    }
+  }
+  const volumes = [...accepted].sort(([a], [b]) => a - b).map(([, volume]) => volume);
+  return { report: { ...envelope, volumes }, keys, rejected, incomplete: volumes.length < envelope.volumes.length };
 }

@@ -83,7 +83,7 @@ const bitLockerSchema = z.object({
   locked: flag,
   method: choice([...encryptionMethods, 'Unknown'], { HardwareEncryption: 'Hardware' }).nullish(),
   hardwareTest: choice(['None', 'Pending', 'Failed']).nullish(),
-  protectors: z.array(protectorSchema).max(200).nullish(),
+  protectors: z.array(protectorSchema).nullish(),
   /** Restarts left before a suspended OS volume resumes by itself; 0 means never. */
   suspendCount: z.int().min(0).max(15).nullish(),
   /** A data drive that unlocks at start-up. */
@@ -181,7 +181,7 @@ export const envelopeSchema = z.object({
   /** The device's clock at the moment of sending, from which the server measures its skew. */
   sentAt: time.nullish(),
   device: deviceSchema,
-  volumes: z.array(z.unknown()).max(128),
+  volumes: z.array(z.unknown()),
   stepResult: stepResultSchema.nullish(),
   measurements: z.array(measurementSchema).max(128).nullish(),
   hardwareHash: z.base64().max(20_000).nullish(),
@@ -196,3 +196,6 @@ export type DeviceFacts = z.infer<typeof deviceSchema>;
 export type Measurement = z.infer<typeof measurementSchema>;
 export type StepResult = z.infer<typeof stepResultSchema>;
 export type Report = Omit<z.infer<typeof envelopeSchema>, 'volumes'> & { volumes: Volume[] };
+
+/** Windows always runs from this letter. A system disk that another machine has mounted gets another. */
+export const SYSTEM_DRIVE = 'C:';

@@ -93,7 +93,8 @@ export type IssuedStep = Step & { id: string; secret?: string };
 export type Goal =
   | { kind: 'comply' }
   | { kind: 're-encrypt'; protectorIds: string[] }
-  | { kind: 'rotate'; protectorIds: string[] }
+  /** `volumeIds` are the volumes that have these protectors. The goal is reached only once each is seen without them. */
+  | { kind: 'rotate'; protectorIds: string[]; volumeIds?: string[] }
   | { kind: 'back-up'; to: KeyDirectory }
   | { kind: 'reseal' }
   | { kind: 'suspend' }

@@ -1,12 +1,14 @@
 // One-off messages. Each has an ID, under which it is posted once.
+
 import { areaOf, covers, EVERYWHERE, permissionsOf } from '../access/scope.js';
 import type { Permission } from '../access/types.js';
+import { DAY, SECOND } from '../model/time.js';
 import type { Config } from '../settings/config.js';
 import type { Place } from '../settings/resolve-policy.js';
-import { type Context, type Reader, type Transaction, transact } from '../store/context.js';
-import { enqueue, PRIORITY } from './outbox.js';
+import { advisoryLock, type Context, type Reader, type Transaction, transact } from '../store/context.js';
+import { dueForEdit, enqueue, PRIORITY } from './outbox.js';
 import { channelsFor, readChannels } from './subscriptions.js';
-import type { Notice } from './types.js';
+import type { Notice, Post } from './types.js';
 
 /** The people whom a grant names and who have the permission in all these places, or with none, everywhere. */
 export function holdersOf({ access }: Config, permission: Permission, places: Place[]): string[] {
@@ -68,7 +70,51 @@ export async function tellPeople(tx: Transaction, id: string, handles: string[],
   await tellConversations(tx, id, await chatsOf(tx, handles), notice);
 }
 
+async function adminConversations(tx: Transaction, place: Place | null): Promise<string[]> {
+  const places = place ? [place] : [];
+  const channels = channelsFor(await readChannels(tx), 'notice', places).map(({ id }) => id);
+  return [...channels, ...(await chatsOf(tx, holdersOf(tx.config, 'manage', places)))];
+}
+
 export async function tellAdmins(tx: Transaction, id: string, place: Place | null, notice: Notice): Promise<void> {
-  await postNotice(tx, id, place, notice);
-  await tellPeople(tx, id, holdersOf(tx.config, 'manage', place ? [place] : []), notice);
+  await tellConversations(tx, id, await adminConversations(tx, place), notice);
+}
+
+/** Something that can happen to many devices at once. */
+export interface Occurrence {
+  /** Occurrences of one kind are counted together. */
+  kind: string;
+  /** Its own notice, while there are few. */
+  notice: Notice;
+  /** The notice that lists the others of that day, and its line there. */
+  list: Notice;
+  line: string;
+}
+
+const OWN_NOTICES_A_DAY = 3;
+const KEPT_LINES = 30;
+
+async function addLine(tx: Transaction, post: Pick<Post, 'id' | 'payload'>, line: string): Promise<void> {
+  const { lines = [], more = 0, ...notice }: Notice = JSON.parse(post.payload ?? '');
+  const grown = lines.length < KEPT_LINES ? { lines: [...lines, line] } : { lines, more: more + 1 };
+  await tx.db
+    .updateTable('posts')
+    .set({ payload: JSON.stringify({ ...notice, ...grown }), ...dueForEdit(tx.clock() + 5 * SECOND) })
+    .where('id', '=', post.id)
+    .execute();
+}
+
+/** In each conversation, the first few occurrences of a day get a notice each, and the rest share one. */
+export async function tellAdminsOfOne(tx: Transaction, place: Place, occurrence: Occurrence): Promise<void> {
+  const ref = `${occurrence.kind}:${Math.floor(tx.clock() / DAY)}`;
+  await advisoryLock(tx, 'audit');
+  for (const conversation of await adminConversations(tx, place)) {
+    const today = tx.db.selectFrom('posts').select(['id', 'payload']).where('kind', '=', 'notice');
+    const posts = await today.where('ref', '=', ref).where('conversation', '=', conversation).execute();
+    const list = posts.find(({ id }) => id.startsWith(`${ref}@`));
+    const post = { conversation, kind: 'notice', ref, priority: PRIORITY.warning } as const;
+    if (list) await addLine(tx, list, occurrence.line);
+    else if (posts.length < OWN_NOTICES_A_DAY) await enqueue(tx, { ...post, payload: occurrence.notice });
+    else await enqueue(tx, { ...post, once: ref, payload: { ...occurrence.list, lines: [occurrence.line] } });
+  }
 }

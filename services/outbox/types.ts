@@ -16,4 +16,8 @@ export interface Notice {
   text: string;
   /** Particulars, of which a card shows the first 30. */
   lines?: string[];
+  /** How many more particulars there were than `lines` holds. */
+  more?: number;
+  /** The older of two devices that seem to be one machine. The card offers to merge them. */
+  twinId?: string;
 }

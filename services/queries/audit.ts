@@ -1,3 +1,4 @@
+import { sql } from 'kysely';
 import { authorize } from '../access/authorize.js';
 import { withinScope } from '../access/scope.js';
 import type { Actor, Scope } from '../access/types.js';
@@ -8,15 +9,32 @@ import type { Page, PageRequest } from '../model/page.js';
 import { type Context, transact } from '../store/context.js';
 import { contains } from '../store/like.js';
 import { pageOf } from '../store/page.js';
+import { revealsPasswordOf } from '../vault/exposure.js';
 
-/** An entry about no device has no place, so only those without a scope see it. */
+/**
+ * An entry about no device has no place, so only those without a scope see it. A reveal is found from each
+ * home of its password.
+ */
 function matching({ db }: Context, scope: Scope, { device, person, action, since, until }: AuditFilter): AuditQuery {
-  let query = db.selectFrom('audit').where(withinScope(scope, 'audit'));
+  const visible = revealsPasswordOf(withinScope(scope, 'home'));
+  let query = db.selectFrom('audit').where((eb) => eb.or([withinScope(scope, 'audit'), visible]));
   if (device) {
     const name = device.toLowerCase();
-    const renamed = db.selectFrom('devices').select('id').where('name', '=', name);
+    const named = db
+      .selectFrom('devices')
+      .select((eb) => eb.fn.coalesce('merged_into', 'id').as('id'))
+      .where((eb) => eb('name', '=', name).or('id', '=', name));
+    const records = db
+      .selectFrom('devices')
+      .select('id')
+      .where((eb) => eb('id', 'in', named).or('merged_into', 'in', named));
     query = query.where((eb) =>
-      eb.or([eb('device_id', '=', name), eb('device_id', 'in', renamed), eb(eb.fn('lower', ['hostname']), '=', name)]),
+      eb.or([
+        eb('device_id', '=', name),
+        eb('device_id', 'in', records),
+        eb(eb.fn('lower', ['hostname']), '=', name),
+        revealsPasswordOf(sql`(home.name = ${name} or home.id in ${named}) and ${withinScope(scope, 'home')}`),
+      ]),
     );
   }
   if (person)

@@ -13,19 +13,23 @@ import { pageOf } from '../store/page.js';
 import type { Tables } from '../store/tables.js';
 import type { DeviceFilter, FillingVolume } from './types.js';
 
-/** The devices that count: in scope, not retired, and matching the filter. */
-export function fleetQuery(
+/** The devices in scope that match the filter, retired or not. */
+export function devicesQuery(
   { db }: Reader,
   scope: Scope,
   filter: DeviceFilter,
 ): SelectQueryBuilder<Tables, 'devices', object> {
   const { verdict, cause, role, place } = filter;
-  let query = db.selectFrom('devices').where('retired_at', 'is', null).where(withinScope(scope, 'devices'));
+  let query = db.selectFrom('devices').where(withinScope(scope, 'devices'));
   if (verdict) query = query.where('verdict', '=', verdict);
   if (cause) query = query.where('cause', '=', cause);
   if (role) query = query.where('role', '=', role);
   return place ? query.where((eb) => eb.or([eb('organization', '=', place), eb('location', '=', place)])) : query;
 }
+
+/** The devices that count. */
+export const fleetQuery: typeof devicesQuery = (context, scope, filter) =>
+  devicesQuery(context, scope, filter).where('retired_at', 'is', null);
 
 export const worstFirst = (
   query: SelectQueryBuilder<Tables, 'devices', object>,

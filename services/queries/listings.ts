@@ -53,6 +53,7 @@ async function sliceOfDevices<Item>(
   let query = db
     .selectFrom('devices')
     .selectAll()
+    .where('merged_into', 'is', null)
     .where(withinScope(scope, 'devices'))
     .where((eb) => eb.and({ verdict, cause, role, custody: keysHeldIn }));
   if (name) query = query.where(contains('hostname', name));

@@ -1,8 +1,10 @@
+import { type SqlBool, sql } from 'kysely';
 import { authorize } from '../access/authorize.js';
+import { withinScope } from '../access/scope.js';
 import type { Actor, Scope } from '../access/types.js';
 import type { Context, Reader } from '../store/context.js';
-import { countOf } from '../store/page.js';
-import { fillingVolumes, fleetQuery, worstFirst } from './fleet.js';
+import { countRevealed } from '../vault/exposure.js';
+import { devicesQuery, fillingVolumes, fleetQuery, worstFirst } from './fleet.js';
 import type { DeviceFilter, Summary } from './types.js';
 
 const SHOWN = 5;
@@ -48,13 +50,14 @@ export async function summarize(context: Reader, scope: Scope, filter: DeviceFil
     .orderBy('devices', 'desc')
     .limit(SHOWN)
     .execute();
-  const revealed = context.db
-    .selectFrom('recovery_keys')
-    .where('revealed_at', 'is not', null)
-    .where('replaced_at', 'is', null)
-    .where((eb) =>
-      eb.exists(fleet.select('devices.id').where('devices.id', '=', eb.ref('recovery_keys.device_id').$notNull())),
-    );
+  const { place, ...narrowing } = filter;
+  const waiting = sql<SqlBool>`${withinScope(scope, 'recovery_keys')} and ${place ? sql`${place} in (organization, location)` : sql`true`}`;
+  const aboutDevices = Object.values(narrowing).some(Boolean);
+  const revealedNotRotated = await countRevealed(
+    context,
+    devicesQuery(context, scope, filter),
+    aboutDevices ? sql`false` : waiting,
+  );
   const { items, total } = await fillingVolumes(
     context,
     scope,
@@ -66,7 +69,7 @@ export async function summarize(context: Reader, scope: Scope, filter: DeviceFil
     ...(await summarizeCounts(context, scope, filter)),
     worst,
     recoveryGroups,
-    revealedNotRotated: await countOf(revealed),
+    revealedNotRotated,
     filling: { items, total },
   };
 }

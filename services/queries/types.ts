@@ -50,6 +50,8 @@ export interface DeviceDetail {
   state: DeviceState | undefined;
   volumes: VolumeView[];
   keys: KeyView[];
+  /** The older of the two, if this device and another seem to be one machine. */
+  twinId: string | null;
   job: JobView | null;
   /** What could be run on it now, for those who may. */
   goals: Goal[];

@@ -6,7 +6,7 @@ export interface Place {
   location: string;
 }
 
-export type PolicyTarget = Place & { id?: string; hostname?: string };
+export type PolicyTarget = Place & { id?: string; hostname?: string; former_names?: string | null };
 
 export interface ExplainedSetting {
   setting: string;
@@ -17,16 +17,23 @@ export interface ExplainedSetting {
 const own = <Value>(record: Record<string, Value> | undefined, key: string | undefined): Value | undefined =>
   record && key !== undefined && Object.hasOwn(record, key) ? record[key] : undefined;
 
+const isDeviceId = (name: string): boolean => /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(name);
+
 /** The levels that apply, weakest first. */
 function layersOf(config: Config, target: PolicyTarget): [source: string, layer: PolicyLayer][] {
   const organization = own(config.organizations, target.organization);
   const hostname = target.hostname?.toLowerCase();
+  const former: string[] = target.former_names ? JSON.parse(target.former_names) : [];
+  const entryOf = (name: string | undefined): [string, { policy: PolicyLayer } | undefined] => [
+    `device ${name}`,
+    own(organization?.devices, name),
+  ];
   const levels: [string, { policy: PolicyLayer } | undefined][] = [
     ['policy', config],
     [`organization ${target.organization}`, organization],
     [`location ${target.location}`, own(organization?.locations, target.location)],
-    [`device ${hostname}`, own(organization?.devices, hostname)],
-    [`device ${target.id}`, own(organization?.devices, target.id)],
+    // An entry by ID is stronger than one by hostname, whichever of the merged devices it names.
+    ...[...former.filter((name) => !isDeviceId(name)), hostname, ...former.filter(isDeviceId), target.id].map(entryOf),
   ];
   return levels.flatMap(([source, level]) => (level ? [[source, level.policy]] : []));
 }

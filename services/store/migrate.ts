@@ -3,10 +3,11 @@ import { Failure } from '../model/errors.js';
 import { advisoryLock } from './context.js';
 import { readMeta, writeMeta } from './meta.js';
 import { initial } from './migrations/001-initial.js';
+import { secretsAndTwins } from './migrations/002-secrets-and-twins.js';
 import type { Store } from './store.js';
 
 /** The format version is the number of these that have run. Append; never edit one that was released. */
-const migrations = [initial];
+const migrations = [initial, secretsAndTwins];
 export const FORMAT: number = migrations.length;
 
 /** PostgreSQL is told to compare text by bytes, as SQLite does, so that ranges and order agree. */

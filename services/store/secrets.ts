@@ -5,10 +5,14 @@ import { activeVersion, type Sealed, seal, unseal } from './keyring.js';
 type Sealer = Pick<Context, 'db' | 'keyring' | 'store'>;
 
 /** Seals with the active master key. The shared lock makes a rekey wait for this transaction, and so miss nothing. */
-export async function sealNow(tx: Sealer, secret: string, binding: string): Promise<Sealed> {
+export async function sealer(tx: Sealer): Promise<(secret: string, binding: string) => Sealed> {
   if (tx.store.dialect === 'postgres') await sql`select 1 from meta where name = 'master-key' for share`.execute(tx.db);
-  return seal(tx.keyring, await activeVersion(tx), secret, binding);
+  const version = await activeVersion(tx);
+  return (secret, binding) => seal(tx.keyring, version, secret, binding);
 }
+
+export const sealNow = async (tx: Sealer, secret: string, binding: string): Promise<Sealed> =>
+  (await sealer(tx))(secret, binding);
 
 export async function writeSecret(tx: Sealer, name: string, secret: string): Promise<void> {
   const sealed = await sealNow(tx, secret, name);

@@ -69,6 +69,13 @@ export interface Tables {
     custody: KeysHeldIn | null;
     /** Model and BIOS version, while it keeps starting in recovery. */
     recovery_group: string | null;
+    /** Its machine may not enroll again until an admin readmits it. */
+    revoked_at: number | null;
+    /** The newer device that seems to be the same machine. */
+    twin_id: string | null;
+    merged_into: string | null;
+    /** The hostnames and IDs of the devices that were merged into it, oldest first. Their policy entries apply to it. */
+    former_names: Json | null;
   };
   device_states: { device_id: string; state: Json };
   volumes: {
@@ -105,9 +112,17 @@ export interface Tables {
     replaced_at: number | null;
     conflict: Flag;
     damaged: Flag;
+    /** The same in every row that holds this password. Null while the password is unknown. */
+    secret_id: string | null;
+    /** Copied from `reveals`, so that a report needs no second query. */
     revealed_at: number | null;
+    /** Since when this device has been trying to rotate it. Null while its drive is out of reach. */
+    rotation_from: number | null;
+    /** The next try. Null, with `rotation_from` set, once it has been given up. */
     rotate_at: number | null;
   };
+  /** Every password that someone has seen. An empty `secret_id` stands for whichever password has the key ID. */
+  reveals: { key_id: string; secret_id: string; revealed_at: number };
   audit: {
     seq: number;
     at: number;

@@ -1,82 +1,58 @@
+// Finding keys by what people type, and showing them without their passwords.
+
 import { type Expression, type ExpressionBuilder, type SqlBool, sql } from 'kysely';
 import { authorize } from '../access/authorize.js';
-import { UNRESTRICTED, withinScope } from '../access/scope.js';
+import { inScope, withinScope } from '../access/scope.js';
 import type { Actor, Scope } from '../access/types.js';
-import { writeAudit } from '../audit/write.js';
+import { auditReading } from '../audit/write.js';
 import { searchName } from '../fleet/devices.js';
-import { authorizeLookUp, exactMatches } from '../fleet/find.js';
+import { authorizeLookUp, namedIds } from '../fleet/find.js';
 import { Failure } from '../model/errors.js';
+import { ALL, mapPage, type Page, type PageRequest } from '../model/page.js';
 import { normalizeKeyId } from '../model/report.js';
-import { type Context, type Reader, transact } from '../store/context.js';
+import type { Context, Reader } from '../store/context.js';
+import { pageOf } from '../store/page.js';
 import type { Tables } from '../store/tables.js';
+import { type Home, homesOf } from './homes.js';
 import type { KeyRow } from './keys.js';
+import { type PlacedKey, placedKeys, viewOf } from './placed.js';
 import type { KeyView } from './types.js';
 
-type Condition = (eb: ExpressionBuilder<Tables, 'recovery_keys'>) => Expression<SqlBool>;
+const BATCH = 500;
 
-const MAX_KEYS = 500;
+/** A key is found in its device's place, and also in the place that it was imported for. */
+const keysWithin = (context: Reader, scope: Scope, owned: string[] = []) =>
+  placedKeys(context).where((eb) =>
+    eb.or([
+      eb('devices.id', 'is not', null).and(withinScope(scope, 'devices')),
+      eb
+        .or([eb('device_id', 'is', null), eb('recovery_keys.source', '=', 'import')])
+        .and(withinScope(scope, 'recovery_keys')),
+      ...owned.map((id) => eb('device_id', '=', id)),
+    ]),
+  );
 
-function viewOf(key: KeyRow): KeyView {
-  const unreplaced = key.confirmed_at === null ? 'unconfirmed' : 'current';
-  const inVault = key.in_entra ? 'both' : 'vault';
-  return {
-    id: key.id,
-    keyId: key.key_id,
-    deviceId: key.device_id,
-    hostname: key.hostname,
-    serial: key.serial,
-    organization: key.organization,
-    location: key.location,
-    mountPoint: key.mount_point,
-    state: key.replaced_at === null ? unreplaced : 'earlier',
-    keysHeldIn: key.sealed === null ? 'entra' : inVault,
-    createdAt: key.created_at,
-    replacedAt: key.replaced_at,
-    revealedAt: key.revealed_at,
-    conflict: key.conflict === 1,
-    damaged: key.damaged === 1,
-  };
+const currentFirst = (query: ReturnType<typeof placedKeys>): ReturnType<typeof placedKeys> =>
+  query.orderBy(sql`replaced_at is not null`).orderBy('created_at', 'desc').orderBy('recovery_keys.id');
+
+/** The copy that stayed behind in a merge stands for the one that the remaining device has. */
+export async function keyById({ db }: Reader, id: string): Promise<KeyRow> {
+  const all = db.selectFrom('recovery_keys').selectAll();
+  const key = await all.where('id', '=', id).executeTakeFirst();
+  if (!key) throw new Failure('not-found', 'That key is not known. Look it up again by its ID.');
+  const heir = db.selectFrom('devices').select('merged_into').where('id', '=', key.device_id);
+  return (await all.where('device_id', 'in', heir).where('secret_id', '=', key.secret_id).executeTakeFirst()) ?? key;
 }
 
-/** Keys under their device's present name and place, which a rename or a move may have changed. Ordered by row ID. */
-async function select({ db }: Reader, scope: Scope, condition: Condition, owned: string[] = []): Promise<KeyView[]> {
-  const present = <Column extends 'hostname' | 'serial' | 'organization' | 'location'>(column: Column) =>
-    sql<KeyRow[Column]>`coalesce(${sql.ref(`devices.${column}`)}, ${sql.ref(`recovery_keys.${column}`)})`.as(column);
-  const placed = db
-    .selectFrom('recovery_keys')
-    .where(condition)
-    .leftJoin('devices', 'devices.id', 'recovery_keys.device_id')
-    .select(['recovery_keys.id', 'recovery_keys.source', 'key_id', 'device_id', 'volume_id', 'mount_point', 'sealed'])
-    .select(['key_version', 'in_entra', 'created_at', 'confirmed_at', 'replaced_at', 'conflict', 'damaged'])
-    .select([
-      'revealed_at',
-      'rotate_at',
-      present('hostname'),
-      present('serial'),
-      present('organization'),
-      present('location'),
-    ]);
-  const rows = await db
-    .selectFrom(placed.as('placed'))
-    .selectAll()
-    .where((eb) => eb.or([withinScope(scope, 'placed'), ...owned.map((id) => eb('device_id', '=', id))]))
-    .orderBy('id')
-    .limit(MAX_KEYS)
-    .execute();
-  return rows.map(viewOf);
-}
-
-const currentFirst = (keys: KeyView[]): KeyView[] =>
-  keys.sort((a, b) => Number(a.state === 'earlier') - Number(b.state === 'earlier') || b.createdAt - a.createdAt);
-
-export async function keyById(context: Reader, id: string): Promise<KeyView> {
-  const [key] = await select(context, UNRESTRICTED, (eb) => eb('recovery_keys.id', '=', id));
-  if (key) return key;
-  throw new Failure('not-found', 'That key is not known. Look it up again by its ID.');
+/** The key as the people of one of its homes know it. */
+export function viewAt(key: KeyRow, { id, hostname, organization, location, device }: Home): KeyView {
+  const { serial = key.serial, retired_at = null, twin_id = null } = device ?? {};
+  const placed: PlacedKey = { ...key, device_id: id, hostname, serial, organization, location, retired_at, twin_id };
+  return viewOf(placed);
 }
 
 export const keyViewsOfDevice = async (context: Reader, deviceId: string): Promise<KeyView[]> =>
-  currentFirst(await select(context, UNRESTRICTED, (eb) => eb('device_id', '=', deviceId)));
+  (await currentFirst(placedKeys(context).where('device_id', '=', deviceId)).execute()).map(viewOf);
 
 /** The ID as a recovery screen shows it: at least its first eight characters. */
 export function asKeyId(term: string): string | undefined {
@@ -84,38 +60,64 @@ export function asKeyId(term: string): string | undefined {
   return /^[0-9A-F]{8}(-[0-9A-F-]{0,27})?$/.test(id) ? id : undefined;
 }
 
-/** By key ID, hostname, serial number, user or device ID. */
-export async function findKeys(context: Context, actor: Actor, terms: string[]): Promise<KeyView[]> {
-  const { scope, owned } = await authorizeLookUp(context, actor, 'key.find');
-  if (terms.length === 0) return [];
-  const devices = await exactMatches(context, owned.length > 0 ? UNRESTRICTED : scope, terms);
-  const prefixes = terms.flatMap((term) => asKeyId(term) ?? []);
-  const [names, serials] = [terms.map(searchName), terms.map((term) => term.toLowerCase())];
-  const condition: Condition = (eb) =>
-    eb.or([
-      ...prefixes.map((prefix) => eb.between('key_id', prefix, `${prefix}~`)),
-      ...devices.map(({ id }) => eb('device_id', '=', id)),
-      eb('device_id', 'is', null).and('recovery_keys.hostname', 'in', names),
-      eb('device_id', 'is', null).and('recovery_keys.serial', 'in', serials),
-    ]);
-  return currentFirst(
-    await select(
-      context,
-      scope,
-      condition,
-      owned.map(({ id }) => id),
-    ),
-  );
+/** For a disk that was given a new password while it was in a machine outside the scope. */
+async function keysOfMovedDisks(context: Reader, scope: Scope, prefixes: string[]): Promise<KeyView[]> {
+  const keys = await context.db.selectFrom('recovery_keys').selectAll().where(hasIdLike(prefixes)).limit(20).execute();
+  const views: KeyView[] = [];
+  for (const key of keys) {
+    const home = (await homesOf(context, key)).find((one) => inScope(scope, one));
+    if (home) views.push(viewAt(key, home));
+  }
+  return views;
 }
 
-export async function* listKeys(context: Context, actor: Actor): AsyncGenerator<KeyView> {
-  const event = { action: 'key.list' };
+const hasIdLike =
+  (prefixes: string[]) =>
+  (eb: ExpressionBuilder<Tables, 'recovery_keys'>): Expression<SqlBool> =>
+    eb.or(prefixes.map((prefix) => eb.between('key_id', prefix, `${prefix}~`)));
+
+/** By key ID, hostname, serial number, user or device ID. Current keys come first, and the newest first. */
+export async function findKeys(
+  context: Context,
+  actor: Actor,
+  terms: string[],
+  request: PageRequest,
+): Promise<Page<KeyView>> {
+  const { scope, owned } = await authorizeLookUp(context, actor, 'key.find');
+  if (terms.length === 0) return { items: [], total: 0, ...request };
+  const prefixes = terms.flatMap((term) => asKeyId(term) ?? []);
+  const [names, serials] = [terms.map(searchName), terms.map((term) => term.toLowerCase())];
+  // A query for each clue, so that each runs along its own index.
+  const ids = context.db.selectFrom('recovery_keys').select('id');
+  const matching = ids
+    .where('device_id', 'in', namedIds(context, terms))
+    .union(ids.where(hasIdLike(prefixes)))
+    .union(ids.where('device_id', 'is', null).where('hostname', 'in', names))
+    .union(ids.where('device_id', 'is', null).where('serial', 'in', serials));
+  const visible = keysWithin(
+    context,
+    scope,
+    owned.map(({ id }) => id),
+  );
+  const page = await pageOf(currentFirst(visible.where('recovery_keys.id', 'in', matching)), request);
+  if (page.total > 0 || prefixes.length === 0) return mapPage(page, viewOf);
+  const moved = await keysOfMovedDisks(context, scope, prefixes);
+  return { ...page, items: moved.slice(page.page * page.size, (page.page + 1) * page.size), total: moved.length };
+}
+
+/** Every key that the actor may see, or those that `search` finds. The audit entry commits first. */
+export async function* listKeys(context: Context, actor: Actor, search?: string): AsyncGenerator<KeyView> {
+  const event = { action: 'key.list', detail: search };
   const scope = await authorize(context, actor, 'view', event);
-  await transact(context, (tx) => writeAudit(tx, actor, event));
+  await auditReading(context, actor, event);
+  if (search) {
+    yield* (await findKeys(context, actor, [search], ALL)).items;
+    return;
+  }
+  const all = keysWithin(context, scope).orderBy('recovery_keys.id').limit(BATCH);
   for (let after: string | undefined = ''; after !== undefined; ) {
-    const from: string = after;
-    const keys = await select(context, scope, (eb) => eb('recovery_keys.id', '>', from));
-    yield* keys;
+    const keys: PlacedKey[] = await all.where('recovery_keys.id', '>', after).execute();
+    yield* keys.map(viewOf);
     after = keys.at(-1)?.id;
   }
 }

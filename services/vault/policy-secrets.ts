@@ -1,12 +1,13 @@
 // The PINs and passwords that steps need. They are inherited like policy and sealed like keys.
+
 import { authorizeGlobal } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
 import { writeAudit } from '../audit/write.js';
 import type { SecretKind } from '../bitlocker/types.js';
 import type { Device } from '../fleet/types.js';
 import { Failure } from '../model/errors.js';
-import { type Context, type Reader, transact } from '../store/context.js';
-import { writeSecret } from '../store/secrets.js';
+import { type Context, type Reader, type Transaction, transact } from '../store/context.js';
+import { readSecret, writeSecret } from '../store/secrets.js';
 
 export const secretRules: Record<SecretKind, { pattern: RegExp; rule: string }> = {
   pin: {
@@ -68,4 +69,12 @@ export async function secretNames({ db }: Reader, device: Device, shared: boolea
     )
     .execute();
   return new Map(candidates.filter(([, name]) => stored.some((row) => row.name === name)));
+}
+
+/** The secrets that were set for one device go to another, unless that has its own. */
+export async function handOverSecrets(tx: Transaction, from: string, to: string): Promise<void> {
+  for (const kind of Object.keys(secretRules) as SecretKind[]) {
+    const [secret, name] = [await readSecret(tx, nameOf(kind, { deviceId: from })), nameOf(kind, { deviceId: to })];
+    if (secret !== undefined && (await readSecret(tx, name)) === undefined) await writeSecret(tx, name, secret);
+  }
 }

@@ -1,77 +1,42 @@
 import { refuse } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
 import { requestApproval, usableApproval, useApproval } from '../approvals/approvals.js';
-import type { ApprovalRequest, AwaitingApproval } from '../approvals/types.js';
-import { type AuditEvent, writeAudit } from '../audit/write.js';
-import { deviceById, lockDevice } from '../fleet/devices.js';
-import { authorizeUnlessOwner } from '../fleet/ownership.js';
-import type { Device } from '../fleet/types.js';
+import type { AwaitingApproval } from '../approvals/types.js';
+import { writeAudit } from '../audit/write.js';
+import { hasAgent, lockDevice } from '../fleet/devices.js';
 import { fetchEntraKey } from '../graph/entra-key.js';
 import { Failure } from '../model/errors.js';
 import { cleanText } from '../model/text.js';
-import { HOUR, MINUTE } from '../model/time.js';
+import { HOUR } from '../model/time.js';
 import { postNotice, tellAdmins, tellPeople } from '../outbox/notices.js';
-import type { Policy } from '../settings/policy.js';
-import { policyFor } from '../settings/resolve-policy.js';
 import { advisoryLock, type Context, type Reader, type Transaction, transact } from '../store/context.js';
 import { countOf } from '../store/page.js';
-import { keyById } from './find.js';
-import { type KeyRow, passwordOf, updateKey } from './keys.js';
-import { type KeyView, type RevealedKey, type RevealTerms, revealReasons } from './types.js';
-
-const ACTION = 'key.reveal';
-
-interface Target {
-  key: KeyView;
-  device: Device | undefined;
-  policy: Policy;
-  event: AuditEvent;
-  /** Null when policy asks for none. */
-  approval: ApprovalRequest | null;
-}
+import { countOtherMachines, gracePeriodOf } from './homes.js';
+import { passwordOf, secretIdOf, updateKey } from './keys.js';
+import { authorizedTarget, REVEAL, type Target } from './reveal-rules.js';
+import { holdsSecret, recordReveal } from './reveals.js';
+import { type RevealedKey, type RevealTerms, revealReasons } from './types.js';
 
 /** The CLI is the way in when Teams, and with it every approver, is out of reach. */
 const breaksGlass = (actor: Actor): boolean => actor.origin === 'cli';
 
-async function authorizedTarget(context: Context, actor: Actor, id: string): Promise<Target> {
-  const key = await keyById(context, id);
-  const device = key.deviceId === null ? undefined : await deviceById(context, key.deviceId);
-  const { hostname, organization, location } = key;
-  const subject = { id: key.deviceId, hostname, organization, location };
-  const event = { action: ACTION, device: subject, keyId: key.keyId };
-  await authorizeUnlessOwner(context, actor, 'reveal', event, device);
-  const policy = policyFor(context.config, device ?? { hostname, organization, location });
-  const { reveal } = policy.approvals;
-  // Nothing says what kind of machine an imported key belongs to, so it is treated as a server's.
-  const needed = reveal === 'always' || (reveal === 'servers' && device?.role !== 'workstation');
-  const summary = `Reveal key ${key.keyId.slice(0, 8)} of ${hostname}`;
-  const approval: ApprovalRequest = {
-    subject: { kind: 'reveal', id },
-    summary,
-    places: [subject],
-    device: subject,
-    keyId: key.keyId,
-  };
-  return { key, device, policy, event, approval: needed ? approval : null };
-}
-
 export async function revealTerms(context: Context, actor: Actor, id: string): Promise<RevealTerms> {
-  const { key, policy, approval } = await authorizedTarget(context, actor, id);
+  const { key, homes, ticketPatterns, approval } = await authorizedTarget(context, actor, id);
   const needsApproval = approval !== null && !(await usableApproval(context, actor, approval));
-  return { key, ticketPattern: policy.keys.ticketPattern, needsApproval };
+  const otherHomes = countOtherMachines(homes, key);
+  return { key, ticketPattern: ticketPatterns[0] ?? null, needsApproval, otherHomes };
 }
 
-function faultOf(reason: string, note: string, pattern: string | null): string | undefined {
+function faultOf(reason: string, note: string, patterns: string[]): string | undefined {
   if (!Object.hasOwn(revealReasons, reason)) return `Choose a reason: ${Object.keys(revealReasons).join(', ')}.`;
-  return pattern && !new RegExp(pattern, 'i').test(note)
-    ? `The note must name a ticket that matches ${pattern}.`
-    : undefined;
+  const unmet = patterns.find((pattern) => !new RegExp(pattern, 'i').test(note));
+  return unmet && `The note must name a ticket that matches ${unmet}.`;
 }
 
 async function isOverLimit({ db, clock, config }: Reader, actor: Actor): Promise<boolean> {
   const lastHour = db
     .selectFrom('audit')
-    .where('action', '=', ACTION)
+    .where('action', '=', REVEAL)
     .where('at', '>', clock() - HOUR);
   const reveals = await countOf(lastHour.where('actor_id', '=', actor.id).where('outcome', '=', 'ok'));
   return !breaksGlass(actor) && reveals >= config.access.revealsPerHour;
@@ -86,14 +51,10 @@ async function refuseOverLimit(context: Context, actor: Actor, { key, event }: T
   return refuse(context, actor, event, new Failure('limited', message));
 }
 
-const rowsUnder = ({ db }: Reader, keyId: string): Promise<KeyRow[]> =>
-  db.selectFrom('recovery_keys').selectAll().where('key_id', '=', keyId).execute();
-
-async function readPassword(context: Context, actor: Actor, { key, event }: Target): Promise<string> {
+async function readPassword(context: Context, actor: Actor, { key, row, event }: Target): Promise<string> {
   try {
     if (key.keysHeldIn === 'entra') return await fetchEntraKey(context.graph, key.keyId);
-    const row = (await rowsUnder(context, key.keyId)).find(({ id }) => id === key.id);
-    const password = row && passwordOf(context, row);
+    const password = passwordOf(context, row);
     if (password) return password;
     throw new Failure('conflict', 'This stored key does not open. Try another key of the device, or restore a backup.');
   } catch (error) {
@@ -103,30 +64,36 @@ async function readPassword(context: Context, actor: Actor, { key, event }: Targ
   }
 }
 
-/** The clones of one image share a password, so each of them has it replaced. */
-async function markRevealed(tx: Transaction, { key, policy }: Target, password: string): Promise<number | null> {
-  const grace = policy.keys.rotateAfterMinutes;
-  const due = grace === null ? null : tx.clock() + Math.round(grace * MINUTE);
-  let rotateAt: number | null = null;
-  for (const row of await rowsUnder(tx, key.keyId)) {
-    if (row.id !== key.id && passwordOf(tx, row) !== password) continue;
-    await updateKey(tx, row, {
-      revealed_at: tx.clock(),
-      rotate_at: row.replaced_at === null ? (row.rotate_at ?? due) : null,
-    });
-    if (row.id === key.id) rotateAt = row.rotate_at;
-  }
-  return rotateAt;
+/** Every device that has the password replaces it. Gives when this key's own device will, if it can. */
+async function markRevealed(tx: Transaction, { row, homes }: Target, password: string): Promise<number | null> {
+  const reveal = { key_id: row.key_id, secret_id: secretIdOf(tx, password), revealed_at: tx.clock() };
+  await updateKey(tx, row, { secret_id: reveal.secret_id });
+  await recordReveal(tx, reveal);
+  const grace = gracePeriodOf(homes);
+  if (grace === null) return null;
+  const due = reveal.revealed_at + grace;
+  const onDrive = tx.db.updateTable('recovery_keys').where(holdsSecret(reveal)).where('replaced_at', 'is', null);
+  const rows = await onDrive
+    .set((eb) => ({ rotation_from: reveal.revealed_at, rotate_at: eb.fn.coalesce('rotate_at', eb.val(due)) }))
+    .where('device_id', 'is not', null)
+    .returning(['id', 'rotate_at'])
+    .execute();
+  const [{ device } = { device: undefined }] = homes;
+  return (device && hasAgent(device) && rows.find(({ id }) => id === row.id)?.rotate_at) || null;
 }
 
-async function announce(tx: Transaction, actor: Actor, { key, device, policy, approval }: Target): Promise<void> {
+/** Each home hears of it under its own name for the machine. */
+async function announce(tx: Transaction, actor: Actor, { key, homes, approval }: Target): Promise<void> {
   const id = `reveal:${key.id}:${actor.id}:${tx.clock()}`;
-  const notice = {
-    title: 'Recovery key revealed',
-    text: `${actor.name} saw key ${key.keyId.slice(0, 8)} of ${key.hostname}.`,
-  };
-  if (policy.keys.tellChannel || (approval && breaksGlass(actor))) await postNotice(tx, id, key, notice);
-  if (policy.keys.tellOwner && device?.owner) await tellPeople(tx, id, [device.owner], notice);
+  const policies = homes.flatMap((home) => home.policies);
+  const tellChannel = policies.some(({ keys }) => keys.tellChannel) || (approval && breaksGlass(actor));
+  const tellOwner = policies.some(({ keys }) => keys.tellOwner);
+  for (const home of homes) {
+    const text = `${actor.name} saw key ${key.keyId.slice(0, 8)} of ${home.hostname}.`;
+    const notice = { title: 'Recovery key revealed', text };
+    if (tellChannel) await postNotice(tx, id, home, notice);
+    if (tellOwner && home.device?.owner) await tellPeople(tx, id, [home.device.owner], notice);
+  }
 }
 
 /** The only way a password leaves the vault. Its audit entry has committed before this returns. */
@@ -139,7 +106,7 @@ export async function revealKey(
   const note = cleanText(request.note, 300);
   const reason = [request.reason, note].filter(Boolean).join(': ');
   target.event.reason = reason;
-  const fault = faultOf(request.reason, note, target.policy.keys.ticketPattern);
+  const fault = faultOf(request.reason, note, target.ticketPatterns);
   if (fault) await refuse(context, actor, target.event, new Failure('invalid', fault));
   if (await isOverLimit(context, actor)) await refuseOverLimit(context, actor, target);
   const needed = breaksGlass(actor) ? null : target.approval;
@@ -148,14 +115,14 @@ export async function revealKey(
 
   const password = await readPassword(context, actor, target);
   const revealed = await transact(context, async (tx) => {
-    if (target.device) await lockDevice(tx, target.device.id);
+    if (target.row.device_id) await lockDevice(tx, target.row.device_id);
     await advisoryLock(tx, 'audit');
     // Counted again in turn, so that simultaneous requests cannot pass the limit together.
     if (await isOverLimit(tx, actor)) return undefined;
     await writeAudit(tx, actor, { ...target.event, detail: approval ? await useApproval(tx, approval) : undefined });
     await announce(tx, actor, target);
     const rotateAt = await markRevealed(tx, target, password);
-    return { key: target.key, password, rotateAt: target.device?.source === 'agent' ? rotateAt : null };
+    return { key: target.key, password, rotateAt };
   });
   return revealed ?? refuseOverLimit(context, actor, target);
 }

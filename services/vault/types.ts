@@ -11,8 +11,10 @@ export interface KeyView {
   organization: string;
   location: string;
   mountPoint: string | null;
-  /** `unconfirmed`: imported or listed by Entra, and not vouched for by an agent. */
+  /** `unconfirmed`: no agent vouches for it now, because it was imported or listed by Entra, or for `unwatched`. */
   state: 'current' | 'earlier' | 'unconfirmed';
+  /** Why its device's last report may no longer hold. */
+  unwatched: 'retired' | 'twin' | null;
   keysHeldIn: Exclude<KeysHeldIn, 'nowhere'>;
   createdAt: number;
   replacedAt: number | null;
@@ -34,6 +36,8 @@ export interface RevealTerms {
   key: KeyView;
   ticketPattern: string | null;
   needsApproval: boolean;
+  /** How many other devices or places have the same password. */
+  otherHomes: number;
 }
 
 export interface RevealedKey {

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { SYSTEM, serviceActor } from '../../services/access/actors.js';
 import { importFiles } from '../../services/imports/import-files.js';
+import { ALL } from '../../services/model/page.js';
 import { findKeys } from '../../services/vault/find.js';
 import { saved } from '../files/saved.js';
 import { guidOf, passwordOf } from '../support/reports.js';
@@ -96,7 +97,7 @@ test('a password is kept if anything can find it again', async () => {
   ];
   expect(await importOne(world, keyCsv(...rows))).toMatchObject({ added: 4, refused: 1, skipped: 1 });
   expect(await importOne(world, keyCsv(...rows))).toMatchObject({ added: 0, refused: 1, skipped: 5 });
-  const found = async (term: string) => (await findKeys(world.context, SYSTEM, [term])).length;
+  const found = async (term: string) => (await findKeys(world.context, SYSTEM, [term], ALL)).items.length;
   expect([await found('PC1'), await found(guidOf('2').slice(0, 8)), await found('PC3')]).toEqual([1, 1, 2]);
 
   const impostor = await world.device('Unknown device');

@@ -5,7 +5,7 @@ import { UNRESTRICTED } from '../../services/access/scope.js';
 import { DAY } from '../../services/model/time.js';
 import { summarizeCounts } from '../../services/queries/summary.js';
 import { transact } from '../../services/store/context.js';
-import { insertKey } from '../../services/vault/keys.js';
+import { insertKey } from '../../services/vault/insert.js';
 import { textOf } from '../support/cards.js';
 import { guidOf, passwordOf, tpmProtector } from '../support/reports.js';
 import { claiming, createTenant } from './tenant.js';

@@ -1,10 +1,13 @@
 import { expect, test } from 'vitest';
-import { newDevice } from '../../services/fleet/devices.js';
+import { SYSTEM } from '../../services/access/actors.js';
+import { assignOwner, retireDevice, revokeDevice } from '../../services/admin/devices.js';
+import { deviceById, newDevice } from '../../services/fleet/devices.js';
 import { noteCloudFacts } from '../../services/intune/from-report.js';
 import { GB } from '../../services/model/bytes.js';
 import { DAY, HOUR } from '../../services/model/time.js';
 import { transact } from '../../services/store/context.js';
-import { buttonsOf, textOf } from '../support/cards.js';
+import { revealKey } from '../../services/vault/reveal.js';
+import { textOf } from '../support/cards.js';
 import { guidOf, passwordOf, recoveryProtector, reportOf, tpmProtector } from '../support/reports.js';
 import { claiming, createTenant, entraIdOf } from './tenant.js';
 
@@ -62,11 +65,14 @@ test('a merge gives the token nothing: its reply is that of a device that claims
   await sync();
   const bitLocker = { protectors: [tpmProtector('x'), { id: guidOf('LT-1'), type: 'RecoveryPassword' }] };
   const plain = await (await world.enroll('PLAIN', { bitLocker })).report();
-  const reply = await (await world.enroll('CLAIMANT', { bitLocker, device: claiming('LT-1') })).report();
-  expect(await stored('CLAIMANT')).toMatchObject({ custody: 'entra', cause: 'password-not-escrowed' });
+  const reply = await (await world.enroll('LT-1', { bitLocker, device: claiming('LT-1') })).report();
+  expect(await stored('LT-1')).toMatchObject({ custody: 'entra', cause: 'password-not-escrowed' });
   expect(reply).toEqual(plain);
   expect(reply.escrowed).toEqual([]);
 });
+
+/** An agent that goes by Intune's name. The domain tells it from Intune's device here. */
+const named = (domain: string) => `LT-1.${domain}`;
 
 const OBSTACLES = {
   'has another serial number': { device: { serialNumber: 'OTHER' } },
@@ -75,7 +81,8 @@ const OBSTACLES = {
     intune: { serialNumber: 'Default string' },
   },
   'is in another organization': { organization: 'other' },
-  'has an owner who is not the primary user': { command: 'assign CLAIMANT to stranger@example.com' },
+  'has an owner who is not the primary user': { owner: 'stranger@example.com' },
+  'reports another name than it enrolled with': { device: { hostname: 'OTHER' } },
 };
 
 test.each(
@@ -84,16 +91,37 @@ test.each(
   ),
 )(
   'an agent that %s is not merged (synced before: %s)',
-  async (_, early, { device, intune, organization, command }: any) => {
+  async (_, early, { device, intune, organization, owner }: any) => {
     const { world, sync, stored, keyHolders } = await managedLaptop({}, intune);
     if (early) await sync();
-    const agent = await world.enroll('CLAIMANT', { organization, device: { ...claiming('LT-1'), ...device } });
-    if (command) await world.say('admin', command);
+    const agent = await world.enroll(named('claimant'), { organization, device: { ...claiming('LT-1'), ...device } });
+    if (owner) await assignOwner(world.context, SYSTEM, agent.id, owner);
     await agent.report();
     await sync();
     expect(await stored('LT-1')).toMatchObject({ source: 'intune', retired_at: null });
-    expect((await stored('CLAIMANT')).owner).not.toBe('owner@example.com');
+    expect((await deviceById(world.context, agent.id)).owner).not.toBe('owner@example.com');
     expect(await keyHolders()).toEqual(['LT-1']);
+  },
+);
+
+test.each([true, false])(
+  "a claim under another name leaves Intune's device and its alert until an admin confirms it (synced before: %s)",
+  async (early) => {
+    const { world, sync, keyHolders, stored } = await managedLaptop({}, { isEncrypted: false });
+    if (early) await sync();
+    await world.device('RENAMED', { device: claiming('LT-1') });
+    await sync();
+    await sync();
+    await world.settle();
+    expect(await world.ask('viewer', 'alerts')).toContain('LT-1');
+    expect(await stored('LT-1')).toMatchObject({ verdict: 'non-compliant', retired_at: null });
+
+    const dialog = await world.press('admin', world.card('which Intune lists as LT-1'), 'Merge or retire');
+    expect(textOf(await world.press('admin', dialog, 'Merge'))).toBe('The two are now one device, RENAMED.');
+    await sync();
+    expect([await keyHolders(), (await stored('RENAMED')).owner]).toEqual([['RENAMED'], 'owner@example.com']);
+    expect(await world.ask('viewer', 'alerts')).toContain('No open alerts');
+    expect((await world.say('viewer', 'device LT-1')).activity.summary).toMatch(/^RENAMED/);
   },
 );
 
@@ -101,11 +129,11 @@ test('a device that an admin moved merges only with an agent of that location', 
   const { world, sync, keyHolders } = await managedLaptop();
   await sync();
   expect((await world.cli(['device', 'move', 'LT-1', 'default', 'board'])).code).toBe(0);
-  await world.device('ELSEWHERE', { location: 'shop', device: claiming('LT-1') });
+  await world.device(named('elsewhere'), { location: 'shop', device: claiming('LT-1') });
   await sync();
   expect(await keyHolders()).toEqual(['LT-1']);
-  await world.device('THERE', { location: 'board', device: claiming('LT-1') });
-  expect(await keyHolders()).toEqual(['THERE']);
+  await world.device(named('there'), { location: 'board', device: claiming('LT-1') });
+  expect(await keyHolders()).toEqual([named('there')]);
 });
 
 test('of simultaneous claimants one is merged, and an agent stands for one of Intune’s devices only', async () => {
@@ -114,50 +142,52 @@ test('of simultaneous claimants one is merged, and an agent stands for one of In
   backUp('LT-2');
   await sync();
   const agents = [
-    await world.enroll('A', { device: claiming('LT-1') }),
-    await world.enroll('B', { device: claiming('LT-1') }),
+    await world.enroll(named('a'), { device: claiming('LT-1') }),
+    await world.enroll(named('b'), { device: claiming('LT-1') }),
   ];
   await Promise.all(agents.map((agent) => agent.report()));
-  const holders = await keyHolders();
-  expect(holders.toSorted()).toEqual([expect.stringMatching(/^[AB]$/), 'LT-2']);
+  const holders = (await keyHolders()).sort();
+  expect(holders).toEqual([expect.stringMatching(/^LT-1\.[ab]$/), 'LT-2']);
   await agents
     .find(({ hostname }) => holders.includes(hostname))!
-    .report({ device: { ...claiming('LT-1'), entraDeviceId: entraIdOf('LT-2') } });
+    .report({ device: { ...claiming('LT-1'), hostname: 'LT-2', entraDeviceId: entraIdOf('LT-2') } });
   await sync();
-  expect(await keyHolders()).toEqual(holders);
+  expect(await keyHolders()).toEqual(['LT-2', 'LT-2']);
   expect(await world.audit('device.merge')).toHaveLength(1);
 });
 
 test('retiring a false claimant gives the device back, and with it the password in Entra', async () => {
-  const { world, sync, record, now, stored } = await managedLaptop();
+  const { world, sync, record, now, stored, keyRows } = await managedLaptop();
   await sync();
   const bitLocker = { protectors: [recoveryProtector('LT-1', passwordOf('false'))] };
-  const claimant = await world.device('CLAIMANT', { device: claiming('LT-1'), bitLocker });
-  await world.say('admin', 'revoke CLAIMANT');
-  await world.say('admin', 'retire CLAIMANT');
+  const claimant = await world.device(named('claimant'), { device: claiming('LT-1'), bitLocker });
+  await revokeDevice(world.context, SYSTEM, claimant.id);
+  await retireDevice(world.context, SYSTEM, claimant.id);
   world.skip(HOUR);
   record.lastSyncDateTime = now();
   await sync();
-  expect(await stored('LT-1')).toMatchObject({ source: 'intune', custody: 'entra', owner: 'owner@example.com' });
-  expect((await stored('CLAIMANT')).owner).toBeNull();
+  const listed = await stored('LT-1');
+  expect(listed).toMatchObject({ source: 'intune', custody: 'entra', owner: 'owner@example.com' });
+  expect((await stored(named('claimant'))).owner).toBeNull();
   expect(await world.keys(claimant.id)).toHaveLength(1);
-  const dialog = await world.press('custodian', await world.say('custodian', 'key LT-1'), 'Reveal key');
-  const shown = await world.press('custodian', dialog, buttonsOf(dialog)[0].title, { reason: 'other', note: '' });
-  expect(textOf(shown)).toContain(passwordOf('LT-1').slice(0, 6));
+  const { id } = (await keyRows()).find(({ device_id }) => device_id === listed.id);
+  expect(await revealKey(world.context, SYSTEM, { id, reason: 'other', note: '' })).toMatchObject({
+    password: passwordOf('LT-1'),
+  });
 });
 
 test('a reinstalled agent takes over once its predecessor is retired', async () => {
   const { world, sync, keyHolders, stored } = await managedLaptop();
-  for (const name of ['BEFORE', 'AFTER']) {
-    await world.device(name, { device: claiming('LT-1') });
-    world.skip(HOUR);
-  }
+  const before = await world.device(named('before'), { device: claiming('LT-1') });
+  world.skip(HOUR);
+  await world.device(named('after'), { device: claiming('LT-1') });
+  world.skip(HOUR);
   await sync();
-  expect(await keyHolders()).toEqual(['BEFORE']);
-  await world.say('admin', 'retire BEFORE');
+  expect(await keyHolders()).toEqual([named('before')]);
+  await retireDevice(world.context, SYSTEM, before.id);
   await sync();
-  expect(await keyHolders()).toEqual(['AFTER']);
-  expect((await stored('AFTER')).owner).toBe('owner@example.com');
+  expect(await keyHolders()).toEqual([named('after')]);
+  expect((await stored(named('after'))).owner).toBe('owner@example.com');
 });
 
 test('Intune sets only the owner of a device with an agent, which outlives its record', async () => {
@@ -178,7 +208,7 @@ test('a password that does not open keeps its own device through a merge', async
   const { id } = await stored('LT-1');
   const damage = { sealed: 'bm90IGEgc2VhbA', key_version: 1, damaged: 1 } as const;
   await transact(world.context, ({ db }) => db.updateTable('recovery_keys').set(damage).execute());
-  await world.device('AGENT', { device: claiming('LT-1') });
+  await world.device(named('agent'), { device: claiming('LT-1') });
   expect(await keyRows()).toContainEqual(expect.objectContaining({ ...damage, device_id: id }));
   expect(await stored('LT-1')).toMatchObject({ retired_at: expect.any(Number) });
   expect(await sync()).toMatchObject({ added: 0, merged: 0, problems: [] });
@@ -193,5 +223,5 @@ test('an ordinary report costs no query', async () => {
   for (const entraDeviceId of [entraIdOf('LT-1').toUpperCase(), null, 'not an ID'])
     await expect(
       noteCloudFacts(withoutDatabase, device, reportOf('LT-1', 0, { device: { entraDeviceId } })),
-    ).resolves.toBeUndefined();
+    ).resolves.toBe(device);
 });

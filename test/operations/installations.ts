@@ -1,6 +1,7 @@
 // Installations for the tests of backup, restore and migrate, which run the built commands on them.
+
 import { createHash } from 'node:crypto';
-import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { DatabaseSync } from '@photostructure/sqlite';
 import pg from 'pg';
@@ -82,4 +83,13 @@ export function rowsOf(file: string): Record<string, any[]> {
   return Object.fromEntries(
     tables.map(({ name }) => [name, database.prepare(`select * from ${name} order by 1, 2`).all()]),
   );
+}
+
+/** Stops the server so that a restore can follow. This process keeps a lock on the old files, so they are replaced by copies. */
+export async function stopForRestore(world: World) {
+  await world.stop();
+  for (const file of ['', '-wal', '-shm'].map((suffix) => world.folder.database + suffix).filter(existsSync)) {
+    copyFileSync(file, `${file}.copy`);
+    renameSync(`${file}.copy`, file);
+  }
 }

@@ -118,6 +118,14 @@ const pressing =
   (user: string, { ids, act }: Scene) =>
     act(user, verb, data(ids));
 
+const withTwin = (press) => async (user: string, scene: Scene) => {
+  const marked = { twin_id: await scene.idOf('devices', 'name', 'target-server'), reported_at: 1 };
+  await scene.world.context.store.write((db) =>
+    db.updateTable('devices').set(marked).where('id', '=', scene.ids.device).execute(),
+  );
+  return press(user, scene);
+};
+
 const onKey = ({ key }) => ({ id: key });
 const onJob = ({ device }) => ({ id: device, intent: 'fix' });
 const onVolume = ({ device }) => ({ id: device, volumeId: 'system' });
@@ -159,6 +167,22 @@ const ACTIONS: Record<
     },
     /is cancelled/,
     FIX,
+  ],
+  'device.readmit': [
+    async (user, { world, ids, act }) => {
+      await world.context.store.write((db) =>
+        db.updateTable('devices').set({ revoked_at: 1 }).where('id', '=', ids.device).execute(),
+      );
+      return act(user, 'device.readmit', { id: ids.device });
+    },
+    /may enroll again/,
+    MANAGE,
+  ],
+  'twin.open': [withTwin(pressing('twin.open', onJob)), /TARGET-SERVER/, MANAGE],
+  'twin.settle': [
+    withTwin(submitting('twin.open', 'twin.settle', ({ device }) => ({ id: device, choice: 'older' }))),
+    /older device is retired/,
+    MANAGE,
   ],
   'approval.decide': [
     async (user, { world, act, idOf }) => {

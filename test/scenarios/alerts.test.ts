@@ -191,7 +191,7 @@ test('retiring a device closes its alerts, and retention then leaves only keys a
     tables.map(async (table) => (await world.context.db.selectFrom(table).selectAll().execute()).length),
   );
   expect(counts).toEqual([0, 0, 0, 0, 1]);
-  expect(await world.ask('custodian', 'key pc1')).toContain('Current key');
+  expect(await world.ask('custodian', 'key pc1')).toContain('Last known key of a retired device');
 });
 
 test('a shorter patience applies to devices that are already silent', async () => {

@@ -17,6 +17,7 @@ import { passwordDialog, revealDialog } from '../../cards/reveal.js';
 import { statusCard } from '../../cards/status.js';
 import { summaryCard } from '../../cards/summary.js';
 import { threadReplyCard } from '../../cards/thread-reply.js';
+import { twinDialog } from '../../cards/twins.js';
 import { whoamiCard } from '../../cards/whoami.js';
 import { deviceViewOf, newDevice } from '../../services/fleet/devices.js';
 import { GB } from '../../services/model/bytes.js';
@@ -283,13 +284,25 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
     ),
     'filling list': fillingListCard(page(filling), { days: 7, role: 'server' }, moment),
     'alert list': alertListCard(page(listed), {}),
+    'twin dialog': twinDialog({ older: laptop, newer: deviceOf('FIN-LT-042', { reportedAt: now }) }, 'pass', moment),
+    'twin notice': noticeCard({
+      title: 'One machine seems to be listed twice',
+      text: t('FIN-LT-042 reports as a new device.'),
+      twinId: laptop.id,
+    }),
+    'revoked device': deviceCard({ ...detail, device: { ...laptop, revokedAt: now - DAY }, twinId: laptop.id }, moment),
     'one key': keysCard({ items: [key()], total: 1, page: 0, size: 5 }, ['3f9a21c4'], moment),
     'several keys': keysCard(page(key, 5), ['fin-lt-042'], moment),
-    'reveal dialog': revealDialog({ key: key(), ticketPattern: 'INC\\d+', needsApproval: false }, 'pass', moment, {
-      problem: t('The note must name a ticket.'),
-      reason: 'other',
-      note: 'soon',
-    }),
+    'reveal dialog': revealDialog(
+      { key: key(), ticketPattern: 'INC\\d+', needsApproval: false, otherHomes: 1 },
+      'pass',
+      moment,
+      {
+        problem: t('The note must name a ticket.'),
+        reason: 'other',
+        note: 'soon',
+      },
+    ),
     'password dialog': passwordDialog({ key: key(), password: passwordOf('gallery'), rotateAt: now + HOUR }, moment),
     'fix dialog': jobDialog(
       {
