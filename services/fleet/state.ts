@@ -21,6 +21,24 @@ export async function readState({ db }: Reader, deviceId: string): Promise<Devic
   return row && JSON.parse(row.state);
 }
 
+/** A state can be hundreds of kilobytes, so only a few are in memory at a time. */
+const STATES_AT_ONCE = 20;
+
+export async function* withStates<One extends { id: string }>(
+  { db }: Pick<Reader, 'db'>,
+  devices: One[],
+): AsyncGenerator<[One, DeviceState | undefined]> {
+  for (let first = 0; first < devices.length; first += STATES_AT_ONCE) {
+    const some = devices.slice(first, first + STATES_AT_ONCE);
+    const ids = some.map(({ id }) => id);
+    const rows = await db.selectFrom('device_states').selectAll().where('device_id', 'in', ids).execute();
+    for (const device of some) {
+      const row = rows.find(({ device_id }) => device_id === device.id);
+      yield [device, row && JSON.parse(row.state)];
+    }
+  }
+}
+
 export async function writeState({ db }: Transaction, deviceId: string, state: DeviceState): Promise<void> {
   await upsertState(db, { device_id: deviceId, state: JSON.stringify(state) });
 }

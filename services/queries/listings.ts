@@ -7,7 +7,7 @@ import type { Actor, Scope } from '../access/types.js';
 import { alertsWithin } from '../alerts/alerts.js';
 import { writeAudit } from '../audit/write.js';
 import { deviceViewOf } from '../fleet/devices.js';
-import { volumeViewOf } from '../fleet/state.js';
+import { volumeViewOf, withStates } from '../fleet/state.js';
 import type { DeviceState, DeviceView } from '../fleet/types.js';
 import { DAY } from '../model/time.js';
 import { type Context, type Reader, transact } from '../store/context.js';
@@ -59,11 +59,10 @@ async function sliceOfDevices<Item>(
   if (name) query = query.where(contains('hostname', name));
   if (state !== 'all') query = query.where('retired_at', state === 'active' ? 'is' : 'is not', null);
   const slice = await sliceOf(query, ['name', 'id'], request);
-  const ids = slice.items.map(({ id }) => id);
-  const rows =
-    ids.length > 0 ? await db.selectFrom('device_states').selectAll().where('device_id', 'in', ids).execute() : [];
-  const states = new Map(rows.map((row): [string, DeviceState] => [row.device_id, JSON.parse(row.state)]));
-  return mapped(slice, (device) => recordOf(deviceViewOf(device), states.get(device.id)));
+  const items: Item[] = [];
+  for await (const [device, reported] of withStates({ db }, slice.items))
+    items.push(recordOf(deviceViewOf(device), reported));
+  return { ...slice, items };
 }
 
 export const deviceListing: ListingOf<typeof deviceFilter, typeof deviceRecordSchema> = {
