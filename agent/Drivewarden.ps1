@@ -4,16 +4,26 @@
 One run of the agent, as its scheduled task starts it. Exits 0, or 2 if it could not talk to the server.
 .PARAMETER Detect
 Reports, prints the verdict and changes nothing. Exits 0 if compliant or exempt, 1 if not compliant, and 2 otherwise.
+.PARAMETER SelfTest
+Runs every read, checks the report and the connection, and prints a table. Exits 0, or 1 if a check fails.
+.PARAMETER Encrypt
+With -SelfTest, also tries the BitLocker steps on a small virtual disk of its own.
 #>
-[CmdletBinding()]
-param([switch] $Detect)
+param([switch] $Detect, [switch] $SelfTest, [switch] $Encrypt)
 
 # Left to itself, PowerShell ends a script that cannot start with 1, which here would mean "not compliant".
 trap {
     Write-Host $_
     exit 2
 }
+if ($ExecutionContext.SessionState.LanguageMode -ne 'FullLanguage') {
+    throw 'PowerShell runs this script in Constrained Language Mode. Sign the agent, and allow its signer.'
+}
+# Application control refuses to start a script with [CmdletBinding()], which would have caught these.
+if ($args.Count -gt 0) { throw 'The script was given a parameter that it does not have. See Get-Help.' }
 Import-Module ([IO.Path]::Combine($PSScriptRoot, 'Drivewarden', 'Drivewarden.psd1')) -ErrorAction Stop
 exit (Invoke-DrivewardenScript -Path $PSCommandPath -Parameters (@{} + $PSBoundParameters) -FailureCode 2 -Action {
-        Invoke-DrivewardenAgent -Detect:$Detect
+        if ($SelfTest) { Test-DrivewardenAgent -Package $PSScriptRoot -Encrypt:$Encrypt }
+        elseif ($Encrypt) { throw '-Encrypt is a part of the self-test. Add -SelfTest.' }
+        else { Invoke-DrivewardenAgent -Detect:$Detect }
     })

@@ -8,9 +8,17 @@ A parameter that is left out comes from drivewarden.json beside this script, or 
 .EXAMPLE
 .\Install.ps1 -Url https://drivewarden.example.com -EnrollmentToken TOKEN -Proxy http://proxy.example.com:8080
 #>
-[CmdletBinding()]
 param([string] $Url, [string] $EnrollmentToken, [string] $Proxy)
 
+trap {
+    Write-Host $_
+    exit 1
+}
+if ($ExecutionContext.SessionState.LanguageMode -ne 'FullLanguage') {
+    throw 'PowerShell runs this script in Constrained Language Mode. Sign the agent, and allow its signer.'
+}
+# Application control refuses to start a script with [CmdletBinding()], which would have caught these.
+if ($args.Count -gt 0) { throw 'The script was given a parameter that it does not have. See Get-Help.' }
 Import-Module ([IO.Path]::Combine($PSScriptRoot, 'Drivewarden', 'Drivewarden.psd1')) -ErrorAction Stop
 $given = @{} + $PSBoundParameters
 exit (Invoke-DrivewardenScript -Path $PSCommandPath -Parameters $given -FailureCode 1 -Action {

@@ -4,9 +4,17 @@
 .SYNOPSIS
 Removes the Drivewarden agent and its data, and leaves BitLocker as it is. Safe to repeat. Exits 0, or 1 with the cause.
 #>
-[CmdletBinding()]
 param()
 
+trap {
+    Write-Host $_
+    exit 1
+}
+if ($ExecutionContext.SessionState.LanguageMode -ne 'FullLanguage') {
+    throw 'PowerShell runs this script in Constrained Language Mode. Sign the agent, and allow its signer.'
+}
+# Application control refuses to start a script with [CmdletBinding()], which would have caught these.
+if ($args.Count -gt 0) { throw 'The script was given a parameter that it does not have. See Get-Help.' }
 Import-Module ([IO.Path]::Combine($PSScriptRoot, 'Drivewarden', 'Drivewarden.psd1')) -ErrorAction Stop
 exit (Invoke-DrivewardenScript -Path $PSCommandPath -Parameters @{} -FailureCode 1 -Action {
         Uninstall-DrivewardenAgent

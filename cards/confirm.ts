@@ -29,6 +29,10 @@ const RESTARTS = {
 
 const title = (words: string): Element => text([words, { ...BOLD, size: 'Medium' }]);
 const caution = (words: string): Element => text([words, { ...BOLD, color: 'warning' }]);
+const SHADOW_COPIES =
+  "Encrypting deletes the drive's shadow copies, and with them its restore points and previous versions.";
+const CERTIFICATES =
+  'Windows may need several restarts, and may ask for BitLocker to be suspended for two of them. Faulty firmware can start into recovery, so update it first.';
 const APPROVAL = 'A second person must approve this first.';
 
 export function jobDialog({ device, goal, plan, instead, needsApproval }: JobPreview, pass: string): Card {
@@ -46,6 +50,8 @@ export function jobDialog({ device, goal, plan, instead, needsApproval }: JobPre
       startable && (restart === 'none' ? text(RESTARTS.none) : caution(RESTARTS[restart])),
       steps.some(({ step }) => step === 'decrypt') &&
         caution('The drive is unprotected while it is decrypted and encrypted again.'),
+      steps.some(({ step }) => step === 'encrypt') && caution(SHADOW_COPIES),
+      startable && goal.kind === 'secure-boot-certificates' && caution(CERTIFICATES),
       blocked &&
         text([startable ? 'Then it stops: ' : 'This needs a person: ', { ...BOLD, color: 'attention' }], blocked),
       !startable && !blocked && text('There is no step to run now. Whatever is under way ends by itself.'),
@@ -100,7 +106,9 @@ export function bulkDialog(preview: BulkPreview, id: string, pass: string): Card
   const work = goals.map((goal) =>
     goal.kind === 'clean-up'
       ? `Free up space: ${goal.targets.map((target) => cleanUpCatalogue[target].title).join(', ')}. No user data is deleted.`
-      : 'Fix BitLocker: each device gets the steps that its own state and policy call for.',
+      : goal.kind === 'secure-boot-certificates'
+        ? `Update Secure Boot certificates: one device of each model and BIOS version goes first, and a recovery boot halts that group. ${CERTIFICATES}`
+        : `Fix BitLocker: each device gets the steps that its own state and policy call for. ${SHADOW_COPIES}`,
   );
   return card(
     'Fix all',

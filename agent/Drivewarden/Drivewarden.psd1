@@ -11,6 +11,7 @@
         'Install-DrivewardenAgent'
         'Invoke-DrivewardenAgent'
         'Invoke-DrivewardenScript'
+        'Test-DrivewardenAgent'
         'Uninstall-DrivewardenAgent'
     )
     CmdletsToExport      = @()

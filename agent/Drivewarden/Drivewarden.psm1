@@ -4,7 +4,7 @@ Set-StrictMode -Version 1
 $ErrorActionPreference = 'Stop'
 $ProgressPreference = 'SilentlyContinue'
 
-Add-Type -AssemblyName System.Security, System.Runtime.Serialization
+Add-Type -AssemblyName System.Security, System.Runtime.Serialization, System.DirectoryServices
 
 foreach ($folder in 'Private', 'Public') {
     foreach ($file in [IO.Directory]::GetFiles([IO.Path]::Combine($PSScriptRoot, $folder), '*.ps1', 'AllDirectories')) {

@@ -59,10 +59,21 @@ const steps = {
   'add-protector': guarded.extend({
     type: z.enum(policyProtectors).exclude(['RecoveryPassword']),
     pathOrAdAccount: z.string().optional(),
+    pcrs: z.array(z.int()).optional(),
   }),
   'remove-protector': guarded.extend({ protectorId: z.string() }),
-  encrypt: guarded.extend({ method: z.enum(ciphers), usedSpaceOnly: z.boolean(), skipHardwareTest: z.boolean() }),
-  decrypt: guarded,
+  encrypt: guarded.extend({
+    method: z.enum(ciphers),
+    usedSpaceOnly: z.boolean(),
+    skipHardwareTest: z.boolean(),
+    followPolicy: z.literal(true).optional().describe('Let Windows choose the cipher.'),
+  }),
+  decrypt: guarded.extend({
+    had: z
+      .object({ method: z.string(), protectors: z.array(z.string()) })
+      .optional()
+      .describe('For the server alone.'),
+  }),
   'resume-protection': guarded,
   'resume-conversion': guarded,
   'enable-auto-unlock': guarded,
@@ -72,6 +83,7 @@ const steps = {
   'initialize-tpm': issued,
   restart: issued.extend({ warningSeconds: z.number() }),
   'apply-baseline': issued.extend({ mountPoint: z.null(), values: z.array(registryValue) }),
+  'update-secure-boot': issued.extend({ round: z.int(), guard: guarded.shape.guard.optional() }),
   'set-firmware': issued.extend({ setting: z.enum(['tpm', 'secureBoot']) }),
 } satisfies { [Name in StepName]: z.ZodType<Omit<IssuedStep & { step: Name }, 'step'>> };
 

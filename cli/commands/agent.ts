@@ -9,8 +9,10 @@ import {
   agentPackage,
   type Deployment,
   deployment,
+  exportAgent,
   formatOf,
   serverUrlOf,
+  signedAgentFiles,
 } from '../../services/packaging/agent-package.js';
 import { inspectPackage } from '../../services/packaging/inspect-package.js';
 import { DEFAULT_PLACE } from '../../services/settings/config.js';
@@ -24,6 +26,7 @@ interface PackageOptions extends DataOptions, Format {
   location: string;
   days: number;
   maxUses?: number;
+  signed?: string;
 }
 
 const unwritable = (error: unknown): Failure =>
@@ -51,6 +54,7 @@ async function writePackage(options: PackageOptions): Promise<void> {
     resolve(options.out),
     deployment(),
   ];
+  const files = options.signed === undefined ? undefined : signedAgentFiles(resolve(options.signed));
   try {
     accessSync(dirname(file), constants.W_OK);
   } catch (error) {
@@ -66,7 +70,7 @@ async function writePackage(options: PackageOptions): Promise<void> {
     try {
       // A file that is written over would keep its permissions.
       rmSync(file, { force: true });
-      writeFileSync(file, agentPackage(format, { url, enrollmentToken }), { mode: 0o600 });
+      writeFileSync(file, agentPackage(format, { url, enrollmentToken }, files), { mode: 0o600 });
     } catch (error) {
       await revokeToken(context, actor, id);
       throw unwritable(error);
@@ -82,6 +86,13 @@ async function writePackage(options: PackageOptions): Promise<void> {
   console.log(`Wrote ${file}, for ${url}.\n${how}:\n${instructions(settings)}`);
   console.log(`Whoever has the package can enroll ${who} in ${organization}/${location} until ${token.expires}.`);
   console.log(`"drivewarden tokens revoke ${token.id}" ends that sooner.`);
+}
+
+function writeScripts(folder: string): void {
+  const count = exportAgent(resolve(folder));
+  console.log(
+    `Wrote ${plural(count, 'script')} to ${resolve(folder)}. Sign them all, then run "drivewarden agent package --signed ${folder}".`,
+  );
 }
 
 async function inspect(file: string, { json }: Format): Promise<void> {
@@ -108,8 +119,15 @@ export const command: Command = new Command('agent')
       .option('--location <name>', 'likewise', asPlace, DEFAULT_PLACE)
       .option('--days <number>', 'days for which devices can enroll with it', asWholeNumber(1, 3650), 90)
       .option('--max-uses <number>', 'how many devices may enroll with it', asWholeNumber(1, 10_000_000))
+      .option('--signed <folder>', 'package the signed copy that began as "agent export"')
       .option('--json', 'print JSON')
       .action(writePackage),
+  )
+  .addCommand(
+    new Command('export')
+      .description("Write the agent's scripts to a folder, to sign them")
+      .argument('<folder>', 'a new or empty folder')
+      .action(writeScripts),
   )
   .addCommand(
     new Command('inspect')

@@ -66,7 +66,7 @@ export class SimulatedDevice {
       reportId: crypto.randomUUID(),
       collectedAt: new Date(at).toISOString(),
       sentAt: new Date(at).toISOString(),
-      device: machine.device,
+      device: { ...machine.device, capabilities: ['pcrs', 'secure-boot'] },
       volumes: machine.volumes.map((volume) => this.reportVolume(volume, at)),
       stepResult,
       measurements: toMeasure?.flatMap((id) => (disks[id] ? measure(disks[id], id, at) : [])),
@@ -121,7 +121,7 @@ export class SimulatedDevice {
       state.disks[step.volumeId] = cleaned.disk;
       return { outcome: 'done', freedBytes: cleaned.freedBytes };
     }
-    if ('guard' in step) {
+    if ('guard' in step && 'volumeId' in step) {
       const protectors = state.machine.volumes.find(({ id }) => id === step.volumeId)?.bitLocker?.protectors;
       if (!protectors?.some(({ id }) => id === step.guard)) return { outcome: 'failed', hresult: '80310033' };
     }

@@ -1,11 +1,14 @@
 // Adding a way to unlock a drive, and the reasons not to.
 import { letterOf } from '../forecast/thresholds.js';
 import type { PolicyProtector } from '../model/step.js';
-import { blocked, lastDone, on, type Progress, restart, restartedSince, run } from './decisions.js';
+import { blocked, lastDone, needsAgent, on, type Progress, restart, restartedSince, run } from './decisions.js';
 import { secretOf } from './describe.js';
 import { type Drive, driveOf, isProtected, systemVolume } from './drives.js';
-import { forbiddenBy } from './group-policy.js';
+import { encryptionConflict } from './encrypt.js';
+import { configuredPcrs, forbiddenBy, secretProblem } from './group-policy.js';
+import { samePcrs } from './pcrs.js';
 import { asksFor, hasProtector, tpmProtectors, unlocksUnaided, wantedProtector } from './protectors.js';
+import { registryValue } from './registry.js';
 import type { Decision } from './types.js';
 
 type Addable = Exclude<PolicyProtector, 'RecoveryPassword'>;
@@ -38,6 +41,18 @@ function objection(progress: Progress, drive: Drive, type: Addable): string | un
   const secret = secretOf(type);
   const value = forbiddenBy(device, type, drive.isSystem);
   if (value) return `Group policy forbids a ${type} protector (${value}). Change it, or keyProtectorType.`;
+  if (type === 'Password' && tpmProtectors(drive).length > 0) {
+    return `Windows allows no password beside the TPM protector of ${drive.name}. Set keyProtectorType to TpmPin, or choose Re-encrypt.`;
+  }
+  if (asksFor(type, 'tpm') && drive.protectors.some((one) => one.type === 'Password')) {
+    return `Windows allows no TPM protector beside the password of ${drive.name}. Set keyProtectorType to Password, or choose Re-encrypt.`;
+  }
+  const [pcrs, configured] = [policy.bitLocker.pcrs, configuredPcrs(device)];
+  if (asksFor(type, 'tpm') && pcrs && configured && !samePcrs(pcrs, configured)) {
+    return `Group policy sets PCRs ${configured.join(', ')}, and pcrs asks for ${pcrs.join(', ')}. Make the two agree.`;
+  }
+  const unfit = (secret === 'pin' || secret === 'password') && secretProblem(progress, secret, drive.isSystem);
+  if (unfit) return `${unfit} Store one that fits in the vault.`;
   if (secret && !secrets.has(secret)) {
     return `A ${type} protector needs a ${secret === 'pin' ? 'PIN' : 'password'}. Store one in the vault, and tell the user.`;
   }
@@ -58,16 +73,33 @@ function objection(progress: Progress, drive: Drive, type: Addable): string | un
 export function beforeAdding(progress: Progress, drive: Drive, type: Addable): Decision | undefined {
   const reason = objection(progress, drive, type);
   if (reason) return blocked(reason);
-  return asksFor(type, 'tpm') ? readyTpm(progress, drive) : undefined;
+  if (!asksFor(type, 'tpm')) return undefined;
+  return (
+    (progress.policy.bitLocker.pcrs && needsAgent(progress, 'pcrs', 'set the PCRs of the policy')) ||
+    readyTpm(progress, drive)
+  );
 }
+
+/** The same situation, with the choice of PCRs left to Windows. */
+export const withoutPcrs = (progress: Progress): Progress => ({
+  ...progress,
+  policy: { ...progress.policy, bitLocker: { ...progress.policy.bitLocker, pcrs: null } },
+});
 
 export function addProtector(progress: Progress, drive: Drive, guard: string, type: Addable): Decision {
-  const path = progress.policy.bitLocker.pathOrAdAccount;
+  const { pathOrAdAccount: path, pcrs } = progress.policy.bitLocker;
+  const sealed = pcrs && asksFor(type, 'tpm') ? { pcrs } : {};
   const where = path && takesPathOrAccount(type) ? { pathOrAdAccount: path } : {};
-  return beforeAdding(progress, drive, type) ?? run({ step: 'add-protector', type, ...where, ...on(drive), guard });
+  return (
+    beforeAdding(progress, drive, type) ??
+    run({ step: 'add-protector', type, ...where, ...sealed, ...on(drive), guard })
+  );
 }
 
-function beforeAutoUnlock({ volumes }: Progress, drive: Drive): Decision | undefined {
+function beforeAutoUnlock({ device, volumes }: Progress, drive: Drive): Decision | undefined {
+  if (registryValue(device, 'fve', 'FDVRecovery') === 1 && registryValue(device, 'fve', 'FDVRecoveryKey') === 0) {
+    return blocked('Group policy forbids recovery keys (FDVRecoveryKey is 0), and with them auto-unlock. Allow them.');
+  }
   const system = driveOf(systemVolume(volumes));
   if (system && isProtected(system)) return undefined;
   return blocked(
@@ -87,6 +119,8 @@ export function provideUnlock(progress: Progress, drive: Drive, guard: string): 
 
 /** What stands between a decrypted drive and its protectors. Asked first, so that a hopeless job changes nothing. */
 export function beforeEncrypting(progress: Progress, drive: Drive): Decision | undefined {
+  const conflict = encryptionConflict(progress, drive);
+  if (conflict) return conflict;
   const wanted = wantedProtector(progress, drive);
   const missing = wanted !== 'RecoveryPassword' && !hasProtector(drive, wanted);
   const obstacle = missing ? beforeAdding(progress, drive, wanted) : undefined;

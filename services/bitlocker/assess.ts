@@ -26,12 +26,28 @@ function bitLockerFindings(situation: Situation): Finding[] {
   return notStarted ? [...found, ...silentEncryptionAdvice(situation)] : found;
 }
 
+/** The findings that an error in Windows' BitLocker log may explain. */
+const EXPLAINED_BY_LOG = [
+  'unencrypted',
+  'suspended',
+  'waiting-for-activation',
+  'hardware-test-failed',
+  'conversion-paused',
+];
+
+function addWindowsError(findings: Finding[], { device: { bitLockerError: error } }: Situation): void {
+  const first = findings.find(({ code }) => EXPLAINED_BY_LOG.includes(code));
+  if (first && error)
+    first.message += ` Windows' newest BitLocker error is event ${error.id} of ${error.at.slice(0, 10)}: ${error.message}`;
+}
+
 /** Judges a device against its policy. An exempt device keeps its findings. */
 export function assess(situation: Situation): Assessment {
   const unsupported = lackOfSupport(situation.device);
   const findings = [...(unsupported ? [unsupported] : bitLockerFindings(situation)), ...deviceAdvice(situation)];
   const doubt = (one: Finding): number => Number(verdictOf(one) === 'unknown');
   findings.sort((a, b) => RANK[a.severity] - RANK[b.severity] || doubt(a) - doubt(b));
+  addWindowsError(findings, situation);
   const verdicts = findings.map(verdictOf);
   const verdict = isExempt(situation) ? 'exempt' : PRECEDENCE.find((one) => verdicts.includes(one));
   return { verdict: verdict ?? 'compliant', findings };

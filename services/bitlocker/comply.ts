@@ -17,12 +17,14 @@ import {
   unreadable,
 } from './decisions.js';
 import { lackOfSupport } from './device-findings.js';
-import { type Drive, driveOf, isProtected, isSuspended, scopeOf } from './drives.js';
+import { type Drive, driveOf, isPlain, isProtected, isSuspended, scopeOf } from './drives.js';
+import { encrypt } from './encrypt.js';
+import { fallBack, formerEncryption } from './fall-back.js';
 import { kindOf } from './findings.js';
-import { forcedUsedSpaceOnly } from './group-policy.js';
 import { pcrProblem } from './pcrs.js';
 import { bypassesOf, guardOf, hasProtector, tpmProtectors, tpmUnusable, wantedProtector } from './protectors.js';
 import { type EncryptionGoal, reEncryption } from './re-encryption.js';
+import { unlessRefused } from './refusals.js';
 import type { Decision } from './types.js';
 import { inGracePeriod } from './volume-findings.js';
 
@@ -36,14 +38,6 @@ function matchProtectors(progress: Progress, drive: Drive, guard: string): Decis
   if (tpmUnusable(progress.device))
     return blocked('The TPM is not ready, so no protector is removed. Check the firmware.');
   return run({ step: 'remove-protector', protectorId: bypass.id, ...on(drive), guard });
-}
-
-function encrypt({ policy, device }: Progress, drive: Drive, guard: string): Decision {
-  const { encryptionMethod: method, skipHardwareTest } = policy.bitLocker;
-  const usedSpaceOnly = forcedUsedSpaceOnly(device, drive.isSystem) ?? policy.bitLocker.usedSpaceOnly;
-  // Only the system drive has a hardware test.
-  const test = { skipHardwareTest: skipHardwareTest || !drive.isSystem };
-  return run({ step: 'encrypt', method, usedSpaceOnly, ...test, ...on(drive), guard });
 }
 
 /** Turns protection on, or keeps it coming. */
@@ -70,9 +64,9 @@ function invalidPcrs({ device }: Progress, drive: Drive): Decision | undefined {
   return problem && blocked(`The PCR profile of ${drive.name} ${problem.detail}. ${kindOf(problem.code).fix}`);
 }
 
-function complyOn(progress: Progress, drive: Drive, goal: EncryptionGoal): Decision {
+function towardsPolicy(progress: Progress, drive: Drive, goal: EncryptionGoal): Decision {
   if (drive.status === 'DecryptionInProgress') return converting(drive);
-  if (drive.status === 'FullyDecrypted' && drive.hardwareTest !== 'Pending') {
+  if (isPlain(drive)) {
     if (drive.hardwareTest === 'Failed')
       return blocked(`The hardware test failed. ${kindOf('hardware-test-failed').fix}`);
     const first = beforeEncrypting(progress, drive);
@@ -92,7 +86,17 @@ function complyOn(progress: Progress, drive: Drive, goal: EncryptionGoal): Decis
     ...(urgent ? [protection] : [copy, protection]),
     invalidPcrs(progress, drive),
   ];
-  return inTurn(moves, (move) => move ?? done);
+  // Once the job has decrypted the drive, no refusal may end it before the drive is protected again.
+  const mustFinish = !isPlain(drive) && formerEncryption(progress, drive);
+  return inTurn(moves, (move = done) => (mustFinish ? unlessRefused(progress, move) : move));
+}
+
+function complyOn(progress: Progress, drive: Drive, goal: EncryptionGoal): Decision {
+  const had = isPlain(drive) && formerEncryption(progress, drive);
+  const decision = towardsPolicy(progress, drive, goal);
+  if (!had) return decision;
+  const checked = unlessRefused(progress, decision);
+  return (checked.kind === 'blocked' && fallBack(progress, drive, had)) || checked;
 }
 
 export function comply(progress: Progress, goal: EncryptionGoal): Decision {

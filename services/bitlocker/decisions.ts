@@ -1,7 +1,7 @@
 // The small moves that every goal is made of.
 import type { Volume } from '../model/report.js';
 import type { Attempt, KeyDirectory, Step, StepName } from '../model/step.js';
-import { HOUR } from '../model/time.js';
+import { HOUR, MINUTE } from '../model/time.js';
 import { type Drive, missingFact, nameOf } from './drives.js';
 import { forbiddenBy } from './group-policy.js';
 import { recoveryPasswords } from './protectors.js';
@@ -55,10 +55,28 @@ export const lastDone = (progress: Progress, name: StepName, drive?: Drive): Att
 export const mayHaveRun = (progress: Progress, name: StepName, drive?: Drive): boolean =>
   attemptsAt(progress, name, drive).some(({ outcome }) => outcome !== 'failed');
 
+/** No machine starts twice within this time, and no reading of two clocks is further out. */
+const CLOCK_TOLERANCE = MINUTE;
+
+/** Windows moves its boot time whenever the clock is set, so a later one alone proves nothing. */
 export function restartedSince({ device, clockSkew }: Situation, attempt: Attempt): boolean {
-  const before = attempt.bootedAt ? Date.parse(attempt.bootedAt) : attempt.at + clockSkew;
-  return Date.parse(device.bootedAt ?? '') > before;
+  const booted = Date.parse(device.bootedAt ?? '');
+  if (booted - clockSkew < (attempt.handedAt ?? -Infinity) - CLOCK_TOLERANCE) return false;
+  if (!attempt.bootedAt) return booted > attempt.at + clockSkew;
+  const moved = booted - Date.parse(attempt.bootedAt);
+  const counted = typeof device.bootId === 'number' && attempt.bootId !== undefined;
+  return counted ? device.bootId !== attempt.bootId && moved > 0 : moved > CLOCK_TOLERANCE;
 }
+
+/** Blocks a goal that the device's agent is too old for. */
+export const needsAgent = (
+  { device }: Situation,
+  capability: 'pcrs' | 'secure-boot',
+  purpose: string,
+): Decision | undefined =>
+  device.capabilities?.includes(capability)
+    ? undefined
+    : blocked(`This device's agent is too old to ${purpose}. Upgrade the agent first.`);
 
 /** Restarts the device where policy allows, once for each cause; otherwise waits for someone to do it. */
 export function restart(progress: Progress, mountPoint: string | null, purpose: string): Decision {

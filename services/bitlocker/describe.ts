@@ -67,6 +67,10 @@ export function describeStep(step: Step): string {
       return `Restart, warning the user ${plural(Math.round(step.warningSeconds / 60), 'minute')} ahead`;
     case 'apply-baseline':
       return `Write ${plural(step.values.length, 'baseline setting')}`;
+    case 'update-secure-boot':
+      return step.round === 1
+        ? 'Have Windows install the Secure Boot certificates of 2023'
+        : 'Have Windows go on with the Secure Boot update';
     case 'set-firmware':
       return `Turn on ${firmwareNames[step.setting]} in the firmware`;
   }
@@ -80,6 +84,7 @@ const goalNames = {
   suspend: 'Suspend for one restart',
   baseline: 'Apply the settings baseline',
   'clean-up': 'Free up space',
+  'secure-boot-certificates': 'Update Secure Boot certificates',
 };
 
 export function describeGoal(goal: Goal): string {

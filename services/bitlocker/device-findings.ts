@@ -9,6 +9,7 @@ import { configuredPcrs, forbiddenBy } from './group-policy.js';
 import { pcrProblem } from './pcrs.js';
 import { asksFor } from './protectors.js';
 import { registryValue } from './registry.js';
+import { whyStuck } from './secure-boot.js';
 import type { Finding, Situation } from './types.js';
 
 const WINDOWS_10_1809 = 17_763;
@@ -21,7 +22,13 @@ type Checks = [code: FindingCode, check: (device: DeviceFacts, situation: Situat
 function lockoutThreshold(device: DeviceFacts): string | false {
   const limit = Number(registryValue(device, 'system', 'MaxDevicePasswordFailedAttempts') ?? 0);
   // Windows treats 1 to 3 as 4.
-  return limit > 0 && limit < SAFE_LOCKOUT_THRESHOLD && `${Math.max(limit, 4)} failed sign-ins force recovery.`;
+  const [failures, account] = [Math.max(limit, 4), device.accountLockoutThreshold ?? 0];
+  const comparison = failures < account ? `, before the account is locked at ${account}` : '';
+  return (
+    limit > 0 &&
+    failures < Math.max(SAFE_LOCKOUT_THRESHOLD, account) &&
+    `${failures} failed sign-ins force recovery${comparison}.`
+  );
 }
 
 function recoveryBoots(device: DeviceFacts, { now, clockSkew }: Situation): string | false {
@@ -47,17 +54,39 @@ function unreadableParts({ unreadable }: DeviceFacts): string | undefined {
   return unreadable?.[0] && `Not read: ${parts}. ${unreadable[0].message}`;
 }
 
+function oldCertificates(device: DeviceFacts): string | false {
+  const outdated = device.secureBoot !== false && (device.secureBootCertificates ?? 'Updated') !== 'Updated';
+  return outdated && `The certificates of 2023 are not installed yet. ${whyStuck(device) ?? ''}`.trim();
+}
+
+function missingIdentifier(device: DeviceFacts): string | false {
+  const value = (name: string): unknown => registryValue(device, 'fve', name);
+  const named = value('IdentificationField') === 1 && value('IdentificationFieldString');
+  return value('RDVDenyCrossOrg') === 1 && !named && 'RDVDenyCrossOrg is on, but no identifier is set.';
+}
+
+function overriddenDenyWrite(device: DeviceFacts): string | false {
+  const area = (['removableStorage', 'removableStorageUser'] as const).find(
+    (one) => registryValue(device, one, 'Deny_Write') === 1,
+  );
+  const whose = area === 'removableStorage' ? 'computer' : 'user';
+  return (
+    area !== undefined &&
+    registryValue(device, 'fveSystem', 'RDVDenyWriteAccess') === 1 &&
+    `The ${whose}'s "Deny write access" policy overrides RDVDenyWriteAccess.`
+  );
+}
+
 const always: Checks = [
+  ['tpm-outdated', ({ tpm }) => Number.parseFloat(tpm?.version ?? '') < 2 && `The TPM has version ${tpm?.version}.`],
+  ['organization-identifier-missing', missingIdentifier],
+  ['deny-write-overridden', overriddenDenyWrite],
   ['lockout-threshold-low', lockoutThreshold],
   [
     'secure-boot-off',
     ({ secureBoot, firmware }) => secureBoot === false && firmware !== 'bios' && 'Secure Boot is off.',
   ],
-  [
-    'secure-boot-certificates-outdated',
-    ({ secureBoot, secureBootCertificates: status }) =>
-      secureBoot !== false && (status ?? 'Updated') !== 'Updated' && 'The certificates of 2023 are not installed yet.',
-  ],
+  ['secure-boot-certificates-outdated', oldCertificates],
   ['repeated-recovery', recoveryBoots],
   ['baseline-drift', baselineDrift],
   ['clock-skew', skewedClock],

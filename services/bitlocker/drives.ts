@@ -2,6 +2,7 @@
 import { letterOf } from '../forecast/thresholds.js';
 import type { BitLockerState, Protector, Volume } from '../model/report.js';
 import type { Cipher } from '../model/step.js';
+import { purposeOf } from '../model/volume-purpose.js';
 import type { Situation } from './types.js';
 
 /** A volume whose BitLocker state is known well enough to act on. */
@@ -10,6 +11,7 @@ export interface Drive extends BitLockerState {
   mountPoint: string | null;
   name: string;
   isSystem: boolean;
+  thin: boolean;
   status: NonNullable<BitLockerState['status']>;
   protectors: Protector[];
 }
@@ -26,6 +28,10 @@ export const isEncrypted = ({ status }: BitLockerState): boolean => status?.star
 export const isProtected = (state: BitLockerState): boolean => isEncrypted(state) && state.protection === 'On';
 
 export const isSuspended = (state: BitLockerState): boolean => isEncrypted(state) && state.protection === 'Off';
+
+/** Not encrypted, and not about to be. */
+export const isPlain = ({ status, hardwareTest }: BitLockerState): boolean =>
+  status === 'FullyDecrypted' && hardwareTest !== 'Pending';
 
 export const isDecrypting = ({ status }: BitLockerState): boolean => status?.startsWith('Decryption') === true;
 
@@ -52,6 +58,7 @@ export function driveOf(volume: Volume | undefined): Drive | undefined {
     status,
     protectors,
     isSystem,
+    thin: volume.thin === true,
     id: volume.id,
     mountPoint: volume.mountPoint ?? null,
     name: nameOf(volume),
@@ -62,7 +69,7 @@ export function driveOf(volume: Volume | undefined): Drive | undefined {
 function isFixedData(volume: Volume): boolean {
   const state = volume.bitLocker;
   const inUse = Boolean(volume.mountPoint) || (state && state.status !== 'FullyDecrypted');
-  return volume.driveType === 'Fixed' && !volume.purpose && Boolean(inUse);
+  return volume.driveType === 'Fixed' && !purposeOf(volume) && Boolean(inUse);
 }
 
 export interface Scope {
@@ -93,5 +100,5 @@ const STRENGTH: Record<string, number> = {
   XtsAes256: 4,
 };
 
-export const hasWeakCipher = ({ method }: BitLockerState, wanted: Cipher): boolean =>
+export const hasWeakCipher = ({ method }: Pick<BitLockerState, 'method'>, wanted: Cipher): boolean =>
   method === 'Hardware' || (STRENGTH[method ?? ''] ?? Infinity) < (STRENGTH[wanted] ?? 0);

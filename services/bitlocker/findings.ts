@@ -143,10 +143,35 @@ const advice = {
     'The profile measures things that change in normal use, and each change forces recovery.',
     'Remove the custom platform validation policy, then choose Reset platform validation.',
   ],
+  'pcr-differs': [
+    'PCR profile differs from policy',
+    'The TPM protector measures other things than the pcrs setting names.',
+    'Choose Reset platform validation. A protector with a PIN or startup key must be made anew at the device.',
+  ],
+  'tpm-outdated': [
+    'Old TPM version',
+    'TPM 1.2 relies on SHA-1, and Windows 11 needs 2.0.',
+    'Ask the maker for a TPM firmware upgrade, and suspend BitLocker before you install it.',
+  ],
+  'removable-unencrypted': [
+    'Removable drive is not encrypted',
+    'Anyone who finds the drive can read it.',
+    'Turn on BitLocker To Go at the device, or set RDVDenyWriteAccess in the settings baseline.',
+  ],
+  'organization-identifier-missing': [
+    'No organization identifier',
+    'Windows cannot tell your removable drives from those of other organizations.',
+    'Set IdentificationField and IdentificationFieldString in the settings baseline.',
+  ],
+  'deny-write-overridden': [
+    'Removable drives are read-only',
+    'Another policy denies all writing to removable disks, so encrypting one does not make it writable.',
+    'Turn off "Removable Disks: Deny write access", or drop RDVDenyWriteAccess.',
+  ],
   'lockout-threshold-low': [
     'Low machine lockout threshold',
     'A few mistyped sign-ins force BitLocker recovery.',
-    'Set "Interactive logon: Machine account lockout threshold" to 10 or more, above the account lockout threshold.',
+    'Set "Interactive logon: Machine account lockout threshold" to 10 or more, and no lower than the account lockout threshold.',
   ],
   'secure-boot-off': [
     'Secure Boot is off',
@@ -156,7 +181,7 @@ const advice = {
   'secure-boot-certificates-outdated': [
     'Old Secure Boot certificates',
     'With the certificates of 2011 alone, the device still starts but gets no more boot updates.',
-    'Update the firmware, and let Windows Update install the certificates of 2023.',
+    'Update the firmware, then choose Update Secure Boot certificates.',
   ],
   'repeated-recovery': [
     'Repeated recovery boots',

@@ -1,3 +1,4 @@
+import { type Intent, intentOf } from '../model/intent.js';
 import type { Goal } from '../model/step.js';
 import { assess } from './assess.js';
 import { lackOfSupport } from './device-findings.js';
@@ -6,6 +7,8 @@ import { plan } from './plan.js';
 import { recoveryPasswords } from './protectors.js';
 import { firmwareState } from './suspension-goals.js';
 import type { Situation } from './types.js';
+
+const OLD_CERTIFICATES = 'secure-boot-certificates-outdated';
 
 function reEncryptGoal(situation: Situation): Goal | undefined {
   const drives = scopeOf(situation).required.flatMap((volume) => driveOf(volume) ?? []);
@@ -21,9 +24,10 @@ export const fixGoal = (situation: Situation): Goal =>
 /** The findings that put a goal ahead of the routine ones. */
 const CURES: Partial<Record<Goal['kind'], string[]>> = {
   're-encrypt': ['wrong-cipher', 'hardware-encryption'],
-  reseal: ['repeated-recovery', 'pcr-fragile', 'pcr-missing-11', 'pcr-out-of-range'],
+  reseal: ['repeated-recovery', 'pcr-fragile', 'pcr-differs', 'pcr-missing-11', 'pcr-out-of-range'],
   firmware: ['tpm-missing', 'secure-boot-off'],
   baseline: ['baseline-drift'],
+  'secure-boot-certificates': [OLD_CERTIFICATES],
 };
 
 const cures = ({ kind }: Goal, codes: string[]): boolean => (CURES[kind] ?? []).some((code) => codes.includes(code));
@@ -55,17 +59,27 @@ export function offeredGoals(situation: Situation): Goal[] {
       (setting): Goal | false => firmwareState(device, setting) === false && { kind: 'firmware', setting },
     ),
     codes.includes('baseline-drift') && { kind: 'baseline' },
+    codes.includes(OLD_CERTIFICATES) && { kind: 'secure-boot-certificates' },
     reEncryptGoal(situation),
   ];
-  const acts = (goal: Goal): boolean =>
-    plan(situation, goal).steps.some(({ step }) => goal.kind !== 're-encrypt' || step === 'decrypt');
+  const acts = (goal: Goal): boolean => {
+    // Where it cannot start, its dialog says why: the agent may be too old.
+    if (goal.kind === 'secure-boot-certificates') return true;
+    return plan(situation, goal).steps.some(({ step }) => goal.kind !== 're-encrypt' || step === 'decrypt');
+  };
   const rank = (goal: Goal): number => Number(goal.kind === 'comply' || cures(goal, codes));
   return candidates.flatMap((goal) => (goal && acts(goal) ? goal : [])).sort((a, b) => rank(b) - rank(a));
 }
 
-const BULK_GOALS = new Map<string, Goal>();
-
 /** What "Fix all" queues for a list of devices that was filtered by this finding. */
 export function bulkGoalOf(finding: string | undefined): Goal {
-  return BULK_GOALS.get(finding ?? '') ?? { kind: 'comply' };
+  return { kind: finding === OLD_CERTIFICATES ? 'secure-boot-certificates' : 'comply' };
+}
+
+/** The goal behind a button. One that is blocked from the start is still given, so that its dialog can say why. */
+export function goalOfIntent(situation: Situation, intent: Intent): Goal | undefined {
+  const offered = offeredGoals(situation).find((goal) => intentOf(goal) === intent);
+  const wanted =
+    intent === 'reseal' ? { kind: intent } : intent === 're-encrypt' ? reEncryptGoal(situation) : undefined;
+  return offered ?? (wanted && plan(situation, wanted).blocked ? wanted : undefined);
 }

@@ -15,6 +15,8 @@ const TURN_ON_TPM = 'Turn on the TPM in the firmware.';
 const UPGRADE = 'Upgrade to Pro, Enterprise or Education.';
 
 const transient: Record<string, Row> = {
+  '80310009': ['FVE_E_ACTION_NOT_ALLOWED', 'BitLocker cannot do that at the moment.', AGAIN],
+  '80310024': ['FVE_E_OVERLAPPED_UPDATE', 'Another program changed BitLocker at the same time.', AGAIN],
   '80310001': ['FVE_E_NOT_ENCRYPTED', 'The drive is not encrypted.', 'Choose Fix to encrypt it.'],
   '80310007': ['FVE_E_SECURE_KEY_REQUIRED', 'The drive has no protector.', ADD_PASSWORD],
   '80310008': ['FVE_E_NOT_ACTIVATED', 'BitLocker is not turned on for the drive.', 'Choose Fix to turn it on.'],
@@ -86,6 +88,101 @@ const lasting: Record<string, Row> = {
     'Enable the group policy for pre-boot keyboard input on slates.',
   ],
   '803100C7': ['FVE_E_DE_WINRE_NOT_CONFIGURED', 'The recovery environment is off.', 'Run reagentc /enable.'],
+  '80310012': [
+    'FVE_E_SYSTEM_VOLUME',
+    'The drive holds the files that Windows starts from.',
+    'Give those a system partition with bdehdcfg.',
+  ],
+  '8031001E': [
+    'FVE_E_CLUSTERING_NOT_SUPPORTED',
+    'The device is a cluster node.',
+    'Manage BitLocker through the cluster.',
+  ],
+  '80310021': ['FVE_E_PROTECTION_DISABLED', 'Protection is suspended.', 'Choose Fix to resume it.'],
+  '80310022': ['FVE_E_RECOVERY_KEY_REQUIRED', 'The drive has no recovery password.', ADD_PASSWORD],
+  '80310027': ['FVE_E_FAILED_AUTHENTICATION', 'The password does not unlock the drive.', 'Check its key ID.'],
+  '80310028': ['FVE_E_NOT_OS_VOLUME', 'That works only on the system drive.', 'Check mountPoint in the policy.'],
+  '80310035': ['FVE_E_INVALID_PASSWORD_FORMAT', 'The recovery password is malformed.', 'Check its 48 digits.'],
+  '8031003A': [
+    'FVE_E_INVALID_PROTECTOR_TYPE',
+    'That does not work with this kind of protector.',
+    'Use a recovery password.',
+  ],
+  '8031003B': [
+    'FVE_E_NO_PROTECTORS_TO_TEST',
+    'The drive has no protector that the hardware test can try.',
+    'Set skipHardwareTest.',
+  ],
+  '80310062': ['FVE_E_POLICY_STARTUP_KEY_NOT_ALLOWED', 'Group policy forbids a startup key.', MATCH_POLICY],
+  '80310063': ['FVE_E_POLICY_STARTUP_KEY_REQUIRED', 'Group policy requires a startup key.', MATCH_POLICY],
+  '80310064': [
+    'FVE_E_POLICY_STARTUP_PIN_KEY_NOT_ALLOWED',
+    'Group policy forbids a PIN with a startup key.',
+    MATCH_POLICY,
+  ],
+  '80310065': [
+    'FVE_E_POLICY_STARTUP_PIN_KEY_REQUIRED',
+    'Group policy requires a PIN with a startup key.',
+    MATCH_POLICY,
+  ],
+  '80310067': ['FVE_E_POLICY_STARTUP_TPM_REQUIRED', 'Group policy requires the TPM alone.', MATCH_POLICY],
+  '80310068': [
+    'FVE_E_POLICY_INVALID_PIN_LENGTH',
+    'The PIN is too short or too long for group policy.',
+    'Store another PIN.',
+  ],
+  '8031006A': ['FVE_E_POLICY_PASSPHRASE_NOT_ALLOWED', 'Group policy forbids passwords.', MATCH_POLICY],
+  '8031006C': ['FVE_E_FIPS_PREVENTS_PASSPHRASE', 'FIPS policy forbids passwords.', 'Change keyProtectorType.'],
+  '8031006F': [
+    'FVE_E_VOLUME_TOO_SMALL',
+    'The drive is too small for BitLocker.',
+    'Enlarge it, or leave it out of the policy.',
+  ],
+  '80310080': [
+    'FVE_E_POLICY_INVALID_PASSPHRASE_LENGTH',
+    'The password is too short for group policy.',
+    'Store a longer one.',
+  ],
+  '80310081': [
+    'FVE_E_POLICY_PASSPHRASE_TOO_SIMPLE',
+    'The password is too simple for group policy.',
+    'Store a more complex one.',
+  ],
+  '8031009A': [
+    'FVE_E_INVALID_PIN_CHARS',
+    'The PIN may hold only digits.',
+    'Store another PIN, or allow enhanced PINs.',
+  ],
+  '803100A5': [
+    'FVE_E_FULL_ENCRYPTION_NOT_ALLOWED_ON_TP_STORAGE',
+    'A thin-provisioned disk cannot be encrypted in full.',
+    'Let group policy allow used space only.',
+  ],
+  '803100AB': [
+    'FVE_E_NO_PASSPHRASE_WITH_TPM',
+    'A password cannot be added beside a TPM protector.',
+    'Set keyProtectorType to TpmPin.',
+  ],
+  '803100AC': [
+    'FVE_E_NO_TPM_WITH_PASSPHRASE',
+    'A TPM protector cannot be added beside a password.',
+    'Choose Re-encrypt.',
+  ],
+  '803100B6': [
+    'FVE_E_NO_PREBOOT_KEYBOARD_OR_WINRE_DETECTED',
+    'The device has neither a keyboard nor WinRE to enter a recovery password.',
+    'Run reagentc /enable.',
+  ],
+  '803100CB': [
+    'FVE_E_DE_PROTECTION_NOT_YET_ENABLED',
+    'Device Encryption waits for a Microsoft or work account.',
+    'Sign in with one.',
+  ],
+  '803100CC': [
+    'FVE_E_INVALID_PIN_CHARS_DETAILED',
+    'The PIN may hold only digits.',
+    'Store another PIN, or allow enhanced PINs.',
+  ],
   '80280006': ['TPM_E_DEACTIVATED', 'The TPM is deactivated.', TURN_ON_TPM],
   '80280007': ['TPM_E_DISABLED', 'The TPM is disabled.', TURN_ON_TPM],
   '80280803': [

@@ -3,6 +3,7 @@ import { driftOf } from './baseline-drift.js';
 import { comply } from './comply.js';
 import { blocked, done, lastDone, on, type Progress, run } from './decisions.js';
 import { backUpKeys, rotate } from './key-goals.js';
+import { updateCertificates } from './secure-boot.js';
 import { reseal, setFirmware, suspendOnce } from './suspension-goals.js';
 import type { Decision, Situation } from './types.js';
 
@@ -13,7 +14,11 @@ function applyBaseline(progress: Progress): Decision {
     return run({ step: 'apply-baseline', mountPoint: null, values: drift.map(({ wanted }) => wanted) });
   }
   const reverted = drift.find(({ read }) => read);
-  return reverted ? blocked(`${reverted.setting} did not keep its value. Change the group policy that sets it.`) : done;
+  return blocked(
+    reverted
+      ? `${reverted.setting} did not keep its value. Change the group policy that sets it.`
+      : "The values were written, but could not be read back. Read the agent's log on the device.",
+  );
 }
 
 function cleanUp({ volumes, attempts, policy }: Progress, volumeId: string, targets: CleanUpTarget[]): Decision {
@@ -42,6 +47,8 @@ export function nextStep(situation: Situation, goal: Goal, attempts: Attempt[]):
       return reseal(progress);
     case 'suspend':
       return suspendOnce(progress);
+    case 'secure-boot-certificates':
+      return updateCertificates(progress);
     case 'baseline':
       return applyBaseline(progress);
     case 'firmware':

@@ -1,6 +1,6 @@
 import type { Volume } from '../model/report.js';
 import type { Attempt, Cipher, Goal } from '../model/step.js';
-import { isoTime, SECOND } from '../model/time.js';
+import { HOUR, isoTime } from '../model/time.js';
 import { showsCipher } from './drives.js';
 import { nextStep } from './next-step.js';
 import { afterConversion, afterRestart, type Machine, predict } from './predict.js';
@@ -39,7 +39,7 @@ export function plan(situation: Situation, goal: Goal): Plan {
       machine = predict(machine, step, `NEW-${added}`);
     } else if (decision.until === 'restart') {
       if (result.restart === 'none') result.restart = 'needed';
-      machine = afterRestart(machine, isoTime(firstBoot + round * SECOND));
+      machine = afterRestart(machine, isoTime(firstBoot + round * HOUR));
     } else machine = afterConversion(machine, 100);
   }
   return { ...result, blocked: "The device's state contradicts itself. Check BitLocker at the device." };

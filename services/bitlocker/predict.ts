@@ -10,7 +10,7 @@ export interface Machine {
   device: DeviceFacts;
   volumes: Volume[];
   /** A firmware setting that is saved, and takes effect at the next start. */
-  staged?: FirmwareSetting | undefined;
+  staged?: FirmwareSetting | 'certificates' | undefined;
 }
 
 type Change = (state: BitLockerState, volume: Volume) => Partial<BitLockerState> | undefined;
@@ -30,7 +30,9 @@ function effectOn(state: BitLockerState, step: Step, device: DeviceFacts, id: st
     case 'add-recovery-password':
       return adding({ id, type: 'RecoveryPassword' });
     case 'add-protector': {
-      const sealed = asksFor(step.type, 'tpm') ? { pcrs: configuredPcrs(device) ?? defaultPcrs(device) } : {};
+      const sealed = asksFor(step.type, 'tpm')
+        ? { pcrs: step.pcrs ?? configuredPcrs(device) ?? defaultPcrs(device) }
+        : {};
       return adding({ id, type: reportedType(step.type), ...sealed });
     }
     case 'enable-auto-unlock':
@@ -69,6 +71,9 @@ export function predict(machine: Machine, step: Step, newId: string): Machine {
   if (step.step === 'initialize-tpm') return { ...machine, device: { ...device, tpm: { ...device.tpm, ready: true } } };
   if (step.step === 'apply-baseline') return { ...machine, device: withValues(device, step.values) };
   if (step.step === 'set-firmware') return { ...machine, staged: step.setting };
+  if (step.step === 'update-secure-boot') {
+    return device.secureBootCertificates === 'Updated' ? machine : { ...machine, staged: 'certificates' };
+  }
   if (step.step === 'restart') return machine;
   return changeVolumes(machine, (state, { id }) =>
     id === step.volumeId ? effectOn(state, step, device, newId) : undefined,
@@ -96,7 +101,8 @@ export function afterConversion(machine: Machine, points: number): Machine {
 }
 
 export function afterRestart(machine: Machine, bootedAt: string): Machine {
-  const device = { ...machine.device, bootedAt };
+  const device = { ...machine.device, bootedAt, bootId: (machine.device.bootId ?? 0) + 1 };
+  if (machine.staged === 'certificates') device.secureBootCertificates = 'Updated';
   if (machine.staged === 'secureBoot') device.secureBoot = true;
   if (machine.staged === 'tpm') device.tpm = { ...device.tpm, present: true, ready: true };
   return changeVolumes({ device, volumes: machine.volumes }, (state) => {

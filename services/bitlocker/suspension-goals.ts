@@ -1,7 +1,7 @@
 // Goals that suspend protection of the system drive for a while.
 import type { DeviceFacts, Protector } from '../model/report.js';
 import type { FirmwareSetting } from '../model/step.js';
-import { beforeAdding, provideUnlock } from './add-protector.js';
+import { beforeAdding, provideUnlock, withoutPcrs } from './add-protector.js';
 import {
   attemptsAt,
   blocked,
@@ -9,6 +9,7 @@ import {
   done,
   lastDone,
   mayHaveRun,
+  needsAgent,
   obtainGuard,
   on,
   type Progress,
@@ -18,26 +19,27 @@ import {
   unreadable,
 } from './decisions.js';
 import { firmwareNames } from './describe.js';
-import { type Drive, driveOf, isEncrypted, isProtected, isSuspended, systemVolume } from './drives.js';
+import { type Drive, driveOf, isEncrypted, isPlain, isProtected, isSuspended, systemVolume } from './drives.js';
 import { configuredPcrs } from './group-policy.js';
-import { defaultPcrs, pcrProblem } from './pcrs.js';
+import { defaultPcrs, pcrProblem, samePcrs } from './pcrs.js';
 import { guardOf, tpmProtectors, unlocksUnaided } from './protectors.js';
+import { unlessRefused } from './refusals.js';
 import type { Decision } from './types.js';
 
 const UNTIL_RESUMED = 0;
 
-function suspend(progress: Progress, drive: Drive, rebootCount: number): Decision {
+export function suspend(progress: Progress, drive: Drive, rebootCount: number): Decision {
   const guard = guardOf(progress, drive);
   return guard ? run({ step: 'suspend-protection', rebootCount, ...on(drive), guard }) : obtainGuard(progress, drive);
 }
 
-function resume(progress: Progress, drive: Drive): Decision {
+export function resume(progress: Progress, drive: Drive): Decision {
   const guard = guardOf(progress, drive);
   if (!guard) return obtainGuard(progress, drive);
   return provideUnlock(progress, drive, guard) ?? run({ step: 'resume-protection', ...on(drive), guard });
 }
 
-function onSystemDrive(progress: Progress, decide: (drive: Drive) => Decision): Decision {
+export function onSystemDrive(progress: Progress, decide: (drive: Drive) => Decision): Decision {
   const volume = systemVolume(progress.volumes);
   const drive = driveOf(volume);
   return drive ? decide(drive) : unreadable(volume);
@@ -56,8 +58,17 @@ function worthReplacing(progress: Progress, drive: Drive): Protector | undefined
   const { device } = progress;
   const [only, ...others] = tpmProtectors(drive);
   if (only?.type !== 'Tpm' || others.length > 0 || mayHaveRun(progress, 'add-protector')) return undefined;
-  const helps = pcrProblem(only.pcrs, device) && !pcrProblem(configuredPcrs(device) ?? defaultPcrs(device), device);
+  const { pcrs } = progress.policy.bitLocker;
+  const helps = pcrs
+    ? only.pcrs?.length && !samePcrs(only.pcrs, pcrs)
+    : pcrProblem(only.pcrs, device) && !pcrProblem(configuredPcrs(device) ?? defaultPcrs(device), device);
   return helps && !beforeAdding(progress, drive, 'Tpm') ? only : undefined;
+}
+
+/** If Windows refuses the PCRs of the policy, its own are better than a drive that stays suspended. */
+function resumeWithAnyProfile(progress: Progress, drive: Drive): Decision {
+  const decision = resume(progress, drive);
+  return unlessRefused(progress, decision).kind === 'blocked' ? resume(withoutPcrs(progress), drive) : decision;
 }
 
 /** Resuming seals the TPM to the way that the device starts now. */
@@ -66,15 +77,22 @@ export const reseal = (progress: Progress): Decision =>
     if (!isEncrypted(drive)) return notEncrypted(drive);
     const stale = worthReplacing(progress, drive);
     if (isProtected(drive)) {
-      if (lastDone(progress, 'suspend-protection') || mayHaveRun(progress, 'resume-protection')) return done;
+      if (lastDone(progress, 'suspend-protection') || mayHaveRun(progress, 'resume-protection')) {
+        const refusal = attemptsAt(progress, 'add-protector').find(
+          ({ step }) => unlessRefused(progress, run(step)).kind === 'blocked',
+        );
+        return refusal ? unlessRefused(progress, run(refusal.step)) : done;
+      }
       if (tpmProtectors(drive).length === 0)
         return blocked(`${drive.name} has no TPM protector. Choose Fix to add one.`);
       if (!unlocksUnaided(progress, drive)) return blocked('The TPM is not ready. Check it in the firmware.');
+      const unfit = progress.policy.bitLocker.pcrs && needsAgent(progress, 'pcrs', 'set the PCRs of the policy');
+      if (unfit) return unfit;
       // While the protector is being replaced, a restart must not turn protection back on.
       return suspend(progress, drive, stale ? UNTIL_RESUMED : 1);
     }
     const guard = guardOf(progress, drive);
-    if (!stale || !guard || drive.suspendCount !== UNTIL_RESUMED) return resume(progress, drive);
+    if (!stale || !guard || drive.suspendCount !== UNTIL_RESUMED) return resumeWithAnyProfile(progress, drive);
     return run({ step: 'remove-protector', protectorId: stale.id, ...on(drive), guard });
   });
 
@@ -99,12 +117,15 @@ function firmwareOutcome(progress: Progress, setting: FirmwareSetting): Decision
 
 export const setFirmware = (progress: Progress, setting: FirmwareSetting): Decision =>
   onSystemDrive(progress, (drive) => {
-    const outcome = firmwareOutcome(progress, setting);
+    // Windows counts the restart itself. While it is still due, resuming would seal the TPM to the old firmware.
+    const due = isSuspended(drive) && drive.suspendCount === 1 && mayHaveRun(progress, 'suspend-protection');
+    const early = due && lastDone(progress, 'set-firmware') && !firmwareState(progress.device, setting);
+    const outcome = early ? undefined : firmwareOutcome(progress, setting);
     if (outcome)
       return isSuspended(drive) && mayHaveRun(progress, 'suspend-protection') ? resume(progress, drive) : outcome;
     if (isProtected(drive)) return suspend(progress, drive, 1);
     if (drive.status.endsWith('InProgress') && !isEncrypted(drive)) return converting(drive);
-    const atRest = isEncrypted(drive) || (drive.status === 'FullyDecrypted' && drive.hardwareTest !== 'Pending');
+    const atRest = isEncrypted(drive) || isPlain(drive);
     if (!atRest) return blocked(`${drive.name} is part-way through encryption. Choose Fix first.`);
     if (!lastDone(progress, 'set-firmware'))
       return run({ step: 'set-firmware', mountPoint: drive.mountPoint, setting });

@@ -16,6 +16,8 @@ export interface Situation {
   escrowed: ReadonlySet<string>;
   /** The secrets that the vault could hand to a step. */
   secrets: ReadonlySet<SecretKind>;
+  /** Enough about each to check it against group policy. */
+  secretShapes?: Partial<Record<SecretKind, { length: number; digitsOnly: boolean }>>;
   /** By volume ID: since when an encrypted volume's protection has been off. Absent means since now. */
   unprotectedSince: Readonly<Record<string, number>>;
   /** How far the device's clock is ahead. */

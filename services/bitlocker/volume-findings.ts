@@ -1,3 +1,4 @@
+import { letterOf } from '../forecast/thresholds.js';
 import type { BitLockerState, Volume } from '../model/report.js';
 import { plural } from '../model/text.js';
 import { HOUR } from '../model/time.js';
@@ -12,7 +13,7 @@ import {
   nameOf,
 } from './drives.js';
 import { asAdvice, type FindingCode, finding } from './findings.js';
-import { pcrProblem } from './pcrs.js';
+import { describePcrs, pcrProblem, samePcrs } from './pcrs.js';
 import {
   bypassesOf,
   hasProtector,
@@ -85,6 +86,13 @@ function protectorFindings(situation: Situation, drive: Drive): Finding[] {
   const [againstPolicy] = bypassesOf(drive, wanted);
   const bypass = againstPolicy ?? sealed.flatMap(({ type }) => bypassesOf(drive, type))[0];
   if (bypass) add(['tpm-cancels-pin', `has a ${bypass.type} protector beside a stronger one`], Boolean(againstPolicy));
+  const chosen = situation.policy.bitLocker.pcrs;
+  const other = chosen && sealed.find(({ pcrs }) => pcrs?.length && !samePcrs(pcrs, chosen))?.pcrs;
+  if (other)
+    add(
+      ['pcr-differs', `is sealed to ${describePcrs(other, situation.device)}; policy asks for ${chosen.join(', ')}`],
+      false,
+    );
   const problems = sealed.flatMap(({ pcrs }) => pcrProblem(pcrs, situation.device) ?? []);
   const problem = problems.find(({ code }) => code !== 'pcr-fragile') ?? problems[0];
   if (problem) add([problem.code, `has a PCR profile that ${problem.detail}`], true);
@@ -113,6 +121,11 @@ export function requiredVolumeFindings(situation: Situation, volume: Volume): Fi
 /** Policy asks nothing of this volume, but someone will still want its key one day. */
 export function otherVolumeFindings(situation: Situation, volume: Volume): Finding[] {
   const state = volume.bitLocker;
+  // The stick for startup keys has to stay readable.
+  const holdsStartupKey = letterOf(situation.policy.bitLocker.pathOrAdAccount?.slice(0, 2)) === volume.mountPoint;
+  if (volume.driveType === 'Removable' && state?.status === 'FullyDecrypted' && !holdsStartupKey) {
+    return findingsOn(volume, [['removable-unencrypted', 'is a removable drive, and is not encrypted']]);
+  }
   if (!state || volume.driveType !== 'Fixed' || !(state.locked || holdsKeys(state))) return [];
   const gap = recoveryOf(situation, state);
   return gap ? findingsOn(volume, [[gap[0], `is outside the policy, and ${gap[1]}`]]).map(asAdvice) : [];

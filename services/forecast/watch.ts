@@ -1,6 +1,7 @@
 import { formatBytes } from '../model/bytes.js';
 import type { Volume } from '../model/report.js';
 import { DAY, HOUR } from '../model/time.js';
+import { purposeOf } from '../model/volume-purpose.js';
 import type { ForecastSettings, Policy } from '../settings/policy.js';
 import { assumedSize, outlookOf, project } from './outlook.js';
 import { type Limits, letterOf, limitsFor } from './thresholds.js';
@@ -27,13 +28,22 @@ export interface WatchInput {
   policy: Pick<Policy, 'forecast' | 'space'>;
 }
 
-type Kind = Pick<Volume, 'mountPoint' | 'driveType' | 'purpose' | 'size'>;
+type Kind = Pick<Volume, 'mountPoint' | 'driveType' | 'purpose' | 'size' | 'label' | 'bitLocker'>;
+
+/** A temporary disk or a mounted virtual disk can fill up like any other, so those are watched. */
+const UNWATCHED: Record<string, string> = {
+  recovery: 'it is a recovery partition',
+  system: 'it is a system partition',
+  keys: "it holds Azure's encryption keys",
+  cloud: 'it is a cloud drive, which shows the space of another volume',
+};
 
 /** Why a volume gets neither forecasts nor thresholds, if so. */
 export function skipReason(volume: Kind, settings: ForecastSettings): string | undefined {
   const letter = letterOf(volume.mountPoint);
   const type = volume.driveType ?? 'Fixed';
-  if (volume.purpose) return `it is a ${volume.purpose} partition`;
+  const unwatched = UNWATCHED[purposeOf(volume) ?? ''];
+  if (unwatched) return unwatched;
   if (type === 'CD-ROM') return 'it is an optical drive';
   if (!settings.driveTypes.includes(type)) return `its drive type, ${type}, is not selected`;
   if ((volume.size ?? Infinity) < settings.minimumSize)

@@ -17,6 +17,7 @@ import { advanceJob } from '../jobs/advance.js';
 import { enforce } from '../jobs/automatic.js';
 import { activeJob } from '../jobs/jobs.js';
 import { MEASUREMENT_LIFETIME } from '../jobs/preview.js';
+import { noteRecoveryBoots, resealAfterRecovery } from '../jobs/recovery-boots.js';
 import type { ParsedReport } from '../model/parse-report.js';
 import type { Rejection, ReportReply } from '../model/protocol.js';
 import { limitRejections } from '../model/report-limits.js';
@@ -60,6 +61,7 @@ async function answer(intake: Intake, alerts: Alert[], kind: 'new' | 'repeated' 
   const job = await activeJob(tx, device.id);
   // Only the newest report says what the device is like now, so only it is answered with a step.
   const step = job && kind !== 'stale' ? await advanceJob(tx, device, job, situation, parsed.report.stepResult) : null;
+  if (!job && kind === 'new') await resealAfterRecovery(tx, device, situation, keys);
   if (!job && kind === 'new' && device.verdict === 'non-compliant') await enforce(tx, device, situation);
   return {
     duplicate: state.reportIds.includes(parsed.report.reportId) && kind !== 'new',
@@ -149,6 +151,7 @@ export function receiveReport(
       await writeAudit(tx, agentActor(device, origin), { action: 'device.return', device, detail: 'it reports again' });
     const intake = { tx, parsed, device, keys, rejected, state: nextState(before, parsed, { collectedAt, clockSkew }) };
     const applied = await apply(intake);
+    await noteRecoveryBoots(tx, applied.device, before, intake.state, keys);
     return answer(
       { ...intake, device: applied.device, rejected: [...applied.rejected, ...rejected] },
       applied.alerts,

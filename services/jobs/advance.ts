@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { SYSTEM } from '../access/actors.js';
 import { writeAudit } from '../audit/write.js';
 import { describeStep, secretFor } from '../bitlocker/describe.js';
+import { sameStep } from '../bitlocker/refusals.js';
 import type { SecretKind, Situation } from '../bitlocker/types.js';
 import type { Device } from '../fleet/types.js';
 import type { StepResult } from '../model/report.js';
@@ -13,7 +14,8 @@ import { readSecret } from '../store/secrets.js';
 import { secretNames } from '../vault/policy-secrets.js';
 import { isEnforced } from './automatic.js';
 import { finishJob, RUNNING_PATIENCE, setReportDue, updateJob } from './jobs.js';
-import { conclusionOf, decideJob, sameStep } from './progress.js';
+import { conclusionOf, decideJob } from './progress.js';
+import { withSecrets } from './secrets.js';
 import type { Job, PendingStep } from './types.js';
 
 /** How often a device with a running job is asked to report. */
@@ -32,6 +34,8 @@ async function takeResult(
   const attempt: Attempt = {
     step: pending.step,
     bootedAt: pending.bootedAt,
+    bootId: pending.bootId,
+    handedAt: pending.handedAt,
     outcome,
     at: tx.clock(),
     hresult: hresult ?? undefined,
@@ -72,6 +76,8 @@ async function handOut(
     step,
     // As it is now: a step that has no result yet has not run, so no restart so far came after it.
     bootedAt: situation.device.bootedAt ?? null,
+    bootId: situation.device.bootId ?? undefined,
+    handedAt: tx.clock(),
     timesHanded: (earlier?.timesHanded ?? 0) + 1,
   };
   if (pending.timesHanded > MAX_TIMES_HANDED) {
@@ -105,7 +111,7 @@ export async function advanceJob(
   if (job.state === 'queued') return null;
 
   const names = await secretNames(tx, device, job.origin === 'person' || job.origin === 'bulk');
-  const situation = { ...judged, secrets: new Set(names.keys()) };
+  const situation = await withSecrets(tx, judged, names);
   const [goal, attempts]: [Goal, Attempt[]] = [JSON.parse(job.goal), JSON.parse(job.attempts)];
   const decision = decideJob(situation, goal, attempts);
   if (decision.kind === 'blocked') return end('failed', decision.reason);

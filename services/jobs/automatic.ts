@@ -5,7 +5,7 @@ import type { Device } from '../fleet/types.js';
 import { DAY } from '../model/time.js';
 import type { Reader, Transaction } from '../store/context.js';
 import { secretNames } from '../vault/policy-secrets.js';
-import { newJob } from './jobs.js';
+import { activeJob, newJob } from './jobs.js';
 import type { Job } from './types.js';
 
 /** Something on the device may be undoing the work, so automatic jobs are spaced out, and then stop. */
@@ -36,7 +36,7 @@ export async function enforce(tx: Transaction, device: Device, situation: Situat
     { ...situation, secrets: new Set((await secretNames(tx, device, false)).keys()) },
     goal,
   );
-  if (steps.length === 0 || blocked) return;
+  if (steps.length === 0 || blocked || (await activeJob(tx, device.id))) return;
   await tx.db
     .insertInto('jobs')
     .values(newJob(device.id, goal, 'enforcement', 'automatic enforcement', tx.clock()))

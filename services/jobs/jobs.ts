@@ -13,6 +13,7 @@ import { refreshPosts } from '../outbox/outbox.js';
 import type { Reader, Transaction } from '../store/context.js';
 import { prepared } from '../store/prepared.js';
 import type { Job, JobView } from './types.js';
+import { announceUnprotected } from './unprotected.js';
 
 /** How long a job may go without a step ending: enough for a weekend with the lid closed. */
 export const RUNNING_PATIENCE = 3 * DAY;
@@ -104,9 +105,10 @@ export async function finishJob(
   device: Device,
   job: Job,
   state: 'done' | 'failed' | 'cancelled' | 'expired',
-  note: string | null,
+  reason: string | null,
   actor = SYSTEM,
 ): Promise<void> {
+  const note = await announceUnprotected(tx, device, job, reason);
   await updateJob(tx, job, { state, note, finished_at: tx.clock(), step: null });
   await setReportDue(tx, device.id, null);
   const detail = [describeGoal(JSON.parse(job.goal)), note].filter(Boolean).join(': ');

@@ -5,20 +5,21 @@ import type { Actor } from '../access/types.js';
 import { usableApproval } from '../approvals/approvals.js';
 import type { ApprovalRequest } from '../approvals/types.js';
 import { describeGoal } from '../bitlocker/describe.js';
-import { curingGoals, fixGoal, offeredGoals } from '../bitlocker/goals.js';
+import { curingGoals, fixGoal, goalOfIntent } from '../bitlocker/goals.js';
 import { plan } from '../bitlocker/plan.js';
 import type { Situation } from '../bitlocker/types.js';
 import { deviceById, deviceViewOf, hasAgent } from '../fleet/devices.js';
 import { readState, situationOf } from '../fleet/state.js';
 import type { Device, DeviceState } from '../fleet/types.js';
 import { Failure } from '../model/errors.js';
-import { type Intent, intentOf } from '../model/intent.js';
+import type { Intent } from '../model/intent.js';
 import type { Goal } from '../model/step.js';
 import { HOUR } from '../model/time.js';
 import { policyFor } from '../settings/resolve-policy.js';
 import { type Context, type Reader, transact } from '../store/context.js';
 import { escrowedIds, keysOfDevice } from '../vault/keys.js';
 import { secretNames } from '../vault/policy-secrets.js';
+import { withSecrets } from './secrets.js';
 import type { CleanUpPreview, JobPreview } from './types.js';
 
 export const MEASUREMENT_LIFETIME = 6 * HOUR;
@@ -37,9 +38,9 @@ export async function fixableDevice(
 }
 
 /** The situation as a job that a person starts would meet it. */
-export async function planningSituation(context: Reader, device: Device, state: DeviceState): Promise<Situation> {
+export async function planningSituation(context: Context, device: Device, state: DeviceState): Promise<Situation> {
   const situation = situationOf(context, device, state, escrowedIds(await keysOfDevice(context, device.id)));
-  return { ...situation, secrets: new Set((await secretNames(context, device, true)).keys()) };
+  return withSecrets(context, situation, await secretNames(context, device, true));
 }
 
 /** The approval that a goal needs, if any. Re-encryption needs one unless policy itself asks for it. */
@@ -62,8 +63,7 @@ export async function previewJob(
 ): Promise<JobPreview> {
   const { device, state } = await fixableDevice(context, actor, deviceId);
   const situation = await planningSituation(context, device, state);
-  const goal =
-    intent === 'fix' ? fixGoal(situation) : offeredGoals(situation).find((offered) => intentOf(offered) === intent);
+  const goal = intent === 'fix' ? fixGoal(situation) : goalOfIntent(situation, intent);
   if (!goal) throw new Failure('conflict', `That would do nothing on ${device.hostname} as it is now.`);
   const approval = approvalFor(context, device, goal);
   const needsApproval = approval !== null && !(await usableApproval(context, actor, approval));
@@ -73,7 +73,7 @@ export async function previewJob(
     device: deviceViewOf(device),
     goal,
     plan: planned,
-    instead: stuck ? curingGoals(situation) : [],
+    instead: stuck ? curingGoals(situation).filter(({ kind }) => kind !== goal.kind) : [],
     needsApproval,
   };
 }

@@ -1,41 +1,34 @@
 // What a job does next, given its history. The planner says what is needed; this keeps it from looping.
 import { describeStep } from '../bitlocker/describe.js';
-import { explainHresult } from '../bitlocker/hresults.js';
 import { nextStep } from '../bitlocker/next-step.js';
+import { describeFailure, MAX_TRIES, sameStep, unlessRefused } from '../bitlocker/refusals.js';
 import type { Decision, Situation } from '../bitlocker/types.js';
 import { formatBytes } from '../model/bytes.js';
-import type { Attempt, Goal, Step } from '../model/step.js';
+import type { Attempt, Goal } from '../model/step.js';
 import { MINUTE } from '../model/time.js';
 
-const MAX_TRIES = 3;
 /** An interruption is not the step's fault, so it is forgiven more often. */
 const MAX_TRIES_WITH_INTERRUPTIONS = 6;
 const MAX_ATTEMPTS = 200;
 const RETRY_AFTER = MINUTE;
-
-export const sameStep = (a: Step, b: Step): boolean => JSON.stringify(a) === JSON.stringify(b);
-
-function describeFailure({ step, hresult, message }: Attempt): string {
-  const known = hresult ? explainHresult(hresult) : undefined;
-  const code = hresult ? ` (0x${hresult.replace(/^0x/i, '')})` : '';
-  return `"${describeStep(step)}" failed${code}. ${known ? `${known.meaning} ${known.fix}` : (message ?? 'The agent gave no reason.')}`;
-}
 
 export function decideJob(
   situation: Situation,
   goal: Goal,
   attempts: Attempt[],
 ): Decision | { kind: 'wait'; reason: string } {
-  const decision = nextStep(situation, goal, attempts);
+  const decision = unlessRefused({ attempts }, nextStep(situation, goal, attempts));
   if (decision.kind !== 'step') return decision;
-  const tries = attempts.filter(({ step }) => sameStep(step, decision.step));
+  // A job may need several restarts, each for another step.
+  const since =
+    decision.step.step === 'restart' ? attempts.findLastIndex(({ step }) => step.step !== 'restart') + 1 : 0;
+  const tries = attempts.slice(since).filter(({ step }) => sameStep(step, decision.step));
   const last = tries.at(-1);
   const ended = tries.filter(({ outcome }) => outcome !== 'interrupted').length;
   const exhausted =
     ended >= MAX_TRIES || tries.length >= MAX_TRIES_WITH_INTERRUPTIONS || attempts.length >= MAX_ATTEMPTS;
   if (last?.outcome === 'failed') {
-    const hopeless = last.hresult !== undefined && explainHresult(last.hresult)?.retryable === false;
-    if (hopeless || exhausted) return { kind: 'blocked', reason: describeFailure(last) };
+    if (exhausted) return { kind: 'blocked', reason: describeFailure(last) };
     if (situation.now < last.at + RETRY_AFTER)
       return { kind: 'wait', reason: `${describeFailure(last)} Trying again shortly.` };
   }

@@ -11,6 +11,7 @@ import { type Context, type Reader, type Transaction, transact } from '../store/
 import { readMeta, writeMeta } from '../store/meta.js';
 import { countOf } from '../store/page.js';
 import { activeJob, beginJob, finishJob } from './jobs.js';
+import { PILOTED, releasedJobs } from './pilots.js';
 
 export interface Rollout {
   halted: boolean;
@@ -50,12 +51,14 @@ export async function advanceRollout(context: Context): Promise<void> {
   if (rollout.halted) return;
   if (rollout.failed >= haltAfterFailures) return transact(context, (tx) => halt(tx, rollout));
   if (rollout.queued === 0 || rollout.running >= maxDevices) return;
+  const released = await releasedJobs(context, maxDevices - rollout.running);
   // A device that is switched off would hold its place for days.
   const next = await context.db
     .selectFrom('jobs')
     .innerJoin('devices', 'devices.id', 'jobs.device_id')
     .select('device_id')
     .where('state', '=', 'queued')
+    .where((eb) => eb.or([eb('goal', 'not like', PILOTED), ...released.map((id) => eb('jobs.id', '=', id))]))
     .where('reported_at', '>', context.clock() - HOUR)
     .orderBy('created_at')
     .limit(maxDevices - rollout.running)

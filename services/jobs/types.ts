@@ -11,6 +11,8 @@ export interface PendingStep {
   id: string;
   step: Step;
   bootedAt: string | null;
+  bootId?: number;
+  handedAt?: number;
   timesHanded: number;
 }
 

@@ -10,6 +10,7 @@ export const intents = [
   'reseal',
   'suspend',
   'baseline',
+  'secure-boot-certificates',
   'firmware:tpm',
   'firmware:secureBoot',
 ] as const;

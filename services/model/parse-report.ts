@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { KB } from './bytes.js';
 import { Failure } from './errors.js';
+import { dropInvalidFacts } from './optional-facts.js';
 import type { Rejection } from './protocol.js';
 import { envelopeSchema, type Report, type Volume, volumeSchema } from './report.js';
 import {
@@ -61,7 +62,9 @@ function parseVolume({ raw, index }: RawVolume, earlier: Volume[], room: number)
 /** Separates a report from its passwords. A bad envelope fails; a bad volume or password is listed and left out. */
 export function parseReport(body: unknown): ParsedReport {
   const rejected: Rejection[] = [];
-  const envelope = parseBody(envelopeSchema, trimEnvelope(body, rejected));
+  const trimmed = trimEnvelope(body, rejected);
+  const envelope =
+    envelopeSchema.safeParse(trimmed).data ?? parseBody(envelopeSchema, dropInvalidFacts(trimmed, rejected));
   const raws = thinSamples(rawVolumesOf(envelope.volumes, rejected), rejected);
   const keys = liftKeys(raws, rejected);
   const accepted = new Map<number, Volume>();

@@ -97,8 +97,10 @@ export const volumeSchema = z.object({
   mountPoint: text(260).nullish(),
   label: text(64).nullish(),
   driveType: driveTypeSchema.nullish(),
-  /** Set on the partitions that Windows keeps nearly full by design. */
-  purpose: choice(['recovery', 'system']).nullish(),
+  /** Set on volumes that belong to Windows, the host or a program, and are no ordinary data drive. */
+  purpose: choice(['recovery', 'system', 'keys', 'temporary', 'virtual', 'cloud']).nullish(),
+  /** The disk is thinly provisioned, so Windows encrypts only its used space. */
+  thin: flag,
   size: bytes.nullish(),
   free: bytes.nullish(),
   samples: z
@@ -110,9 +112,10 @@ export const volumeSchema = z.object({
 
 export const identitySchema = z.object({
   hostname: text(255).refine((name) => name !== '', 'must not be empty'),
-  serialNumber: text(128).nullish(),
+  // Under Windows PowerShell 5.1, the first agents send {} where they could not read these.
+  serialNumber: text(128).nullish().catch(null),
   /** The SMBIOS UUID. With the serial number, it tells the clones of one image apart. */
-  machineId: text(64).nullish(),
+  machineId: text(64).nullish().catch(null),
 });
 
 const deviceSchema = identitySchema.extend({
@@ -123,6 +126,8 @@ const deviceSchema = identitySchema.extend({
   assetTag: text(128).nullish(),
   biosVersion: text(128).nullish(),
   agentVersion: text(32).nullish(),
+  /** What the agent can do beyond the first release. */
+  capabilities: z.array(text(32)).max(32).nullish(),
   /** Who the device says is signed in. It is shown, and grants nothing. */
   user: text(255).nullish(),
   standardUser: flag,
@@ -134,9 +139,21 @@ const deviceSchema = identitySchema.extend({
     })
     .nullish(),
   bootedAt: time.nullish(),
+  /** Windows' count of its starts, which does not drift as `bootedAt` does. */
+  bootId: z.int().nullish(),
   firmware: choice(['uefi', 'bios'], { legacy: 'bios' }).nullish(),
   secureBoot: flag,
   secureBootCertificates: choice(['Absent', 'NotStarted', 'InProgress', 'Updated']).nullish(),
+  /** Whether BitLocker can seal to Secure Boot (PCR 7). */
+  secureBootBinding: choice(['NotPossible', 'DisabledByPolicy', 'Possible', 'Bound']).nullish(),
+  /** The AvailableUpdates bits that are still set, Windows' error, and the IDs of its events since the last start. */
+  secureBootUpdate: z
+    .object({ pending: z.int().nullish(), error: z.int().nullish(), events: z.array(z.int()).max(32).nullish() })
+    .nullish(),
+  /** Failed sign-ins after which an account is locked; 0 means never. */
+  accountLockoutThreshold: z.int().nullish(),
+  /** The newest error in Windows' BitLocker log, within 30 days. */
+  bitLockerError: z.object({ id: z.int(), at: time, message: text(300) }).nullish(),
   tpm: z.object({ present: flag, ready: flag, version: text(16).nullish() }).nullish(),
   winRe: flag,
   bootableMedia: flag,

@@ -23,6 +23,9 @@ export const registryAreas = [
   'timeClient',
   'timeConfig',
   'deliveryOptimization',
+  'fips',
+  'removableStorage',
+  'removableStorageUser',
 ] as const;
 export type RegistryArea = (typeof registryAreas)[number];
 
@@ -70,18 +73,39 @@ interface Guarded extends OnVolume {
   guard: string;
 }
 
+/** What a drive had before a job decrypted it, and so what the job can fall back to. */
+export interface Encryption {
+  method: string;
+  protectors: string[];
+}
+
 export type Step =
   | ({ step: 'add-recovery-password' } & OnVolume)
-  | ({ step: 'add-protector'; type: Exclude<PolicyProtector, 'RecoveryPassword'>; pathOrAdAccount?: string } & Guarded)
+  | ({
+      step: 'add-protector';
+      type: Exclude<PolicyProtector, 'RecoveryPassword'>;
+      pathOrAdAccount?: string;
+      pcrs?: number[];
+    } & Guarded)
   | ({ step: 'remove-protector'; protectorId: string } & Guarded)
-  | ({ step: 'encrypt'; method: Cipher; usedSpaceOnly: boolean; skipHardwareTest: boolean } & Guarded)
-  | ({ step: 'decrypt' | 'resume-protection' | 'resume-conversion' | 'enable-auto-unlock' } & Guarded)
+  | ({
+      step: 'encrypt';
+      method: Cipher;
+      usedSpaceOnly: boolean;
+      skipHardwareTest: boolean;
+      /** Lets Windows choose the cipher, which is expected to be `method`. */
+      followPolicy?: true;
+    } & Guarded)
+  | ({ step: 'decrypt'; had?: Encryption } & Guarded)
+  | ({ step: 'resume-protection' | 'resume-conversion' | 'enable-auto-unlock' } & Guarded)
   | ({ step: 'suspend-protection'; rebootCount: number } & Guarded)
   | ({ step: 'back-up-key'; protectorId: string; to: KeyDirectory } & OnVolume)
   | ({ step: 'clean-up'; target: CleanUpTarget; limits: CleanUpLimits } & OnVolume)
   | { step: 'initialize-tpm'; mountPoint: string | null }
   | { step: 'restart'; mountPoint: string | null; warningSeconds: number }
   | { step: 'apply-baseline'; mountPoint: null; values: RegistryValue[] }
+  /** `round` counts the job's runs of Windows' update task. A drive in plain text needs no guard. */
+  | { step: 'update-secure-boot'; mountPoint: string | null; round: number; guard?: string }
   | { step: 'set-firmware'; mountPoint: string | null; setting: FirmwareSetting };
 
 export type StepName = Step['step'];
@@ -99,6 +123,8 @@ export type Goal =
   | { kind: 'reseal' }
   | { kind: 'suspend' }
   | { kind: 'baseline' }
+  /** The rollout gives a bulk job its `group`: the model and BIOS version that it shares a pilot with. */
+  | { kind: 'secure-boot-certificates'; group?: string }
   | { kind: 'firmware'; setting: FirmwareSetting }
   | { kind: 'clean-up'; volumeId: string; targets: CleanUpTarget[] };
 
@@ -108,8 +134,10 @@ export interface Attempt {
   outcome: 'done' | 'failed' | 'interrupted';
   /** When the server learnt the outcome. */
   at: number;
-  /** The device's `bootedAt` when the step was handed out; a later one proves a restart. */
+  /** The device's `bootedAt` when the step was handed out. With the next two, it tells whether a restart followed. */
   bootedAt: string | null;
+  bootId?: number;
+  handedAt?: number;
   hresult?: string;
   message?: string;
   freedBytes?: number;

@@ -1,5 +1,5 @@
 // The agent, with the server's address and an enrollment token, as Intune or any other tool deploys it.
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { extname, join, sep } from 'node:path';
 import { zipSync } from 'fflate';
 import { Failure } from '../model/errors.js';
@@ -46,15 +46,47 @@ export function serverUrlOf(text: string): string {
   return url.href.replace(/\/+$/, '');
 }
 
-export function agentPackage(format: PackageFormat, settings: { url: string; enrollmentToken: string }): Uint8Array {
+export type AgentFiles = Record<string, Buffer>;
+
+const SIGNATURE = /(\r\n)*# SIG # Begin signature block\r\n(# [\w+/=]+\r\n)+# SIG # End signature block(\r\n)?$/;
+
+export function agentFiles(): AgentFiles {
   const paths = readdirSync(AGENT, { recursive: true, encoding: 'utf8' }).sort();
-  const files = paths
-    .filter((path) => statSync(join(AGENT, path)).isFile())
-    .map((path) => [path.replaceAll(sep, '/'), readFileSync(join(AGENT, path))]);
-  const zip = zipSync({
-    ...Object.fromEntries(files),
-    [SETTINGS_FILE]: Buffer.from(JSON.stringify(settings, null, 2)),
+  const files = paths.filter((path) => statSync(join(AGENT, path)).isFile());
+  return Object.fromEntries(files.map((path) => [path.replaceAll(sep, '/'), readFileSync(join(AGENT, path))]));
+}
+
+/** Writes a copy of the agent's scripts to be signed, and gives their number. */
+export function exportAgent(folder: string): number {
+  if (existsSync(folder) && (!statSync(folder).isDirectory() || readdirSync(folder).length > 0))
+    throw new Failure('invalid', `${folder} is in use. Name a new or empty folder.`);
+  cpSync(AGENT, folder, { recursive: true });
+  return Object.keys(agentFiles()).length;
+}
+
+/** The agent from an exported folder. One unsigned or stale script would stop it on every device, so each is checked. */
+export function signedAgentFiles(folder: string): AgentFiles {
+  const entries = Object.entries(agentFiles()).map(([name, own]) => {
+    const path = join(folder, name);
+    if (!existsSync(path))
+      throw new Failure('invalid', `${path} is missing. Run "drivewarden agent export", and sign that copy.`);
+    const signed = readFileSync(path);
+    const text = signed.toString('latin1');
+    if (!SIGNATURE.test(text))
+      throw new Failure('invalid', `${path} is not signed, or its line ends were changed. Sign every file.`);
+    if (text.replace(SIGNATURE, '') !== own.toString('latin1').trimEnd())
+      throw new Failure('invalid', `${path} is not this version's script. Export the agent again, and sign that copy.`);
+    return [name, signed];
   });
+  return Object.fromEntries(entries);
+}
+
+export function agentPackage(
+  format: PackageFormat,
+  settings: { url: string; enrollmentToken: string },
+  files = agentFiles(),
+): Uint8Array {
+  const zip = zipSync({ ...files, [SETTINGS_FILE]: Buffer.from(JSON.stringify(settings, null, 2)) });
   return format === 'zip' ? zip : sealIntuneWin(zip, 'Drivewarden agent', SETUP_FILE);
 }
 

@@ -29,6 +29,8 @@ const matching = (pattern: RegExp, error: string, kind: ValueType['kind'] = 'Str
 });
 const forbidRequireAllow = dword(0, 2);
 const oids = matching(/^\d+(\.\d+)+(;\d+(\.\d+)+)*$/, 'must be object identifiers joined by ";"', 'ExpandString');
+const identifiers = matching(/^\P{Cc}{1,260}$/u, 'must be 1 to 260 characters');
+const guid = matching(/^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i, 'must be a GUID');
 const peers = matching(/^[\w.:-]+(,0x[\da-f]+)?( [\w.:-]+(,0x[\da-f]+)?)*$/i, 'must be like time.example.com,0x9');
 
 export const baselineSettings: Record<string, BaselineSetting> = {
@@ -58,6 +60,10 @@ export const baselineSettings: Record<string, BaselineSetting> = {
   // Write access
   RDVDenyWriteAccess: { area: 'fveSystem', ...flag },
   RDVDenyCrossOrg: { area: 'fve', ...flag },
+  // The organization's identifiers, which RDVDenyCrossOrg compares
+  IdentificationField: { area: 'fve', ...flag },
+  IdentificationFieldString: { area: 'fve', ...identifiers },
+  SecondaryIdentificationField: { area: 'fve', ...identifiers },
   // Access from earlier versions of Windows
   RDVDiscoveryVolumeType: { area: 'fve', ...oneOf('FAT32', '<none>') },
   RDVNoBitLockerToGoReader: { area: 'fve', ...flag },
@@ -96,6 +102,12 @@ export const baselineSettings: Record<string, BaselineSetting> = {
   ChainDisable: { area: 'timeConfig', ...flag },
   ChainLoggingRate: { area: 'timeConfig', ...dword() },
   // Delivery Optimization
+  DOGroupId: { area: 'deliveryOptimization', ...guid },
+  DODownloadMode: {
+    area: 'deliveryOptimization',
+    kind: 'DWord',
+    schema: z.literal([0, 1, 2, 3, 99, 100], { error: 'must be 0, 1, 2, 3, 99 or 100' }),
+  },
   DOGroupIdSource: { area: 'deliveryOptimization', ...dword(0, 5) },
 };
 

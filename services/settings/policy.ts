@@ -20,6 +20,12 @@ const byteCount = z.preprocess(
   z.number({ error: 'must be a size, like 60MB' }).min(0),
 );
 
+const NO_PCR = 'must be a PCR from 0 to 23';
+const pcrs = z
+  .array(z.int(NO_PCR).min(0, NO_PCR).max(23, NO_PCR), 'must be a list of PCRs, like [7, 11]')
+  .refine((list) => list.includes(11), 'must include 11, which BitLocker needs')
+  .transform((list) => [...new Set(list)].sort((a, b) => a - b));
+
 const bitLocker = z.strictObject({
   /** Which devices are fixed without anyone pressing a button. Auditing is always on. */
   enable: choice(['Disable', 'Windows', 'Windows Workstations', 'Windows Servers'], {
@@ -47,6 +53,10 @@ const bitLocker = z.strictObject({
   /** 0 neither, 1 initialize the TPM, 2 restart, 3 both. */
   allowTpmOrReboot: z.literal([0, 1, 2, 3], { error: 'must be 0, 1, 2 or 3' }),
   skipHardwareTest: z.boolean(),
+  /** The platform validation profile of new TPM protectors. Null leaves it to Windows. */
+  pcrs: pcrs.nullable(),
+  /** Reset platform validation once after a recovery boot that a reveal explains. */
+  resealAfterRecovery: z.boolean(),
   pathOrAdAccount: z.string().min(1).max(260).nullable(),
   usedSpaceOnly: z.boolean(),
   fixedDrives: z.boolean(),
@@ -190,6 +200,8 @@ export const defaultPolicy: Policy = {
     keyProtectorType: 'RecoveryPassword',
     allowTpmOrReboot: 0,
     skipHardwareTest: false,
+    pcrs: null,
+    resealAfterRecovery: false,
     pathOrAdAccount: null,
     usedSpaceOnly: false,
     fixedDrives: false,

@@ -192,7 +192,7 @@ export interface Tables {
     device_id: string;
     goal: Json;
     state: JobState;
-    origin: 'person' | 'bulk' | 'enforcement' | 'rotation';
+    origin: 'person' | 'bulk' | 'enforcement' | 'rotation' | 'recovery';
     requested_by: string;
     created_at: number;
     expires_at: number;

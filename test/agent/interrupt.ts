@@ -5,6 +5,7 @@ import { dataFile, noPowerShell, traces } from './harness.js';
 import { type ManagedDevice, machineIn, managedDevice } from './managed-device.js';
 import { FIRMWARE_PASSWORD, PIN, type Remediation } from './remediation.js';
 import { reboot } from './windows/boot.js';
+import { allowAnyStartUp } from './windows/protectors.js';
 
 type Moment = 'unjournaled' | 'before' | 'midway' | 'after';
 /** Says whether this step is one to interrupt, and notes that it has been. */
@@ -67,6 +68,7 @@ async function worldFor({ bitLocker, baseline = {} }: Remediation) {
 async function remediate(world: World, remediation: Remediation, disturb?: (device: ManagedDevice) => void) {
   const machine = machineIn(world);
   machine.firmware.password = FIRMWARE_PASSWORD;
+  allowAnyStartUp(machine);
   const goal = remediation.given(machine) ?? { kind: 'comply' };
   const device = await managedDevice(world, machine);
   disturb?.(device);

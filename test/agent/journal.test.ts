@@ -1,9 +1,9 @@
-import { existsSync, rmSync, symlinkSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { agentScript, installedDevice, noPowerShell, refusal, run, runAgent, traces } from './harness.js';
+import { agentScript, dataFile, installedDevice, noPowerShell, refusal, run, runAgent, traces } from './harness.js';
 import { WindowsError } from './windows/machine.js';
-import { encrypt } from './windows/protectors.js';
+import { allowAnyStartUp, encrypt } from './windows/protectors.js';
 import { KILLED, startShell } from './windows/shell.js';
 
 const addPassword = ({ c }) => ({ id: 'step-1', step: 'add-recovery-password', volumeId: c.id, mountPoint: 'C:' });
@@ -54,6 +54,7 @@ describe.skipIf(noPowerShell)('the journal', () => {
     server.queued.reports.push({
       step: { ...addPassword(machine), step: 'add-protector', type: 'TpmStartupKey', ...where },
     });
+    allowAnyStartUp(machine);
     machine.beforeCall = (name) => (machine.killed = name === 'SaveExternalKeyToFile');
     expect((await runAgent(machine)).code).toBe(KILLED);
     expect(machine.c.protectors).toHaveLength(4);
@@ -93,10 +94,15 @@ describe.skipIf(noPowerShell)('the journal', () => {
   test('no password, PIN or token reaches a file, a stream, a transcript or the argument of a command', async () => {
     const { machine, server } = await installedDevice();
     const [recovery] = encrypt(machine, machine.c, 'RecoveryPassword');
+    allowAnyStartUp(machine);
+    const data = machine.addVolume('D:');
+    const [other] = encrypt(machine, data, 'RecoveryPassword');
     const add = { ...addPassword(machine), step: 'add-protector', guard: recovery.id };
     server.queued.reports.push(
       { step: { ...add, id: 'pin', type: 'TpmPin', secret: '73914628' } },
-      { step: { ...add, id: 'password', type: 'Password', secret: 'correct horse' } },
+      {
+        step: { ...add, id: 'password', volumeId: data.id, guard: other.id, type: 'Password', secret: 'correct horse' },
+      },
       'drop',
     );
     const [trace, transcript] = ['trace.txt', 'transcript.txt'].map((name) => join(machine.paths.data, name));
@@ -107,9 +113,11 @@ describe.skipIf(noPowerShell)('the journal', () => {
       Stop-Transcript; $global:VerbosePreference = $global:DebugPreference = 'SilentlyContinue'`,
     );
 
-    expect(machine.c.protectors.slice(1).map(({ secret }) => secret)).toEqual(['73914628', 'correct horse']);
+    expect([machine.c, data].map(({ protectors }) => protectors[1].secret)).toEqual(['73914628', 'correct horse']);
     const everything = traces(machine);
     expect(everything).toContain('BIND arg [ProtectKeyWithTPMAndPIN]');
+    // Any user of the machine can open a DPAPI blob of machine scope.
+    expect(readFileSync(trace, 'utf8')).not.toContain(dataFile(machine, 'device.token').slice(0, 30));
     for (const secret of [recovery.secret!, '73914628', 'correct horse', 'device-token', 'enrollment-token']) {
       expect(everything.split('\n').filter((line) => line.includes(secret))).toEqual([]);
     }

@@ -45,6 +45,11 @@ describe.skipIf(noPowerShell)('the report', () => {
       agentVersion: expect.stringMatching(/^\d+\.\d+\.\d+$/),
       user: 'EXAMPLE\\owner',
       standardUser: true,
+      accountLockoutThreshold: 10,
+      bootId: null,
+      capabilities: ['pcrs', 'secure-boot'],
+      secureBootBinding: 'Possible',
+      secureBootUpdate: { error: null, events: [], pending: null },
       os: { edition: 'Enterprise', role: 'workstation', build: '26100' },
       bootedAt: seconds(machine.bootedAt),
       firmware: 'uefi',
@@ -81,7 +86,10 @@ describe.skipIf(noPowerShell)('the report', () => {
   test('describes an old desktop with Windows Home, no TPM and a bootable disc', async () => {
     const { machine, report } = await installedDevice();
     Object.assign(machine, { uefi: false, tpm: 'off', winRe: false, entraDeviceId: null, domainJoined: false });
-    Object.assign(machine, { user: `${machine.hostname}\\owner`, administrators: ['owner'] });
+    Object.assign(machine, {
+      user: `${machine.hostname}\\owner`,
+      administrators: [`WinNT://WORKGROUP/${machine.hostname}/owner`],
+    });
     setRegistry(machine, CURRENT_VERSION, { EditionID: 'CoreSingleLanguage' });
     writeFile(join(machine.addVolume('E:', { driveType: 5, role: 'disc' }).root!, 'bootmgr'));
     const { device, volumes } = await report();
@@ -208,7 +216,7 @@ describe.skipIf(noPowerShell)('the report', () => {
     const [, recovery] = encrypt(machine, machine.c, 'Tpm', 'RecoveryPassword');
     setRegistry(machine, FVE, { UseTPM: 1 });
     const parts = `Win32_Volume Win32_BIOS Win32_ComputerSystem Win32_ComputerSystemProduct Win32_OperatingSystem Win32_Tpm
-      Win32_Group MSFT_Partition Get-WinEvent Confirm-SecureBootUEFI ReAgentc.exe dsregcmd.exe net.exe GetLockStatus
+      Win32_Group MSFT_Partition Get-WinEvent Confirm-SecureBootUEFI ReAgentc.exe dsregcmd.exe Get-Adsi MSFT_Disk GetLockStatus
       GetConversionStatus IsAutoUnlockKeyStored GetKeyProtectorPlatformValidationProfile ${FVE}`;
     for (const part of parts.split(/\s+/)) {
       machine.faults = new Map([[part, denied]]);

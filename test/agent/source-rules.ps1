@@ -1,13 +1,13 @@
 # Prints one line for each thing in a folder's scripts that Windows PowerShell 5.1 lacks, or that breaks the module's rules.
 using namespace System.Management.Automation.Language
-param([string] $Folder)
+param([string] $Folder, [string] $References)
+
+. $PSScriptRoot/framework-members.ps1 $References
 
 $newSyntax = 'TernaryExpressionAst', 'PipelineChainAst'
 $newOperators = 'QuestionQuestion', 'QuestionQuestionEquals', 'QuestionDot', 'QuestionLBracket'
 $newVariables = 'IsWindows', 'IsLinux', 'IsMacOS', 'IsCoreCLR', 'PSStyle'
-$newMembers = 'HashData', 'ToHexString', 'GetRelativePath', 'LinkTarget', 'ResolveLinkTarget', 'TrimEndingDirectorySeparator',
-'IsPathFullyQualified', 'Clamp', 'UnixEpoch', 'TryPop', 'TryDequeue', 'ProcessPath'
-$newTypes = 'Text\.Json', 'AesGcm', 'EnumerationOptions', 'HttpClient', '^u(short|int|long)$', '^short$', '^semver$'
+$newAccelerators = 'ushort', 'uint', 'ulong', 'short', 'semver'
 # Outside commands, with the parameters that they have in 5.1. Whatever is not listed has to be looked up first.
 $commands = @{
     'Add-Type' = 'AssemblyName'; 'Import-Module' = ''; 'ConvertTo-Json' = 'InputObject Depth Compress'
@@ -22,6 +22,7 @@ $commands = @{
     'Get-Service' = 'Name'; 'Start-Service' = 'Name'; 'Stop-Service' = 'Name Force'
     'New-ScheduledTaskAction' = 'Execute Argument'; 'New-ScheduledTaskTrigger' = 'AtStartup'; 'New-ScheduledTaskSettingsSet' = ''
     'New-ScheduledTaskPrincipal' = 'UserId LogonType RunLevel'; 'Register-ScheduledTask' = 'Force'
+    'Get-DiskImage' = 'ImagePath'; 'Dismount-DiskImage' = 'ImagePath'
     'Get-ScheduledTask' = 'TaskName'; 'Start-ScheduledTask' = 'TaskName'; 'Stop-ScheduledTask' = 'TaskName'
     'Disable-ScheduledTask' = 'TaskName'; 'Unregister-ScheduledTask' = 'TaskName Confirm'
 }
@@ -33,9 +34,10 @@ function Test-Node([Ast] $Node) {
     if ($Node -is [ScriptBlockAst] -and $Node.CleanBlock) { '5.1 lacks clean blocks' }
     if ($Node -is [PipelineAst] -and $Node.Background) { '5.1 lacks the background operator' }
     if ($Node -is [VariableExpressionAst] -and $Node.VariablePath.UserPath -in $newVariables) { "5.1 lacks $Node" }
-    if ($Node -is [MemberExpressionAst] -and "$($Node.Member)" -in $newMembers) { "5.1 lacks $($Node.Member)" }
+    Test-FrameworkUse $Node
+    if ($Node -is [AttributeAst] -and $Node.TypeName.Name -in 'CmdletBinding', 'Parameter') { 'application control refuses advanced scripts' }
     if ($Node -is [TypeExpressionAst] -or $Node -is [TypeConstraintAst]) {
-        if ($newTypes.Where({ $Node.TypeName.FullName -match $_ })) { "5.1 lacks $Node" }
+        if ($Node.TypeName.FullName -in $newAccelerators) { "5.1 lacks $Node" }
     }
     if ($Node -is [InvokeMemberExpressionAst] -and "$($Node.Member)" -eq 'Split' -and $Node.Arguments[0].Value.Length -gt 1) {
         '5.1 splits at each character of a string'
@@ -54,6 +56,7 @@ function Test-File([string] $Path) {
     $tree = [Parser]::ParseFile($Path, [ref] $tokens, [ref] $errors)
     $errors.Message.Where({ $_ })
     if ([Text.Encoding]::Latin1.GetString([IO.File]::ReadAllBytes($Path)) -cmatch '[^\x00-\x7f]') { 'is not ASCII' }
+    if ([IO.File]::ReadAllText($Path) -cmatch '(?<!\r)\n') { 'has a line that does not end in CRLF' }
     foreach ($token in $tokens) {
         if ("$($token.Kind)" -in $newOperators) { "5.1 lacks $($token.Text)" }
         if ($token.Kind -eq 'Number' -and $token.Text -match '^0b|[usyn]l?$') { "5.1 lacks $($token.Text)" }

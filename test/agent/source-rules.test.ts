@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { packageRoot } from '../../services/model/package-root.js';
 import { cleanUpTargets } from '../../services/model/step.js';
+import { frameworkReferences } from '../support/tools.js';
 import { agentFolder, noPowerShell, run } from './harness.js';
 import { newMachine, writeFile } from './windows/machine.js';
 
@@ -18,9 +19,9 @@ test("the module's version is the package's", () => {
   expect(/ModuleVersion += '(.*)'/.exec(manifest)?.[1]).toBe(version);
 });
 
-describe.skipIf(noPowerShell)("the agent's source", () => {
+describe.skipIf(noPowerShell || !frameworkReferences())("the agent's source", () => {
   test('is ASCII that Windows PowerShell 5.1 can run, with a function and its help in each file', async () => {
-    expect(await lines(`& '${rules}' '${agentFolder}'`)).toEqual([]);
+    expect(await lines(`& '${rules}' '${agentFolder}' '${frameworkReferences()}'`)).toEqual([]);
   });
 
   test('would be rejected for each thing that the rules forbid', async () => {
@@ -31,7 +32,14 @@ describe.skipIf(noPowerShell)("the agent's source", () => {
       '$a.b()?.c',
       'Get-Date && Get-Date',
       'Get-Date &',
-      'Get-Date\n| Write-Host',
+      'Get-Date\r\n| Write-Host',
+      '1\n2',
+      '[CmdletBinding()] param()',
+      "[IO.Path]::Join('a', 'b')",
+      "[IO.File]::Move('a', 'b', $true)",
+      '$a.LinkTarget',
+      '$a.ReplaceLineEndings()',
+      '[Text.Json.JsonDocument]',
       '1 | ForEach-Object -Parallel { }',
       'ConvertTo-Json -AsArray',
       'Get-WmiObject Win32_BIOS',
@@ -52,7 +60,9 @@ describe.skipIf(noPowerShell)("the agent's source", () => {
     const files = faults.map((source, n) => writeFile(join(folder, `${n}.ps1`), source));
     files.push(writeFile(join(folder, 'Private/Get-One.ps1'), 'function Get-Other { }'));
     files.push(writeFile(join(folder, 'Private/Get-Two.ps1'), 'function Get-Two { }'));
-    const rejected = (await lines(`& '${rules}' '${folder}'`)).map((line) => line.split(':')[0]);
+    const rejected = (await lines(`& '${rules}' '${folder}' '${frameworkReferences()}'`)).map(
+      (line) => line.split(':')[0],
+    );
     expect(files.filter((file) => !rejected.includes(file.split('/').at(-1)!))).toEqual([]);
   });
 

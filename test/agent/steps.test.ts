@@ -6,7 +6,7 @@ import { installedDevice, noPowerShell } from './harness.js';
 import { isStranded } from './windows/boot.js';
 import { isProtected } from './windows/encryptable-volume.js';
 import { setRegistry } from './windows/machine.js';
-import { addProtector, encrypt, FVE } from './windows/protectors.js';
+import { addProtector, allowAnyStartUp, encrypt, FVE } from './windows/protectors.js';
 
 const done = { outcome: 'done' };
 const failed = (message: RegExp) => ({ outcome: 'failed', message: expect.stringMatching(message) });
@@ -17,6 +17,7 @@ const typesOn = ({ protectors }) => protectors.map(({ type }) => type);
 async function guarded(...types) {
   const device = await installedDevice();
   const { machine } = device;
+  allowAnyStartUp(machine);
   const [recovery, ...others] = encrypt(machine, machine.c, 'RecoveryPassword', ...types);
   const step = (name: string, fields = {}) => device.step(name, { guard: bare(recovery.id), ...fields });
   return { ...device, step, recovery, others, c: machine.c };
@@ -84,7 +85,7 @@ describe.skipIf(noPowerShell)('steps on a volume', () => {
     const add = (type: string, pathOrAdAccount = stick) =>
       step('add-protector', { type, pathOrAdAccount, secret: 'pä$$"wörd' });
     for (const type of [...policyProtectors.slice(1, -1), 'TpmPin']) {
-      expect(await add(type), type).toMatchObject(done);
+      expect(await add(type), type).toMatchObject(type === 'Password' ? { hresult: '803100AB' } : done);
     }
     for (const account of ['EXAMPLE\\Storage', 'S-1-5-21-1-2-3-1105'])
       expect(await add('AdAccountOrGroup', account)).toMatchObject(done);
@@ -94,7 +95,6 @@ describe.skipIf(noPowerShell)('steps on a volume', () => {
         ['TpmPin', 'pä$$"wörd', false],
         ['TpmStartupKey', undefined, true],
         ['TpmPinStartupKey', 'pä$$"wörd', true],
-        ['Password', 'pä$$"wörd', false],
         ['ExternalKey', undefined, true],
         ['ExternalKey', undefined, true],
         ['AdAccountOrGroup', 'S-1-5-21-1-2-3-1105', false],

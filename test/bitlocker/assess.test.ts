@@ -35,7 +35,7 @@ const cases: Record<string, Case[]> = {
       'a USB stick',
       { volumes: [drive('C:'), { ...drive('E:', decrypted), driveType: 'Removable' }] },
       { fixedDrives: true },
-      [],
+      ['removable-unencrypted'],
     ],
     [
       'a recovery partition',
@@ -78,6 +78,52 @@ const cases: Record<string, Case[]> = {
     ],
     ['a lockout after 10', { device: { registry: { system: { MaxDevicePasswordFailedAttempts: 10 } } } }, {}, []],
     ['no lockout', { device: { registry: { system: { MaxDevicePasswordFailedAttempts: 0 } } } }, {}, []],
+    [
+      'a lockout before that of the account',
+      { device: { accountLockoutThreshold: 15, registry: { system: { MaxDevicePasswordFailedAttempts: 10 } } } },
+      {},
+      ['lockout-threshold-low'],
+    ],
+    ['TPM 1.2', { device: { tpm: { present: true, ready: true, version: '1.2' } } }, {}, ['tpm-outdated']],
+    [
+      'other PCRs than policy names',
+      { c: { protectors: [{ id: 'Tpm', type: 'Tpm', pcrs: [7, 11] }, ...keys('RecoveryPassword')] } },
+      { pcrs: [0, 7, 11] },
+      ['pcr-differs'],
+    ],
+    [
+      'Secure Boot that cannot be bound',
+      {
+        device: { secureBootBinding: 'NotPossible' },
+        c: { protectors: [{ id: 'Tpm', type: 'Tpm', pcrs: [0, 2, 4, 11] }, ...keys('RecoveryPassword')] },
+      },
+      {},
+      [],
+    ],
+    [
+      'no identifier',
+      { device: { registry: { fve: { RDVDenyCrossOrg: 1 } } } },
+      {},
+      ['organization-identifier-missing'],
+    ],
+    [
+      'all writing denied',
+      { device: { registry: { fveSystem: { RDVDenyWriteAccess: 1 }, removableStorageUser: { Deny_Write: 1 } } } },
+      {},
+      ['deny-write-overridden'],
+    ],
+    [
+      "Azure's key volume and a cloud drive",
+      {
+        volumes: [
+          drive('C:'),
+          { ...drive('E:', decrypted), label: 'Bek Volume' },
+          { id: 'G', mountPoint: 'G:', driveType: 'Fixed', label: 'Google Drive' },
+        ],
+      },
+      { fixedDrives: true },
+      [],
+    ],
     ['Secure Boot off', { device: { secureBoot: false } }, {}, ['secure-boot-off']],
     [
       'old certificates',

@@ -187,7 +187,7 @@ describe('the menu', () => {
 
   test('names the protectors that a goal replaces', () => {
     const goals = offeredGoals(situationOf());
-    expect(goals).toContainEqual({ kind: 'rotate', protectorIds: ['RecoveryPassword'] });
+    expect(goals).toContainEqual({ kind: 'rotate', protectorIds: ['RecoveryPassword'], volumeIds: ['C:'] });
     expect(goals).toContainEqual({ kind: 're-encrypt', protectorIds: ['Tpm', 'RecoveryPassword'] });
   });
 });

@@ -1,11 +1,12 @@
 // Runs a job against the model of Windows, as the server and an agent would, and checks the safety rules at each turn.
 import { expect } from 'vitest';
 import { nextStep } from '../../services/bitlocker/next-step.js';
+import { unlessRefused } from '../../services/bitlocker/refusals.js';
 import type { Situation } from '../../services/bitlocker/types.js';
 import type { Attempt, Goal, Step } from '../../services/model/step.js';
 import type { BitLockerPolicy } from '../../services/settings/policy.js';
-import { NOW, situationOf } from './situations.js';
-import { type Disk, type Hardware, isOn, Windows } from './windows-model.js';
+import { situationOf } from './situations.js';
+import { type Disk, type Hardware, isOn, Surprise, Windows } from './windows-model.js';
 
 export interface World {
   hardware: Hardware;
@@ -33,26 +34,45 @@ export class Job {
       for (const key of keys) if (key.type === 'RecoveryPassword' && !key.outOfReach && !locked) this.vault.add(key.id);
     }
     const secrets = new Set(this.world.hasSecrets ? (['pin', 'password'] as const) : []);
-    return situationOf({ ...this.windows.report(), escrowed: new Set(this.vault), secrets }, this.world.policy);
+    return situationOf(
+      { ...this.windows.report(), escrowed: new Set(this.vault), secrets, now: this.windows.now },
+      this.world.policy,
+    );
   }
 
   run(goal: Goal, mishaps: Mishap[] = []) {
-    for (let round = 0; round < 80; round++) {
+    for (let round = 0; round < 160; round++) {
       const situation = this.situation();
-      const decision = nextStep(situation, goal, this.attempts);
+      const decision = unlessRefused(this, nextStep(situation, goal, this.attempts));
       if (decision.kind === 'done' || decision.kind === 'blocked') return decision;
       if (decision.kind === 'wait') {
         expect(decision.until).not.toBe('escrow');
+        // A device goes on reporting while it waits for its restart.
+        if (decision.until === 'restart' && round % 3 > 0) continue;
         if (decision.until === 'restart') this.windows.restart();
         else this.windows.finishConversions();
         continue;
       }
       const { step } = decision;
       const mishap = mishaps[this.attempts.length] ?? 'none';
-      if (!mishap.endsWith('before')) this.runChecked(step, goal);
+      const { bootedAt, bootId } = situation.device;
+      const handed = {
+        step,
+        at: situation.now,
+        handedAt: situation.now,
+        bootedAt: bootedAt!,
+        bootId: bootId ?? undefined,
+      };
+      try {
+        if (!mishap.endsWith('before')) this.runChecked(step, goal);
+      } catch (error) {
+        if (!(error instanceof Surprise)) throw error;
+        this.attempts.push({ ...handed, outcome: 'failed', hresult: error.message });
+        continue;
+      }
       if (mishap.startsWith('restart')) this.windows.restart();
       const outcome = mishap === 'none' ? 'done' : 'interrupted';
-      this.attempts.push({ step, outcome, at: NOW, bootedAt: situation.device.bootedAt! });
+      this.attempts.push({ ...handed, outcome });
     }
     throw new Error(`The job did not end: ${this.attempts.map(({ step }) => step.step)}`);
   }
@@ -70,10 +90,12 @@ export class Job {
       expect(windows.hasWayIn(disk!), `the drive unlocks after ${step.step}`).toBe(true);
     }
     if (step.step === 'add-protector') expect(world.hasSecrets || !/Pin|Password/.test(step.type)).toBe(true);
+    if (step.step === 'update-secure-boot' && windows.system.state !== 'plain')
+      expect(this.vault).toContain(step.guard);
     if (step.step === 'restart') expect(world.policy.allowTpmOrReboot).toBeOneOf([2, 3]);
     if (step.step === 'initialize-tpm') expect(world.policy.allowTpmOrReboot).toBeOneOf([1, 3]);
     const mayDecrypt = goal.kind === 're-encrypt' || (goal.kind === 'comply' && world.policy.reEncrypt);
-    const maySuspend = ['suspend', 'reseal', 'firmware'].includes(goal.kind);
+    const maySuspend = ['suspend', 'reseal', 'firmware', 'secure-boot-certificates'].includes(goal.kind);
     const mayLower = step.step === 'decrypt' ? mayDecrypt : step.step === 'suspend-protection' && maySuspend;
     if (step.step === 'decrypt') expect(mayDecrypt, 'decryption was asked for').toBe(true);
     windows.disks.forEach((one, index) => {

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { assess } from '../../services/bitlocker/assess.js';
+import { leftUnprotected } from '../../services/bitlocker/fall-back.js';
 import { offeredGoals } from '../../services/bitlocker/goals.js';
 import { plan } from '../../services/bitlocker/plan.js';
 import { ciphers, type Goal, policyProtectors } from '../../services/model/step.js';
@@ -47,7 +48,9 @@ const diskOf = (letter: string) =>
     .map(({ state, clearKey, cipher, test, locked, unlocks, passwords }): Disk => {
       const system = letter === 'C:';
       const encrypted = state === 'encrypted';
-      const keys = [...unlocks, ...passwords].map((key, n) => ({ ...key, id: `${letter}${n}` }));
+      const sealed = unlocks.some(({ type }) => type.startsWith('Tpm'));
+      const possible = unlocks.filter(({ type }) => !sealed || type !== 'Password');
+      const keys = [...possible, ...passwords].map((key, n) => ({ ...key, id: `${letter}${n}` }));
       const bare = keys.length === 0 && (encrypted || state.startsWith('encrypt'));
       return {
         letter,
@@ -81,8 +84,24 @@ const worlds: fc.Arbitrary<World> = fc.record({
         { OSEncryptionType: 1 },
         { OSEncryptionType: 2 },
       ),
+      startUp: fc.constantFrom({}, { UseAdvancedStartup: 1 }, { UseAdvancedStartup: 1, EnableBDEWithNoTPM: 1 }),
+      cipher: mostly<object>(
+        {},
+        { EncryptionMethodWithXtsOs: 6, EncryptionMethodWithXtsFdv: 3 },
+        { EncryptionMethodWithXtsOs: 7 },
+        { EncryptionMethod: 4 },
+      ),
+      thin: mostly(undefined, 'reported', 'hidden'),
+      drift: fc.constantFrom(0, 1000, 300_000),
+      countsBoots: fc.boolean(),
+      refuses: mostly(undefined, 'XtsAes128', 'XtsAes256', 'TpmPin', 'Password', 'everything'),
+      certificates: fc.constantFrom(undefined, 'restart', 'suspension', 'kek'),
     })
-    .map((hardware) => ({ ...hardware, secureBoot: hardware.secureBoot && hardware.uefi })),
+    .map(({ startUp, cipher, ...hardware }) => ({
+      ...hardware,
+      fve: { ...startUp, ...cipher, ...hardware.fve },
+      secureBoot: hardware.secureBoot && hardware.uefi,
+    })),
   disks: fc.tuple(diskOf('C:'), fc.array(diskOf('D:'), { maxLength: 1 })).map(([system, data]) => [system, ...data]),
   policy: fc.record({
     mountPoint: mostly(null, 'C:', 'D:'),
@@ -92,6 +111,7 @@ const worlds: fc.Arbitrary<World> = fc.record({
     skipHardwareTest: fc.boolean(),
     pathOrAdAccount: mostly('U:\\', null, '\\\\files\\keys'),
     usedSpaceOnly: fc.boolean(),
+    pcrs: mostly(null, [0, 7, 11]),
     fixedDrives: fc.boolean(),
     reEncrypt: fc.boolean(),
     backUpTo: fc.subarray(['entra', 'ad'] as const),
@@ -115,8 +135,25 @@ const goals: Record<string, (world: World) => Goal> = {
   reseal: () => ({ kind: 'reseal' }),
   suspend: () => ({ kind: 'suspend' }),
   'Secure Boot': () => ({ kind: 'firmware', setting: 'secureBoot' }),
+  certificates: () => ({ kind: 'secure-boot-certificates' }),
   TPM: () => ({ kind: 'firmware', setting: 'tpm' }),
 };
+
+/** Windows refuses all that is left after decryption, for a reason that nothing could show beforehand. */
+function hasNoWayBack({ hardware: { refuses, thin, fve, tpm, bootMedia }, disks }: World) {
+  const cipherIsFixed = Object.keys(fve).some((name) => name.startsWith('EncryptionMethod'));
+  const onlyDefault =
+    refuses === 'XtsAes128' && disks.some(({ cipher }) => cipher === 'XtsAes128' || cipher === 'Hardware');
+  const noPlainTpm = tpm !== 'ready' || bootMedia || fve.UseTPMPIN === 1;
+  if (refuses === 'TpmPin' || refuses === 'Password')
+    return noPlainTpm || disks.length > 1 || (thin === 'hidden' && fve.OSEncryptionType === 1);
+  return (
+    refuses === 'everything' ||
+    onlyDefault ||
+    Boolean(refuses && cipherIsFixed) ||
+    (thin === 'hidden' && fve.OSEncryptionType === 1)
+  );
+}
 
 const numRuns = Number(process.env.PROPERTY_RUNS ?? 1500);
 
@@ -137,12 +174,19 @@ describe.each(Object.entries(goals))('the goal %s', (_, goalFor) => {
           expect(disks[index].keys).toEqual(expect.arrayContaining(before.keys.filter((key) => key.auto)));
         const failedTest = disks[index].test === 'Failed';
         const endsOpen = goal.kind === 'suspend' && index === 0;
-        if (isOn(before) && !failedTest && !endsOpen) expect(isOn(disks[index]), 'it ends protected').toBe(true);
+        if (!isOn(before) || endsOpen || isOn(disks[index])) continue;
+        expect(failedTest || hasNoWayBack(world), 'it ends protected').toBe(true);
+        expect(ending.kind).toBe('blocked');
+        expect(
+          leftUnprotected(job.situation().volumes, job.attempts).map(({ id }) => id),
+          'it is announced',
+        ).toContain(before.letter);
       }
       if (ending.kind !== 'done') return;
       if (goal.kind === 'comply' || goal.kind === 're-encrypt')
         expect(assess(job.situation()).verdict).toBe('compliant');
       if (goal.kind === 'rotate') expect(idsOf(disks).filter((id) => goal.protectorIds.includes(id))).toEqual([]);
+      if (goal.kind === 'secure-boot-certificates') expect(job.windows.hardware.certificates).toBeUndefined();
       if (goal.kind === 'reseal') expect(isOn(system)).toBe(true);
       if (goal.kind === 'firmware') {
         const { tpm, secureBoot } = job.windows.hardware;
@@ -159,7 +203,16 @@ describe.each(Object.entries(goals))('the goal %s', (_, goalFor) => {
       // No report shows a coming failure, a TPM that will want a restart, or a converting data drive's clear key.
       const [, data] = generated.disks;
       fc.pre(!data || data.state === 'encrypted' || data.clearKey === null);
-      const world = { ...generated, hardware: { ...generated.hardware, failsTest: false, tpmNeedsRestart: false } };
+      const { thin, certificates } = generated.hardware;
+      const foreseeable = {
+        refuses: undefined,
+        thin: thin && 'reported',
+        certificates: certificates && 'restart',
+      } as const;
+      const world = {
+        ...generated,
+        hardware: { ...generated.hardware, failsTest: false, tpmNeedsRestart: false, ...foreseeable },
+      };
       const [job, goal] = [new Job(world), goalFor(world)];
       const planned = plan(job.situation(), goal);
       const ending = job.run(goal);
@@ -194,8 +247,9 @@ test('every goal on the menu does something', () => {
   const property = fc.property(worlds, (world) => {
     for (const goal of offeredGoals(new Job(world).situation())) {
       const job = new Job(world);
-      job.run(goal);
-      expect(job.attempts.length > 0 || job.windows.system.test === 'Failed').toBe(true);
+      const ending = job.run(goal);
+      const explains = goal.kind === 'secure-boot-certificates' && ending.kind === 'blocked';
+      expect(explains || job.attempts.length > 0 || job.windows.system.test === 'Failed').toBe(true);
     }
   });
   fc.assert(property, { numRuns: Math.ceil(numRuns / 5) });

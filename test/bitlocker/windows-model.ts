@@ -34,9 +34,23 @@ export interface Hardware {
   usbStick: boolean;
   failsTest: boolean;
   fve: Record<string, number>;
+  /** A thin-provisioned disk, which the report shows or not. */
+  thin?: 'reported' | 'hidden';
+  /** How far the boot time moves with each report, in milliseconds. */
+  drift?: number;
+  countsBoots?: boolean;
+  /** What Windows refuses for a reason that no report shows: a cipher, a protector, or all encryption. */
+  refuses?: string;
+  /** What the Secure Boot update needs. Absent where the certificates are new. */
+  certificates?: 'restart' | 'suspension' | 'kek';
 }
 
 export class Refusal extends Error {}
+/** A refusal that the planner could not have seen coming, and must have a way out of. */
+export class Surprise extends Refusal {}
+
+const CIPHERS = { 3: 'Aes128', 4: 'Aes256', 6: 'XtsAes128', 7: 'XtsAes256' };
+const MINUTE = 60_000;
 
 const STATUS = {
   plain: 'FullyDecrypted',
@@ -56,12 +70,52 @@ export const isOn = (disk: Disk) => disk.state === 'encrypted' && disk.clearKey 
 export class Windows {
   boots = 0;
   private made = 0;
+  private reports = 0;
+  private events: number[] = [];
   private atNextStart: (() => void)[] = [];
 
   constructor(
     readonly hardware: Hardware,
     readonly disks: Disk[],
   ) {}
+
+  /** Each start is an hour after the last, and the job works in the middle of that hour. */
+  get now() {
+    return Date.UTC(2026, 0, 1, this.boots, 30);
+  }
+
+  private updateCertificates() {
+    const { hardware, system } = this;
+    refuseIf(!hardware.secureBoot, 'Secure Boot is off');
+    if (hardware.certificates === 'kek') this.events.unshift(1803);
+    else if (hardware.certificates === 'suspension' && isOn(system)) this.events.unshift(1032);
+    else if (hardware.certificates) {
+      this.atNextStart.push(() => {
+        refuseIf(hardware.certificates === 'suspension' && isOn(system), 'the new certificates forced recovery');
+        hardware.certificates = undefined;
+      });
+    }
+  }
+
+  private encrypt(disk: Disk, step: Extract<Step, { step: 'encrypt' }>) {
+    const { fve, thin, refuses } = this.hardware;
+    refuseIf(disk.state !== 'plain' || disk.test === 'Pending', '80310039');
+    refuseIf(disk.keys.length === 0, '8031002E');
+    refuseIf(disk.system && fve.OSEncryptionType === (step.usedSpaceOnly ? 1 : 2), '80070057');
+    refuseIf(!disk.system && !step.skipHardwareTest, 'a data drive has no hardware test');
+    refuseIf(!step.skipHardwareTest && !disk.keys.some(({ type }) => /^Tpm|^External/.test(type)), '8031003B');
+    const enforced =
+      CIPHERS[(disk.system ? fve.EncryptionMethodWithXtsOs : fve.EncryptionMethodWithXtsFdv) ?? fve.EncryptionMethod];
+    const cipher = step.followPolicy ? (enforced ?? 'XtsAes128') : step.method;
+    refuseIf(enforced && cipher !== enforced, '80070057');
+    if (thin && !step.usedSpaceOnly) throw new (thin === 'hidden' ? Surprise : Refusal)('803100A5');
+    if (refuses === cipher || refuses === 'everything') throw new Surprise('80070057');
+    Object.assign(
+      disk,
+      { cipher },
+      step.skipHardwareTest ? { state: 'encrypting', test: 'None' } : { test: 'Pending' },
+    );
+  }
 
   get system() {
     return this.disks[0];
@@ -86,6 +140,7 @@ export class Windows {
   run(step: Step) {
     const { hardware } = this;
     if (step.step === 'restart' || step.step === 'apply-baseline') return;
+    if (step.step === 'update-secure-boot') return this.updateCertificates();
     if (step.step === 'initialize-tpm') {
       refuseIf(hardware.tpm === 'none', '8028400F');
       const finish = () => Object.assign(hardware, { tpm: 'ready' });
@@ -108,9 +163,16 @@ export class Windows {
     disk.keys.push({ id: `MADE-${++this.made}`, ...key });
   }
 
-  private addProtector(disk: Disk, type: string, path?: string) {
+  private addProtector(disk: Disk, type: string, path?: string, chosen?: number[]) {
     const { tpm, bootMedia, fve, uefi, secureBoot, usbStick } = this.hardware;
     const onStick = usbStick && path?.startsWith('U:');
+    if (this.hardware.refuses === type) throw new Surprise('80070057');
+    const has = (pattern: RegExp) => disk.keys.some((key) => pattern.test(key.type));
+    refuseIf(type === 'Password' && has(/^Tpm/), '803100AB');
+    refuseIf(type.startsWith('Tpm') && has(/^Password/), '803100AC');
+    refuseIf(/^Tpm./.test(type) && !fve.UseAdvancedStartup, '80310060');
+    const withoutTpm = disk.system && (type === 'Password' || type === 'StartupKey');
+    refuseIf(withoutTpm && !(fve.UseAdvancedStartup && fve.EnableBDEWithNoTPM), '8031006A');
     if (!type.startsWith('Tpm')) {
       const file = type.endsWith('Key');
       return this.add(disk, {
@@ -128,7 +190,7 @@ export class Windows {
     refuseIf(fve.UseAdvancedStartup && fve.UseTPMPIN === 1 && type !== 'TpmPin', '80310061');
     refuseIf(fve.UseAdvancedStartup && fve.UseTPMPIN === 0 && type === 'TpmPin', '80310060');
     const pcrs = uefi ? (secureBoot ? [7, 11] : [0, 2, 4, 11]) : [0, 2, 4, 8, 9, 10, 11];
-    this.add(disk, { type, pcrs, outOfReach: type.endsWith('Key') && !onStick });
+    this.add(disk, { type, pcrs: chosen ?? pcrs, outOfReach: type.endsWith('Key') && !onStick });
   }
 
   private runOn(disk: Disk, step: Step) {
@@ -138,7 +200,7 @@ export class Windows {
         refuseIf(disk.system && fve.OSRecovery && fve.OSRecoveryPassword === 0, '8031005C');
         return this.add(disk, { type: 'RecoveryPassword' });
       case 'add-protector':
-        return this.addProtector(disk, step.type, step.pathOrAdAccount);
+        return this.addProtector(disk, step.type, step.pathOrAdAccount, step.pcrs);
       case 'enable-auto-unlock':
         refuseIf(disk.system || disk.keys.length === 0, '80310008');
         refuseIf(!isOn(this.system) && this.system.state !== 'encrypting', '80310020');
@@ -157,15 +219,7 @@ export class Windows {
         return void disk.keys.splice(disk.keys.indexOf(key!), 1);
       }
       case 'encrypt':
-        refuseIf(disk.state !== 'plain' || disk.test === 'Pending', '80310039');
-        refuseIf(disk.keys.length === 0, '8031002E');
-        refuseIf(disk.system && fve.OSEncryptionType === (step.usedSpaceOnly ? 1 : 2), '80070057');
-        refuseIf(!disk.system && !step.skipHardwareTest, 'a data drive has no hardware test');
-        return void Object.assign(
-          disk,
-          { cipher: step.method },
-          step.skipHardwareTest ? { state: 'encrypting' } : { test: 'Pending' },
-        );
+        return this.encrypt(disk, step);
       case 'decrypt':
         refuseIf(disk.state === 'plain', '80310008');
         refuseIf(disk.system && this.holdsAutoUnlockKeys, '80310029');
@@ -196,6 +250,7 @@ export class Windows {
 
   restart() {
     this.boots++;
+    this.events = [];
     for (const action of this.atNextStart.splice(0)) action();
     const { system } = this;
     if (system.clearKey && system.state === 'encrypted') system.clearKey = system.clearKey - 1 || null;
@@ -208,11 +263,27 @@ export class Windows {
   }
 
   report(): { device: DeviceFacts; volumes: Volume[] } {
-    const { tpm, uefi, secureBoot, lenovo, bootMedia, usbStick, fve } = this.hardware;
+    const {
+      tpm,
+      uefi,
+      secureBoot,
+      lenovo,
+      bootMedia,
+      usbStick,
+      fve,
+      thin,
+      drift = 0,
+      countsBoots,
+      certificates,
+    } = this.hardware;
     const device: DeviceFacts = {
       hostname: 'MODEL',
       manufacturer: lenovo ? 'LENOVO' : 'Other',
-      bootedAt: new Date(Date.UTC(2026, 0, 1, this.boots)).toISOString(),
+      bootedAt: new Date(this.now - 30 * MINUTE + Math.min(20 * MINUTE, this.reports++ * drift)).toISOString(),
+      bootId: countsBoots ? this.boots : null,
+      capabilities: ['pcrs', 'secure-boot'],
+      secureBootCertificates: certificates ? 'NotStarted' : 'Updated',
+      secureBootUpdate: { events: this.events },
       firmware: uefi ? 'uefi' : 'bios',
       secureBoot,
       tpm: { present: tpm !== 'none', ready: tpm === 'ready' },
@@ -223,6 +294,7 @@ export class Windows {
       id: disk.letter,
       mountPoint: disk.letter,
       driveType: 'Fixed',
+      thin: thin === 'reported',
       bitLocker: {
         volumeType: disk.system ? 'OperatingSystem' : 'Data',
         locked: disk.locked,

@@ -9,12 +9,21 @@ const onPath = (...names) =>
     .flatMap((folder) => names.map((name) => join(folder, name)))
     .find((path) => existsSync(path));
 
+const packages = process.env.NUGET_PACKAGES ?? join(homedir(), '.nuget', 'packages');
+
+export const osslsigncode = () => onPath('openssl') && onPath('osslsigncode');
+
+/** The reference assemblies of .NET Framework 4.6.2, which restoring .config/net462.csproj fetches. */
+export const frameworkReferences = () =>
+  [join(packages, 'microsoft.netframework.referenceassemblies.net462/1.0.3/build/.NETFramework/v4.6.2')].find((path) =>
+    existsSync(path),
+  );
+
 export const chromium = () => process.env.CHROMIUM ?? onPath('chromium', 'chromium-browser', 'google-chrome');
 
 /** The command, with its leading arguments, that starts PowerShell 7 itself, with no launcher between to outlive it. */
 export function powerShell(): string[] | undefined {
   const manifest = JSON.parse(readFileSync(new URL('../../.config/dotnet-tools.json', import.meta.url), 'utf8'));
-  const packages = process.env.NUGET_PACKAGES ?? join(homedir(), '.nuget', 'packages');
   const tools = join(packages, 'powershell', manifest.tools.powershell.version, 'tools');
   const [framework = ''] = existsSync(tools) ? readdirSync(tools) : [];
   const restored = join(tools, framework, 'any', 'unix', 'pwsh.dll');

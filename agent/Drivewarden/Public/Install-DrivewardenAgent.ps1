@@ -24,12 +24,12 @@ function Install-DrivewardenAgent {
 
     if (-not $trusted) { New-DataFolder }
     $kept = @{ url = $settings.url; proxy = $settings.proxy }
-    Write-DataFile 'settings.json' (ConvertTo-Json -InputObject $kept)
+    Write-DataFile 'settings.json' @{ Text = ConvertTo-Json -InputObject $kept }
     if ($settings.enrollmentToken) { Save-Token 'enrollment' @{ token = $settings.enrollmentToken } }
     # A new address or token deserves a try at once.
     $state = Read-State
     $state.notBefore = $state.enrollAfter = $state.reportedAt = 0
-    Write-DataFile 'state.json' (ConvertTo-Json -InputObject $state -Depth 5)
+    Write-DataFile 'state.json' @{ Text = ConvertTo-Json -InputObject $state -Depth 5 }
 
     Register-Agent
     Write-Host "Installed the Drivewarden agent $($layout.Version), reporting to $($settings.url)."

@@ -8,5 +8,6 @@ function Uninstall-DrivewardenAgent {
     $layout = Get-Layout
     Unregister-Agent
     foreach ($folder in $layout.Data, $layout.Code, "$($layout.Code).new") { Remove-Tree $folder }
+    Remove-ScratchDisk $layout.Scratch
     Write-Host 'Removed the Drivewarden agent.'
 }

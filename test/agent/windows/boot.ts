@@ -1,6 +1,6 @@
 // What time and restarts do to a fake machine, and whether it would come up again.
 import { existsSync } from 'node:fs';
-import type { FakeProtector, FakeVolume, Machine } from './machine.js';
+import { type FakeProtector, type FakeVolume, type Machine, registryOf, SECURE_BOOT, setRegistry } from './machine.js';
 
 const CONVERSION_MINUTES = 4;
 
@@ -34,6 +34,23 @@ export function isStranded(machine: Machine, volume: FakeVolume) {
 export function resumeProtection(machine: Machine, volume: FakeVolume) {
   Object.assign(volume, { clearKey: false, suspendCount: 0 });
   for (const protector of volume.protectors) protector.sealedTo &&= firmwareState(machine);
+}
+
+/** Windows' task writes the certificates, and takes up the new boot manager once the device has restarted. */
+export function runSecureBootTask(machine: Machine) {
+  const { c, events, clock, bootedAt } = machine;
+  const pending = Number(registryOf(machine, SECURE_BOOT).AvailableUpdates ?? 0);
+  const log = (id: number) => void events.unshift({ id, at: clock.now(), source: 'Microsoft-Windows-TPM-WMI' });
+  const reach = (AvailableUpdates: number, UEFICA2023Status: string) => {
+    setRegistry(machine, SECURE_BOOT, { AvailableUpdates });
+    setRegistry(machine, `${SECURE_BOOT}\\Servicing`, { UEFICA2023Status });
+  };
+  if (pending & 0x6a0) throw new Error('A revocation bit is set');
+  if (pending & 0x1844) {
+    if (machine.certificatesNeedSuspension && c.conversion !== 'decrypted' && !c.clearKey) return log(1032);
+    reach(0x4100, 'InProgress');
+    log(1800);
+  } else if (pending & 0x100 && events.some(({ id, at }) => id === 1800 && at < bootedAt)) reach(0x4000, 'Updated');
 }
 
 export function reboot(machine: Machine) {

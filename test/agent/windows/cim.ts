@@ -9,13 +9,23 @@ const win32Volume = (volume: FakeVolume) => ({
   DriveLetter: volume.letter,
   Label: volume.label || null,
   DriveType: volume.driveType,
+  FileSystem: volume.posing ? 'FAT32' : 'NTFS',
   Capacity: volume.locked ? null : volume.size,
   FreeSpace: volume.locked ? null : volume.free,
   SystemVolume: volume.role === 'efi',
   BootVolume: volume.role === 'os',
 });
 
-const partition = (volume: FakeVolume) => ({
+const disk = ({ image, thin }: FakeVolume, number: number) => ({
+  Number: number,
+  Model: 'Virtual Disk',
+  BusType: image ? 15 : 17,
+  Location: image ?? 'Integrated',
+  ProvisioningType: thin ? 1 : 2,
+});
+
+const partition = (volume: FakeVolume, number: number) => ({
+  DiskNumber: number,
   AccessPaths: [volume.root, deviceId(volume)].filter(Boolean),
   GptType:
     volume.role === 'recovery' ? '{de94bba4-06d1-4d40-a16a-bfd50179d6ac}' : '{ebd0a0a2-b9e5-4433-87c0-68b6b72699c7}',
@@ -32,6 +42,7 @@ const namespaces = (machine: Machine): Record<string, false | Record<string, (fi
   'root\\cimv2': {
     Win32_Volume: () => machine.volumes.map(win32Volume),
     Win32_BIOS: () => [{ SerialNumber: machine.serialNumber, SMBIOSBIOSVersion: 'N3MET21W (1.22 )' }],
+    Win32_SystemEnclosure: () => [{ SMBIOSAssetTag: machine.assetTag }],
     Win32_ComputerSystemProduct: () => [{ UUID: machine.machineId }],
     Win32_ComputerSystem: () => [
       { Manufacturer: machine.manufacturer, Model: '21AH', UserName: machine.user, PartOfDomain: machine.domainJoined },
@@ -44,7 +55,11 @@ const namespaces = (machine: Machine): Record<string, false | Record<string, (fi
     Win32_UserProfile: () => machine.profiles.map((one) => ({ ...one, LastUseTime: new Date(machine.clock.now()) })),
   },
   'root\\cimv2\\security\\microsoftvolumeencryption': machine.bitLockerFeature && {
-    Win32_EncryptableVolume: () => machine.volumes.map(encryptableVolume).filter(({ VolumeType }) => VolumeType >= 0),
+    Win32_EncryptableVolume: () =>
+      machine.volumes
+        .filter(({ posing }) => !posing)
+        .map(encryptableVolume)
+        .filter(({ VolumeType }) => VolumeType >= 0),
   },
   'root\\cimv2\\security\\microsofttpm': {
     Win32_Tpm: () => (machine.tpm === 'off' ? [] : [tpm(machine.tpm === 'ready')]),
@@ -53,7 +68,10 @@ const namespaces = (machine: Machine): Record<string, false | Record<string, (fi
     MDM_DevDetail_Ext01: (filter) =>
       filter === "InstanceID='Ext' AND ParentID='./DevDetail'" ? [{ DeviceHardwareData: machine.hardwareHash }] : [],
   },
-  'root\\microsoft\\windows\\storage': { MSFT_Partition: () => machine.volumes.map(partition) },
+  'root\\microsoft\\windows\\storage': {
+    MSFT_Disk: () => machine.volumes.map(disk),
+    MSFT_Partition: () => machine.volumes.map(partition).filter((_, n) => !machine.volumes[n].posing),
+  },
   'root\\wmi': lenovoClasses(machine),
 });
 

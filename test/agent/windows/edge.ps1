@@ -33,6 +33,30 @@ class NTAccount {
     NTAccount([string] $Name) { $this.Name = $Name }
     [object] Translate([type] $To) { return Send-Call 'Translate' @{ Name = $this.Name; To = $To.Name } }
 }
+class DirectoryEntry {
+    [string] $Path
+    DirectoryEntry([object] $Path) { $this.Path = $Path }
+    [object] Invoke([string] $Name) { return @(Send-Call 'Get-Adsi' @{ Path = $this.Path; Name = $Name }) }
+    [object] InvokeGet([string] $Name) { return Send-Call 'Get-Adsi' @{ Path = $this.Path; Name = $Name } }
+}
+# Finds what Windows PowerShell 5.1 would write as other JSON than this PowerShell does.
+class Json51 {
+    static [string] Find([object] $Container, [string] $Path, [int] $Depth) {
+        if ($Depth -lt 0) { return "$Path is cut off" }
+        $keys = if ($Container -is [Collections.IDictionary]) { @($Container.psbase.Keys) } elseif ($Container.Count) { 0..($Container.Count - 1) } else { @() }
+        foreach ($key in $keys) {
+            $value = $Container[$key]
+            $wrapped = $Container[$key] -is [psobject]
+            if ($null -eq $value) { if ($wrapped) { return "$Path.$key would be {}" } }
+            elseif ($value -is [Collections.IList] -and $wrapped) { return "$Path.$key would be {value, Count}" }
+            elseif ($value -is [Collections.IList] -or $value -is [Collections.IDictionary]) {
+                $found = [Json51]::Find($value, "$Path.$key", $Depth - 1)
+                if ($found) { return $found }
+            } elseif ($value -isnot [string] -and -not $value.GetType().IsPrimitive) { return "$Path.$key is a $($value.GetType().Name)" }
+        }
+        return ''
+    }
+}
 class RegistryKey {
     [object[]] $Entries
     [string[]] GetValueNames() { return @($this.Entries.ForEach({ $_.name })) }
@@ -49,6 +73,7 @@ class Acl {
 $accelerators = [psobject].Assembly.GetType('System.Management.Automation.TypeAccelerators')
 $accelerators::Add('Security.Cryptography.ProtectedData', [ProtectedData])
 $accelerators::Add('Security.Principal.NTAccount', [NTAccount])
+$accelerators::Add('DirectoryServices.DirectoryEntry', [DirectoryEntry])
 
 function global:Send-Call([string] $Call, [Collections.IDictionary] $Bound) {
     $plain = @{}
@@ -91,13 +116,20 @@ $commands = @{
         [switch] $AllowStartIfOnBatteries, [switch] $DontStopIfGoingOnBatteries'
     'Register-ScheduledTask'           = '[string] $TaskName, $Action, $Trigger, $Principal, $Settings, [switch] $Force'
     'Unregister-ScheduledTask'         = '[string] $TaskName, [switch] $Confirm'
-    'Get-ScheduledTask'                = '[string] $TaskName'
-    'Start-ScheduledTask'              = '[string] $TaskName'
+    'Get-DiskImage'                    = '[string] $ImagePath'
+    'Dismount-DiskImage'               = '[string] $ImagePath'
+    'Get-ScheduledTask'                = '[string] $TaskName, [string] $TaskPath'
+    'Start-ScheduledTask'              = '[string] $TaskName, [string] $TaskPath'
     'Stop-ScheduledTask'               = '[string] $TaskName'
     'Disable-ScheduledTask'            = '[string] $TaskName'
 }
 foreach ($name in $commands.Keys) {
     Invoke-Expression "function global:$name { [CmdletBinding()] param($($commands[$name])) Send-Call '$name' `$PSBoundParameters }"
+}
+function global:ConvertTo-Json([object] $InputObject, [int] $Depth = 2, [switch] $Compress) {
+    $difference = [Json51]::Find($InputObject, 'body', $Depth)
+    if ($difference) { Send-Call 'Json51' @{ Difference = $difference } }
+    Microsoft.PowerShell.Utility\ConvertTo-Json -InputObject $InputObject -Depth $Depth -Compress:$Compress
 }
 function global:Get-Date { (Send-Call 'Get-Date' @{}).ToLocalTime() }
 function global:Get-Item([string] $LiteralPath) { [RegistryKey] @{ Entries = @(Send-Call 'Get-Item' $PSBoundParameters) } }

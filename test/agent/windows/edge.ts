@@ -2,7 +2,7 @@
 import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto';
 import { readdirSync, rmSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { pass } from './boot.js';
+import { pass, runSecureBootTask } from './boot.js';
 import { getCimInstance } from './cim.js';
 import { invokeVolumeMethod } from './encryptable-volume.js';
 import { invokeLenovoMethod } from './lenovo.js';
@@ -31,7 +31,7 @@ function fail(...args: ConstructorParameters<typeof WindowsError>): never {
 }
 
 function keyOf(path: string) {
-  if (!path.startsWith('HKLM:\\')) throw new Error(`${path} is not a registry key`);
+  if (!/^(HKLM:|Registry::HKEY_USERS)\\/.test(path)) throw new Error(`${path} is not a registry key`);
   return path.toLowerCase();
 }
 
@@ -53,6 +53,8 @@ function unprotect({ dpapiKey }: Machine, { Data }: any) {
 
 const task = (machine: Machine, { TaskName }: any) =>
   machine.task?.TaskName === TaskName ? machine.task : fail('No MSFT_ScheduledTask objects found.');
+const isSecureBootTask = ({ TaskPath, TaskName }: any) =>
+  `${TaskPath}${TaskName}` === '\\Microsoft\\Windows\\PI\\Secure-Boot-Update';
 const describeTask = (_machine: Machine, args: any) => args;
 
 const commands: Record<string, (machine: Machine, args: any, name: string) => unknown> = {
@@ -76,10 +78,31 @@ const commands: Record<string, (machine: Machine, args: any, name: string) => un
     return typeof result === 'number' ? { code: result } : { code: 0, lines: result };
   },
   'Get-WinEvent': ({ events }, { FilterHashtable: { LogName, ProviderName, Id, StartTime }, MaxEvents }) => {
-    const right = LogName === 'System' && ProviderName === 'Microsoft-Windows-BitLocker-Driver';
-    const found = events.filter(({ id, at }) => right && Id.includes(id) && at >= Date.parse(StartTime));
+    const wanted = LogName === 'System' ? ProviderName : LogName;
+    const found = events.filter(
+      ({ id, at, source = 'Microsoft-Windows-BitLocker-Driver' }) =>
+        source === wanted && (Id?.includes(id) ?? true) && at >= Date.parse(StartTime),
+    );
     if (found.length === 0) fail('Keine Ereignisse gefunden.', 'NoMatchingEventsFound,GetWinEventCommand');
-    return found.slice(0, MaxEvents).map(({ at }) => ({ TimeCreated: new Date(at) }));
+    return found
+      .slice(0, MaxEvents)
+      .map(({ id, at, message }) => ({ Id: id, TimeCreated: new Date(at), Message: message }));
+  },
+  'Get-Adsi': ({ administrators, accountLockoutThreshold, hostname }, { Path, Name }) =>
+    ({
+      [`WinNT://${hostname}/Administratoren,group Members`]: administrators,
+      [`WinNT://${hostname} MaxBadPasswordsAllowed`]: accountLockoutThreshold,
+    })[`${Path} ${Name}`] ?? fail('Unknown name.'),
+  Json51: (_machine, { Difference }) => {
+    throw new Error(`Under Windows PowerShell 5.1, ${Difference}`);
+  },
+  'Get-DiskImage': ({ volumes }, { ImagePath }) => {
+    const number = volumes.findIndex(({ image }) => image === ImagePath);
+    return { Attached: number >= 0, Number: number < 0 ? null : number };
+  },
+  'Dismount-DiskImage': ({ volumes }, { ImagePath }) => {
+    const number = volumes.findIndex(({ image }) => image === ImagePath);
+    if (number >= 0) volumes.splice(number, 1);
   },
   'Confirm-SecureBootUEFI': ({ uefi, secureBoot }) =>
     uefi
@@ -118,8 +141,10 @@ const commands: Record<string, (machine: Machine, args: any, name: string) => un
   'Get-Acl': ({ acls }, { LiteralPath }) => acls.get(LiteralPath) ?? INHERITED,
   'Set-Acl': ({ acls }, { LiteralPath, AclObject }) =>
     void acls.set(LiteralPath, AclObject.Sddl.replace('D:P', 'G:SYD:PAI')),
-  Translate: (_machine, { Name }) =>
-    Name === 'EXAMPLE\\Storage' ? { Value: 'S-1-5-21-1-2-3-1105' } : fail('The identity could not be translated.'),
+  Translate: (_machine, { Name }) => {
+    const rid = { 'EXAMPLE\\Storage': 1105, 'EXAMPLE\\owner': 1106 }[Name];
+    return rid ? { Value: `S-1-5-21-1-2-3-${rid}` } : fail('The identity could not be translated.');
+  },
 
   'Get-Service': ({ services }, { Name }) => ({ Status: services[Name] }),
   'Stop-Service': ({ services }, { Name }) => void Object.assign(services, { [Name]: 'Stopped' }),
@@ -136,8 +161,9 @@ const commands: Record<string, (machine: Machine, args: any, name: string) => un
   'New-ScheduledTaskPrincipal': describeTask,
   'New-ScheduledTaskSettingsSet': describeTask,
   'Register-ScheduledTask': (machine, args) => Object.assign(machine, { task: args }).task,
-  'Get-ScheduledTask': task,
-  'Start-ScheduledTask': (machine, args) => void Object.assign(task(machine, args), { running: true }),
+  'Get-ScheduledTask': (machine, args) => (isSecureBootTask(args) ? { State: 'Ready' } : task(machine, args)),
+  'Start-ScheduledTask': (machine, args) =>
+    isSecureBootTask(args) ? runSecureBootTask(machine) : void Object.assign(task(machine, args), { running: true }),
   'Stop-ScheduledTask': (machine, args) => void Object.assign(task(machine, args), { running: false }),
   'Disable-ScheduledTask': task,
   'Unregister-ScheduledTask': (machine, args) => {
@@ -147,7 +173,7 @@ const commands: Record<string, (machine: Machine, args: any, name: string) => un
   },
 };
 
-const READS = /^(Get|Is|Test-|Confirm-|New-Scheduled|Start-Sleep|Protect$|Unprotect|Translate|ReAgentc|dsregcmd|net\.)/;
+const READS = /^(Get|Is|Test-|Confirm-|New-Scheduled|Start-Sleep|Protect$|Unprotect|Translate|ReAgentc|dsregcmd)/;
 export const isChange = (name: string) => !READS.test(name);
 
 /** `name` is the method or program where the call has one, and else the command. */

@@ -1,7 +1,7 @@
 // Win32_EncryptableVolume, as Microsoft documents it.
 import { resumeProtection } from './boot.js';
-import type { FakeVolume, Machine } from './machine.js';
-import { E, type Method, protectorMethods } from './protectors.js';
+import { type FakeVolume, type Machine, registryOf } from './machine.js';
+import { E, FVE, type Method, protectorMethods } from './protectors.js';
 
 export const deviceId = ({ id }: FakeVolume) => `\\\\?\\Volume{${id}}\\`;
 export const isProtected = (volume: FakeVolume) => volume.conversion === 'encrypted' && !volume.clearKey;
@@ -19,11 +19,15 @@ const storesKeys = ({ volumes }: Machine) => volumes.some(({ autoUnlockId }) => 
 
 const startEncryption = (afterTest: boolean): Method => [
   { EncryptionMethod: 'UInt32', EncryptionFlags: 'UInt32' },
-  (volume, { EncryptionMethod, EncryptionFlags }) => {
+  (volume, { EncryptionMethod, EncryptionFlags }, machine) => {
     if (afterTest && volume.role !== 'os') return E.notOsVolume;
     if (volume.protectors.length === 0) return E.noKey;
     if (volume.conversion !== 'decrypted') return afterTest ? E.notDecrypted : E.invalid;
-    const method = volume.selfEncrypting && volume.prepared !== 1 ? 5 : EncryptionMethod;
+    if (afterTest && !volume.protectors.some(({ type }) => /^Tpm|^External/.test(type))) return 0x8031003b;
+    if (volume.thin && !(EncryptionFlags & 1)) return 0x803100a5;
+    const enforced = registryOf(machine, FVE)[`EncryptionMethodWithXts${volume.role === 'os' ? 'Os' : 'Fdv'}`];
+    if (enforced && EncryptionMethod && EncryptionMethod !== enforced) return E.invalid;
+    const method = volume.selfEncrypting && volume.prepared !== 1 ? 5 : EncryptionMethod || enforced || 6;
     const started = afterTest ? { hardwareTest: 'pending' } : { hardwareTest: 'none', conversion: 'encrypting' };
     Object.assign(volume, { method, flags: EncryptionFlags, ...started });
   },
@@ -31,6 +35,23 @@ const startEncryption = (afterTest: boolean): Method => [
 
 const methods: Record<string, Method> = {
   ...protectorMethods,
+  GetSecureBootBindingState: [{}, (_volume, _args, { secureBoot }) => ({ BindingState: secureBoot ? 2 : 0 })],
+  Lock: [
+    { ForceDismount: 'Boolean' },
+    (volume) =>
+      volume.role === 'os'
+        ? E.notDataVolume
+        : isProtected(volume)
+          ? void Object.assign(volume, { locked: true })
+          : 0x80310021,
+  ],
+  UnlockWithNumericalPassword: [
+    { NumericalPassword: 'String' },
+    (volume, { NumericalPassword }) =>
+      volume.protectors.some(({ secret }) => secret === NumericalPassword)
+        ? void Object.assign(volume, { locked: false })
+        : 0x80310027,
+  ],
   GetLockStatus: [{}, ({ locked }) => ({ LockStatus: Number(locked) })],
   GetConversionStatus: [
     { PrecisionFactor: 'UInt32' },
@@ -95,7 +116,7 @@ const methods: Record<string, Method> = {
   ],
 };
 
-const WHILE_LOCKED = ['GetLockStatus', 'GetKeyProtectors', 'GetKeyProtectorType'];
+const WHILE_LOCKED = ['GetLockStatus', 'GetKeyProtectors', 'GetKeyProtectorType', 'UnlockWithNumericalPassword'];
 
 export function invokeVolumeMethod(machine: Machine, { Key, MethodName, Arguments, Types }: any) {
   const volume = machine.volumes.find(({ id }) => id === Key)!;

@@ -28,7 +28,15 @@ export interface FakeProtector {
 }
 
 export const GB = 1024 ** 3;
-export const SYSTEM_PROGRAMS = ['ReAgentc.exe', 'dsregcmd.exe', 'net.exe', 'shutdown.exe', 'w32tm.exe', 'Dism.exe'];
+export const SYSTEM_PROGRAMS = [
+  'ReAgentc.exe',
+  'dsregcmd.exe',
+  'diskpart.exe',
+  'shutdown.exe',
+  'w32tm.exe',
+  'Dism.exe',
+];
+export const SECURE_BOOT = 'HKLM:\\SYSTEM\\CurrentControlSet\\Control\\SecureBoot';
 export const CURRENT_VERSION = 'HKLM:\\SOFTWARE\\Microsoft\\Windows NT\\CurrentVersion';
 
 export function writeFile(path: string, content: string | Buffer = '') {
@@ -59,6 +67,11 @@ function newVolume(root: string | null, letter: string | null) {
     clearKey: false,
     suspendCount: 0,
     locked: false,
+    thin: false,
+    /** The file of a virtual disk. */
+    image: undefined as string | undefined,
+    /** A cloud drive's letter, with no disk behind it. */
+    posing: false,
     hardwareTest: 'none' as 'none' | 'failed' | 'pending',
     autoUnlockId: undefined as string | undefined,
     protectors: [] as FakeProtector[],
@@ -117,7 +130,11 @@ export function newMachine(clock: Clock = ownClock()) {
     manufacturer: 'LENOVO',
     productType: 1,
     user: 'EXAMPLE\\owner' as string | null,
-    administrators: ['Administrator', 'EXAMPLE\\Domain Admins'],
+    administrators: ['WinNT://EXAMPLE/Domain Admins'],
+    accountLockoutThreshold: 10,
+    assetTag: 'No Asset Information',
+    /** Windows withholds new Secure Boot certificates while BitLocker is on. */
+    certificatesNeedSuspension: false,
     entraDeviceId: randomUUID() as string | null,
     domainJoined: true,
     bootedAt: clock.now() - 3_600_000,
@@ -136,7 +153,7 @@ export function newMachine(clock: Clock = ownClock()) {
       saved: [] as string[],
     },
     registry,
-    events: [] as { id: number; at: number }[],
+    events: [] as { id: number; at: number; source?: string; message?: string }[],
     profiles: [] as FakeProfile[],
     services: { wuauserv: 'Running', bits: 'Stopped' } as Record<string, string>,
     acls: new Map<string, string>(),

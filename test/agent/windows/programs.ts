@@ -1,5 +1,6 @@
 // The programs of System32, on a German Windows: no label can be relied on.
-import type { Machine } from './machine.js';
+import { existsSync, readFileSync } from 'node:fs';
+import { type Machine, writeFile } from './machine.js';
 
 type Program = (machine: Machine, args: string[]) => string[] | number | undefined;
 
@@ -13,8 +14,14 @@ export const programs: Record<string, Program> = {
     ...(entraDeviceId ? [`                  DeviceId : ${entraDeviceId}`] : []),
     '         WorkplaceDeviceId : 00000000-0000-4000-8000-000000000000',
   ],
-  'net.exe': ({ administrators }, [, group]) =>
-    group === 'Administratoren' ? ['Mitglieder', '-----', ...administrators, 'Der Befehl wurde ausgeführt.'] : 2,
+  'diskpart.exe': (machine, [, script]) => {
+    const pattern =
+      /^create vdisk file="(.+)" maximum=256 type=fixed\r\nselect vdisk file="\1"\r\nattach vdisk\r\ncreate partition primary\r\nformat fs=ntfs quick label=(\S+)$/;
+    const [, image, label] = pattern.exec(readFileSync(script, 'utf8')) ?? [];
+    if (!image) throw new Error('The script could touch a real disk');
+    if (existsSync(image)) return 4;
+    machine.addVolume(null, { image: writeFile(image), label, size: 255 * 2 ** 20, free: 240 * 2 ** 20 });
+  },
   'shutdown.exe': (machine, args) => {
     if (!args.includes('/r')) throw new Error('The device would stay off');
     if (machine.restart) return 1190;

@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { protectorTypes } from '../../../services/model/report.js';
 import { firmwareState } from './boot.js';
-import { type FakeProtector, type FakeVolume, type Machine, registryOf, writeFile } from './machine.js';
+import { type FakeProtector, type FakeVolume, type Machine, registryOf, setRegistry, writeFile } from './machine.js';
 
 export const FVE = 'HKLM:\\SOFTWARE\\Policies\\Microsoft\\FVE';
 export const E = {
@@ -52,17 +52,43 @@ export function encrypt(machine: Machine, volume: FakeVolume, ...types: FakeProt
   return types.map((type) => addProtector(machine, volume, type));
 }
 
+/** Group policy, and the rule that a password and the TPM never share a volume. */
+function refusalOf(machine: Machine, { protectors, role }: FakeVolume, type: string) {
+  const { UseAdvancedStartup, EnableBDEWithNoTPM } = registryOf(machine, FVE);
+  if (type === 'Password' && protectors.some((other) => other.type.startsWith('Tpm'))) return 0x803100ab;
+  if (type.startsWith('Tpm') && protectors.some((other) => other.type === 'Password')) return 0x803100ac;
+  if (type === 'Password' && role === 'os' && !(UseAdvancedStartup && EnableBDEWithNoTPM)) return 0x8031006a;
+  return UseAdvancedStartup
+    ? undefined
+    : { TpmPin: 0x80310060, TpmStartupKey: 0x80310062, TpmPinStartupKey: 0x80310064 }[type];
+}
+
+/** The start-up policy that allows a PIN, a startup key and a password. */
+export const allowAnyStartUp = (machine: Machine) =>
+  setRegistry(machine, FVE, { UseAdvancedStartup: 1, EnableBDEWithNoTPM: 1 });
+
 const protectWith = (type: FakeProtector['type'], secret?: string, inputs = {}): Method => [
-  { FriendlyName: 'String', ...(secret && { [secret]: 'String' }), ...inputs },
+  {
+    FriendlyName: 'String',
+    ...(secret && { [secret]: 'String' }),
+    ...(type.startsWith('Tpm') && { PlatformValidationProfile: 'Byte[]' }),
+    ...inputs,
+  },
   (volume, args, machine) => {
     const tpm = type.startsWith('Tpm');
     if (tpm && volume.role !== 'os') return E.foreign;
     if (tpm && machine.tpm !== 'ready') return machine.tpm === 'off' ? E.noTpm : E.tpmNotOwned;
+    const refusal = refusalOf(machine, volume, type);
+    if (refusal) return refusal;
     if (secret && !args[secret]) return E.invalid;
     if (secret === 'PIN' && !/^.{6,20}$/.test(args.PIN)) return E.pinLength;
     const twin = (other: FakeProtector) => other.type === type && (!args.SidString || other.secret === args.SidString);
     if (type !== 'RecoveryPassword' && type !== 'ExternalKey' && volume.protectors.some(twin)) return E.exists;
-    const changes = { name: args.FriendlyName, ...(secret && { secret: args[secret] }) };
+    const changes = {
+      name: args.FriendlyName,
+      ...(secret && { secret: args[secret] }),
+      ...(args.PlatformValidationProfile && { pcrs: args.PlatformValidationProfile }),
+    };
     return { VolumeKeyProtectorID: addProtector(machine, volume, type, changes).id };
   },
 ];

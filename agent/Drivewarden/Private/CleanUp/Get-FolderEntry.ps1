@@ -7,10 +7,13 @@ function Get-FolderEntry {
 
     try {
         $entries = $Folder.GetFileSystemInfos()
-    } catch [IO.IOException], [UnauthorizedAccessException], [Security.SecurityException] {
+    } catch {
+        # Not only for lack of access: the .NET Framework also refuses a folder with a name like nul.
         return
     }
     foreach ($entry in $entries) {
-        if (-not $entry.Attributes.HasFlag([IO.FileAttributes]::ReparsePoint)) { $entry }
+        # The attributes of such a name may be unreadable, and then it could be a link.
+        $attributes = $entry.Attributes
+        if ($null -ne $attributes -and -not $attributes.HasFlag([IO.FileAttributes]::ReparsePoint)) { $entry }
     }
 }

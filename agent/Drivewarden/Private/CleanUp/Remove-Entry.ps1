@@ -12,7 +12,8 @@ function Remove-Entry {
         if ($Entry -is [IO.FileInfo] -and $Entry.IsReadOnly) { $Entry.set_IsReadOnly($false) }
         $Entry.Delete()
         $true
-    } catch [IO.IOException], [UnauthorizedAccessException] {
+    } catch {
+        # Besides open and protected files, the .NET Framework refuses names like nul, with other exceptions.
         $false
     }
 }

@@ -7,7 +7,7 @@ function Save-State {
 
     if (-not $Agent.Lock) { return }
     try {
-        Write-DataFile 'state.json' (ConvertTo-Json -InputObject $Agent.State -Depth 5 -Compress)
+        Write-DataFile 'state.json' @{ Text = ConvertTo-Json -InputObject $Agent.State -Depth 5 -Compress }
     } catch {
         if ($Required) { throw "The step could not be journaled, so it was not run: $(Get-ErrorText $_)" }
         Write-AgentLog (Get-ErrorText $_)

@@ -7,5 +7,5 @@ function Save-Token {
 
     $plain = [Text.Encoding]::UTF8.GetBytes($Holder.token)
     $sealed = [Security.Cryptography.ProtectedData]::Protect($plain, $null, 'LocalMachine')
-    Write-DataFile "$Name.token" ([Convert]::ToBase64String($sealed))
+    Write-DataFile "$Name.token" @{ Text = [Convert]::ToBase64String($sealed) }
 }

@@ -2,12 +2,14 @@ function Write-DataFile {
     <#
     .SYNOPSIS
     Replaces a file in the data folder, so that a crash or a power cut leaves either the old text or the new.
+    .PARAMETER Content
+    Holds the Text, which module logging would record if it were an argument of its own.
     #>
-    param([string] $Name, [string] $Text)
+    param([string] $Name, [hashtable] $Content)
 
     $data = (Get-Layout).Data
     $path = [IO.Path]::Combine($data, $Name)
-    $bytes = [Text.Encoding]::UTF8.GetBytes($Text)
+    $bytes = [Text.Encoding]::UTF8.GetBytes([string] $Content.Text)
     $write = {
         $file = [IO.File]::Create("$path.new")
         try {

@@ -24,7 +24,7 @@ function Save-Sample {
         })
     if ($added.Count -eq 0 -and -not $Thin) { return }
     try {
-        Write-DataFile 'samples.txt' (($lines + $added) -join "`n")
+        Write-DataFile 'samples.txt' @{ Text = ($lines + $added) -join "`n" }
     } catch {
         Write-AgentLog (Get-ErrorText $_)
     }

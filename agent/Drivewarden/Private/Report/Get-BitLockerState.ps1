@@ -2,8 +2,10 @@ function Get-BitLockerState {
     <#
     .SYNOPSIS
     The BitLocker state of one volume, without passwords. What cannot be read stays unknown.
+    .PARAMETER MinorProblems
+    Takes the failures of reads that most steps can do without.
     #>
-    param([object] $Instance, [Collections.ArrayList] $Problems)
+    param([object] $Instance, [Collections.ArrayList] $Problems, [Collections.ArrayList] $MinorProblems = $Problems)
 
     $notActivated = '80310008'
     $isSystem = $Instance.VolumeType -eq 0
@@ -27,7 +29,7 @@ function Get-BitLockerState {
         }
     }
     if ($isSystem) {
-        Read-Part $part $Problems {
+        Read-Part $part $MinorProblems {
             $bitLocker.hardwareTest = 'None'
             if ($bitLocker.status -eq 'FullyDecrypted') {
                 $bitLocker.hardwareTest = $null
@@ -38,16 +40,20 @@ function Get-BitLockerState {
                 $suspension = Invoke-VolumeMethod $Instance 'GetSuspendCount' -Tolerate '80070032'
                 $bitLocker.suspendCount = $suspension.SuspendCount
             }
+        }
+        Read-Part $part $MinorProblems {
             $keys = Invoke-VolumeMethod $Instance 'IsAutoUnlockKeyStored' -Tolerate $notActivated
             $bitLocker.autoUnlockKeysStored = [bool] $keys.IsAutoUnlockKeyStored
         }
     }
-    $autoUnlockId = Read-Part $part $Problems {
+    $autoUnlockId = Read-Part $part $MinorProblems {
         if ($isSystem -or $bitLocker.locked) { return }
         $answer = Invoke-VolumeMethod $Instance 'IsAutoUnlockEnabled' -Tolerate $notActivated
         $bitLocker.autoUnlock = [bool] $answer.IsAutoUnlockEnabled
         $answer.VolumeKeyProtectorID
     }
-    Read-Part $part $Problems { $bitLocker.protectors = @(Get-Protector $Instance $autoUnlockId $Problems) }
+    Read-Part $part $Problems {
+        $bitLocker.protectors = @(Get-Protector $Instance $autoUnlockId $Problems $MinorProblems)
+    }
     $bitLocker
 }

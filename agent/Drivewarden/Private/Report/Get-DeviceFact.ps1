@@ -7,6 +7,7 @@ function Get-DeviceFact {
 
     $device = Get-Identity $Problems
     $device.agentVersion = (Get-Layout).Version
+    $device.capabilities = @('pcrs', 'secure-boot')
     $device.firmware = @{ UEFI = 'uefi'; Legacy = 'bios' }["$env:firmware_type"]
     $device.joined = @{}
     $parts = [ordered] @{
@@ -49,6 +50,22 @@ function Get-DeviceFact {
             if ($status -match '(?m)^DeviceId : ([0-9a-f-]{36})') { $device.entraDeviceId = $Matches[1] }
         }
         recoveryBoots          = { $device.recoveryBoots = @(Get-RecoveryBoot) }
+        bitLockerError         = { foreach ($newest in Get-BitLockerError) { $device.bitLockerError = $newest } }
+        secureBootUpdate       = { if ($device.secureBoot) { $device.secureBootUpdate = Get-SecureBootUpdate } }
+        assetTag               = {
+            $tag = "$(@(Get-CimInstance -ClassName Win32_SystemEnclosure)[0].SMBIOSAssetTag)".Trim()
+            # What makers write into the field when nobody has set it.
+            $unset = '^(|0+|none|n/?a|unknown|default string|not? .*|to be filled.*|.*asset.?tag|asset-1234567890)$'
+            if ($tag -notmatch $unset) { $device.assetTag = $tag }
+        }
+        bootId                 = {
+            $key = 'HKLM:\SYSTEM\CurrentControlSet\Control\Session Manager\Memory Management\PrefetchParameters'
+            $device.bootId = (Get-RegistryValue $key '^BootId$').BootId
+        }
+        accountLockout         = {
+            $computer = [DirectoryServices.DirectoryEntry]::new("WinNT://$env:COMPUTERNAME")
+            $device.accountLockoutThreshold = [int] $computer.psbase.InvokeGet('MaxBadPasswordsAllowed')
+        }
     }
     foreach ($part in $parts.Keys) { Read-Part $part $Problems $parts[$part] }
 
@@ -57,6 +74,14 @@ function Get-DeviceFact {
     foreach ($area in $areas.Keys) {
         Read-Part "registry.$area" $Problems {
             $device.registry[$area] = Get-RegistryValue $areas[$area].Path $areas[$area].Read
+        }
+    }
+    # The same policy can be set for the user. An Entra account's name may not translate, which is no fault.
+    $sid = if ($device.user) { Read-Part 'sid' ([Collections.ArrayList]::new()) { Get-AccountSid $device.user } }
+    if ($sid) {
+        Read-Part 'registry.removableStorageUser' $Problems {
+            $path = $areas.removableStorage.Path.Replace('HKLM:', "Registry::HKEY_USERS\$sid")
+            $device.registry.removableStorageUser = Get-RegistryValue $path $areas.removableStorage.Read
         }
     }
     $device

@@ -5,9 +5,11 @@ function Get-Identity {
     #>
     param([Collections.ArrayList] $Problems = [Collections.ArrayList]::new())
 
-    @{
-        hostname     = $env:COMPUTERNAME
-        serialNumber = Read-Part 'serialNumber' $Problems { (Get-CimInstance -ClassName Win32_BIOS).SerialNumber }
-        machineId    = Read-Part 'machineId' $Problems { (Get-CimInstance -ClassName Win32_ComputerSystemProduct).UUID }
+    # Assigned one by one: in a hashtable literal, a read that gives nothing would reach the server as {} under 5.1.
+    $identity = @{ hostname = $env:COMPUTERNAME; serialNumber = $null; machineId = $null }
+    Read-Part 'serialNumber' $Problems { $identity.serialNumber = (Get-CimInstance -ClassName Win32_BIOS).SerialNumber }
+    Read-Part 'machineId' $Problems {
+        $identity.machineId = (Get-CimInstance -ClassName Win32_ComputerSystemProduct).UUID
     }
+    $identity
 }

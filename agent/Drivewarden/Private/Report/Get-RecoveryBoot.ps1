@@ -11,10 +11,5 @@ function Get-RecoveryBoot {
         Id           = 24652, 24654
         StartTime    = (Get-Date).AddDays(-30)
     }
-    try {
-        foreach ($record in Get-WinEvent -FilterHashtable $filter -MaxEvents 100) { Format-Time $record.TimeCreated }
-    } catch {
-        # To Get-WinEvent, finding nothing is an error.
-        if ($_.FullyQualifiedErrorId -notmatch '^NoMatching(Events|Providers)Found') { throw }
-    }
+    foreach ($record in Get-OptionalEvent $filter 100) { Format-Time $record.TimeCreated }
 }

@@ -34,6 +34,13 @@ function Get-RegistryArea {
         mdmBitLocker         = @{
             Path = 'HKLM:\SOFTWARE\Microsoft\PolicyManager\current\device\BitLocker'; Read = '^[^_]{1,128}$'
         }
+        fips                 = @{
+            Path = 'HKLM:\SYSTEM\CurrentControlSet\Control\Lsa\FipsAlgorithmPolicy'; Read = '^Enabled$'
+        }
+        removableStorage     = @{
+            Path = "$policies\Windows\RemovableStorageDevices\{53f5630d-b6bf-11d0-94f2-00a0c91efb8b}"
+            Read = '^Deny_Write$'
+        }
         timeParameters       = @{ Path = "$policies\W32Time\Parameters"; Read = $all; Write = 'NtpServer', 'Type' }
         timeClient           = @{
             Path = "$policies\W32Time\TimeProviders\NtpClient"; Read = $all

@@ -5,12 +5,7 @@ function Get-VolumeFact {
     #>
     param([object[]] $Disks, [object[]] $Encryptable, [scriptblock] $NeedsPassword, [Collections.ArrayList] $Problems)
 
-    $recovery = @(Read-Part 'partitions' $Problems {
-            foreach ($partition in (Get-OptionalInstance 'root\Microsoft\Windows\Storage' 'MSFT_Partition').Instances) {
-                $isRecovery = $partition.GptType -eq '{de94bba4-06d1-4d40-a16a-bfd50179d6ac}'
-                if ($isRecovery -or $partition.MbrType -eq 39) { $partition.AccessPaths }
-            }
-        })
+    $uses = Get-VolumeUse $Disks $Problems
     $driveTypes = 'Unknown', 'Invalid Root Path', 'Removable', 'Fixed', 'Remote', 'CD-ROM', 'RAM Disk'
     $volumes = [ordered] @{}
     foreach ($disk in $Disks) {
@@ -20,8 +15,9 @@ function Get-VolumeFact {
         $volume.driveType = $driveTypes[[int] $disk.DriveType]
         $volume.size = $disk.Capacity
         $volume.free = $disk.FreeSpace
-        if ($disk.DeviceID -in $recovery) { $volume.purpose = 'recovery' }
-        elseif ($disk.SystemVolume -and -not $disk.BootVolume) { $volume.purpose = 'system' }
+        $use = $uses[$disk.DeviceID]
+        if ($use.purpose) { $volume.purpose = $use.purpose }
+        if ($use.thin) { $volume.thin = $true }
         $volumes[$volume.id] = $volume
     }
 
@@ -45,6 +41,7 @@ function Get-VolumeFact {
         }
     }
     # A report has room for 128, and a host with more must not lose its encrypted ones.
-    $all = @($volumes.Values)
+    # The disk of a self-test that is running meanwhile is left out, so that its keys never reach the vault.
+    $all = @(@($volumes.Values).Where({ $_.purpose -ne 'scratch' }))
     @(@($all.Where({ $_.bitLocker })) + @($all.Where({ -not $_.bitLocker }))) | Select-Object -First 128
 }

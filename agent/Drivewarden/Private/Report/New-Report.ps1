@@ -21,6 +21,13 @@ function New-Report {
     $device.bitLockerFeature = $encryptable.Exists
     $device.bootableMedia = Read-Part 'bootableMedia' $problems { Test-BootableMedia $disks }
     $report.volumes = @(Get-VolumeFact $disks $encryptable.Instances $NeedsPassword $problems)
+    # Older versions of Windows lack the method, and it fails where there is no TPM.
+    Read-Part 'secureBootBinding' ([Collections.ArrayList]::new()) {
+        $system = @($encryptable.Instances.Where({ $_.VolumeType -eq 0 }))[0]
+        if (-not $system) { return }
+        $state = (Invoke-VolumeMethod $system 'GetSecureBootBindingState').BindingState
+        $device.secureBootBinding = ('NotPossible', 'DisabledByPolicy', 'Possible', 'Bound')[[int] $state]
+    }
     $device.unreadable = @($problems | Select-Object -First 64)
     $report.device = $device
     $report.collectedAt = Format-Time (Get-Date)

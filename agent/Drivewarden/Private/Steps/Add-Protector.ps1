@@ -27,6 +27,11 @@ function Add-Protector {
         if ($Step.secret -isnot [string] -or -not $Step.secret) { throw 'The step came without its PIN or password.' }
         $arguments[$kind.Secret] = $Step.secret
     }
+    if ($Step.pcrs -and $Step.type -like 'Tpm*') {
+        $invalid = @($Step.pcrs).Where({ -not (Test-WholeNumber $_ 0 23) })
+        if ($invalid.Count -gt 0 -or 11 -notin $Step.pcrs) { throw 'The PCRs must be from 0 to 23, and include 11.' }
+        $arguments.PlatformValidationProfile = [byte[]] $Step.pcrs
+    }
     if ($kind.KeyFile) {
         if (-not ([IO.Directory]::Exists($place) -and [IO.Path]::IsPathRooted($place))) {
             throw "The folder '$place' for the key file does not exist. Insert the drive, or correct pathOrAdAccount."
@@ -38,9 +43,7 @@ function Add-Protector {
     if ($Step.type -eq 'AdAccountOrGroup') {
         if (-not $place) { throw 'The step names no account. Set pathOrAdAccount.' }
         $arguments.Flags = [uint32] 0
-        $arguments.SidString = if ($place -match '^S-1-[0-9-]+$') { $place } else {
-            [Security.Principal.NTAccount]::new($place).Translate([Security.Principal.SecurityIdentifier]).Value
-        }
+        $arguments.SidString = Get-AccountSid $place
     }
 
     $added = Invoke-VolumeMethod $Volume.Instance $kind.Method $arguments -Tolerate '80310031'

@@ -37,6 +37,7 @@ function Get-StepTable {
         'initialize-tpm'        = @{ Run = { Initialize-TpmChip } }
         'restart'               = @{ Run = { Request-Restart $Step } }
         'apply-baseline'        = @{ Run = { Set-Baseline $Step } }
+        'update-secure-boot'    = @{ Run = { Update-SecureBoot $Step } }
         'set-firmware'          = @{ Run = { Set-LenovoFirmware $Step } }
     }
 }

@@ -11,9 +11,7 @@ function Remove-Protector {
     if ((Format-KeyId $target.id) -eq (Format-KeyId $Step.guard)) {
         throw 'Refused: this is the escrowed recovery password that has to stay.'
     }
-    # A suspension that counts restarts ends by itself, so only an open-ended one makes up for a missing protector.
-    $staysOpen = $Volume.IsPlain -or ($Volume.HasClearKey -and -not $Volume.suspendCount)
-    if ($target.type -ne 'RecoveryPassword' -and -not $staysOpen) {
+    if ($target.type -ne 'RecoveryPassword' -and -not $Volume.StaysOpen) {
         Assert-Unlockable $Volume @($Volume.protectors.Where({ $_.id -ne $target.id }))
     }
     $null = Invoke-VolumeMethod $Volume.Instance 'DeleteKeyProtector' @{ VolumeKeyProtectorID = $target.id }

@@ -7,6 +7,7 @@ function Start-Encryption {
 
     $cipher = @{ Aes128 = 3; Aes256 = 4; XtsAes128 = 6; XtsAes256 = 7 }["$($Step.method)"]
     if (-not $cipher) { throw "This agent does not know the cipher '$($Step.method)'." }
+    if ($Step.followPolicy -eq $true) { $cipher = 0 }
     Assert-Unlockable $Volume $Volume.protectors
     $arguments = @{ EncryptionMethod = [uint32] $cipher; EncryptionFlags = [uint32] ($Step.usedSpaceOnly -eq $true) }
     # Only the volume that Windows starts from has a hardware test.

@@ -1,0 +1,49 @@
+function Test-Reading {
+    <#
+    .SYNOPSIS
+    Runs every read that a report can need, checks the result, and returns the facts about the device.
+    #>
+    param([Collections.ArrayList] $Rows)
+
+    $read = @{}
+    $made = Invoke-Check $Rows 'Make a report' {
+        $read.Report = New-Report @{} { $true }
+        $device = $read.Report.device
+        "$($device.manufacturer) $($device.model), Windows $($device.os.edition) $($device.os.build)"
+    }
+    if (-not $made) { return }
+    $report = $read.Report
+    foreach ($problem in $report.device.unreadable) { Write-Check $Rows 'FAIL' "Read $($problem.part)" $problem.message }
+    if (-not $report.device.unreadable) { Write-Check $Rows 'PASS' 'Read every part' "$($report.volumes.Count) volume(s)" }
+
+    $null = Invoke-Check $Rows 'Read BitLocker' {
+        if ($report.device.bitLockerFeature -eq $false) { throw (New-Failure 'It is not installed.' @{ skip = $true }) }
+        $system = @($report.volumes.Where({ $_.bitLocker.volumeType -eq 'OperatingSystem' }))[0].bitLocker
+        if (-not $system.status) { throw 'Windows did not show the system drive. Use an elevated prompt.' }
+        foreach ($protector in $report.volumes.bitLocker.protectors) {
+            if ($protector.recoveryPassword -and $protector.recoveryPassword -notmatch '^[0-9]{6}(-[0-9]{6}){7}$') {
+                throw 'A recovery password does not have eight groups of six digits.'
+            }
+        }
+        "$($system.status), $($system.method), protectors: $($system.protectors.type -join ' ')"
+    }
+    $null = Invoke-Check $Rows 'Write and read the report as JSON' {
+        $json = ConvertTo-Json -InputObject $report -Depth 10 -Compress
+        $copy = Read-Json ([IO.MemoryStream]::new([Text.Encoding]::UTF8.GetBytes($json)))
+        if ($copy.volumes -isnot [array] -or $json -match '"Count":|\\/Date\(') { throw 'A list or a date is malformed.' }
+        foreach ($name in $copy.device.Keys) {
+            $isObject = $copy.device[$name] -is [hashtable]
+            if ($isObject -and $report.device[$name] -isnot [hashtable]) { throw "$name became an object." }
+        }
+    }
+    $null = Invoke-Check $Rows 'Measure folders' {
+        $folders = @(Get-LargestFolder $env:SystemRoot ((Get-UnixTime) + 3))
+        if ($folders.Count -eq 0) { throw 'No file of Windows could be listed.' }
+    }
+    $null = Invoke-Check $Rows 'Read the Autopilot hash' {
+        try { $null = Get-HardwareHash } catch {
+            throw (New-Failure "Only Autopilot needs it, and it may need SYSTEM: $(Get-ErrorText $_)" @{ skip = $true })
+        }
+    }
+    $report.device
+}
