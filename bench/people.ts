@@ -69,7 +69,7 @@ export async function useBot(sandbox: Sandbox, devices: number, until: Promise<u
       true,
     );
     await say(name.replace('PC', 'CP'), name);
-    await press(await say('who is not compliant in site 20', 'PC-'), 'list.devices', '11 to 20');
+    await press(await say('who is not compliant in site 20', 'PC-'), 'list.show', '11 to 20');
     await say(round % 2 ? 'what will fill up this week' : 'alerts', 'PC-');
     if (round % 3 === 0) await say('compliance', 'compliant', waits.summaries);
   }

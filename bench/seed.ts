@@ -1,5 +1,6 @@
 // Fills a database. The first devices go through the real intake; the rest are copies of their rows.
 
+import { factsRow } from '../services/store/device-facts.js';
 import { randomUUID } from 'node:crypto';
 import { hashToken } from '../services/access/tokens.js';
 import { newDevice } from '../services/fleet/devices.js';
@@ -84,6 +85,8 @@ async function copy({ db, keyring, auditKey }: Transaction, originals: Original[
     .insertInto('device_states')
     .values(copies.map(({ state }) => state))
     .execute();
+  const facts = copies.map(({ state }) => factsRow(state.device_id, JSON.parse(state.state)));
+  await db.insertInto('device_facts').values(facts).execute();
   await db
     .insertInto('volumes')
     .values(copies.flatMap(({ volumes }) => volumes))

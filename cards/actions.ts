@@ -4,14 +4,23 @@ import { type Card, type Element, type Elements, SMALL, text } from './elements.
 
 export type Verb =
   | 'alert.acknowledge'
+  | 'alert.open'
   | 'alert.snooze'
+  | 'alert.take'
+  | 'alert.unsnooze'
+  | 'alert.update'
   | 'approval.decide'
   | 'bulk.open'
   | 'bulk.start'
+  | 'chat.ask'
   | 'cleanup.open'
   | 'cleanup.start'
+  | 'device.change'
   | 'device.readmit'
   | 'device.show'
+  | 'exemption.end'
+  | 'exemption.make'
+  | 'exemption.open'
   | 'group.acknowledge'
   | 'group.page'
   | 'job.cancel'
@@ -24,6 +33,7 @@ export type Verb =
   | 'list.audit'
   | 'list.devices'
   | 'list.filling'
+  | 'list.show'
   | 'twin.open'
   | 'twin.settle';
 

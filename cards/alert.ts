@@ -73,7 +73,7 @@ function stale({ device }: AlertDetail, moment: Moment): Particulars {
   };
 }
 
-function buttons({ alert, device, job }: AlertDetail): Elements {
+function buttons({ alert, device, job }: AlertDetail, snoozed: boolean): Elements {
   const { id, kind, subject } = alert;
   const fix =
     kind === 'space'
@@ -83,6 +83,9 @@ function buttons({ alert, device, job }: AlertDetail): Elements {
     kind !== 'silent' && device.source === 'agent' && job?.state !== 'running' && fix,
     !alert.acknowledgedBy && execute('Acknowledge', 'alert.acknowledge', { id }),
     openDialog('Device', 'device.show', { id: device.id }),
+    secondary(execute('Take it', 'alert.take', { id })),
+    secondary(openDialog('Hand over or add a note', 'alert.open', { id })),
+    snoozed && secondary(execute('End the snooze', 'alert.unsnooze', { id })),
     ...Object.entries(SNOOZES).map(([hours, words]) =>
       secondary(execute(`Snooze for ${words}`, 'alert.snooze', { id, hours: Number(hours) })),
     ),
@@ -115,15 +118,16 @@ export function alertCard(view: AlertDetail, moment: Moment): Card {
   const snoozed =
     (alert.snoozedUntil ?? 0) > moment.now &&
     `Snoozed by ${alert.snoozedBy} until ${timeOf(alert.snoozedUntil ?? 0, moment)}`;
-  const handled = dotted(alert.acknowledgedBy && `Acknowledged by ${alert.acknowledgedBy}`, snoozed);
+  const handled = dotted(alert.assignee && `With ${alert.assignee}`, alert.acknowledgedBy && `Acknowledged by ${alert.acknowledgedBy}`, snoozed);
   return card(
     `${alert.severity === 'critical' ? 'Critical' : 'Warning'}: ${device.hostname}, ${alert.summary}`,
     [
       headline(severityTone[alert.severity], alert.severity, `${device.hostname}: ${title}`, where),
       ...body,
       job && jobPanel(job, moment),
+      alert.note && text([`Note from ${alert.note.by}: `, BOLD], alert.note.text),
       text(handled && [`${handled} · `, { size: 'Small', color: 'accent' }], [opened, SMALL]),
     ],
-    buttons(view),
+    buttons(view, Boolean(snoozed)),
   );
 }

@@ -1,3 +1,10 @@
+import type { AlertView } from '../services/alerts/types.js';
+import { cipherNames, protectorNames } from '../services/bitlocker/display-names.js';
+import { plural } from '../services/model/text.js';
+import { systemName } from '../services/store/device-facts.js';
+import { deviceButtons, SHOWN_VOLUMES } from './device-buttons.js';
+import { dataDrivesNote } from './lists.js';
+import { formatHardware, severityTone } from './words.js';
 import { describeGoal } from '../services/bitlocker/describe.js';
 import type { DeviceView, VolumeView } from '../services/fleet/types.js';
 import { intentOf } from '../services/model/intent.js';
@@ -32,7 +39,7 @@ import { twinButton } from './twins.js';
 import { freeSpace, outlookOf, usageBar, volumeName, volumeTone } from './volume.js';
 import { dateOf, duration, formatPlace, timeOf, verdictWords } from './words.js';
 
-const SHOWN_VOLUMES = 6;
+const SHOWN_ALERTS = 3;
 
 function encryption({ status, protection, locked, method, percent, protectors }: BitLockerState): string {
   if (locked) return 'Locked';
@@ -40,12 +47,11 @@ function encryption({ status, protection, locked, method, percent, protectors }:
   if (status === 'FullyDecrypted') return 'Not encrypted';
   if (!status.startsWith('FullyEncrypted'))
     return `${status.replace(/(?<=[a-z])[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)}, ${Math.floor(percent ?? 0)}%`;
-  const types = [...new Set(protectors?.map(({ type }) => type))].join(', ');
-  return dotted(
-    protection === 'On' ? 'Encrypted' : `Encrypted, protection ${protection?.toLowerCase() ?? 'unknown'}`,
-    method,
-    types,
-  );
+  const cipher = method && method in cipherNames ? ` (${cipherNames[method as keyof typeof cipherNames]})` : '';
+  const names = [...new Set(protectors?.map(({ type }) => protectorNames[type]))];
+  const unlocked = names.length > 0 ? `, with ${new Intl.ListFormat('en-GB').format(names)}` : '';
+  const caveat = protection === 'On' ? '' : `. Protection is ${protection === 'Off' ? 'suspended' : 'unknown'}`;
+  return `Encrypted${cipher}${unlocked}${caveat}`;
 }
 
 function volumeLines(reported: Volume | undefined, space: VolumeView | undefined, moment: Moment): Element {
@@ -85,14 +91,16 @@ function about({ device, state, keys }: DeviceDetail, moment: Moment): Elements 
   const seen =
     device.reportedAt &&
     `${timeOf(device.reportedAt, moment)}${age >= MINUTE ? ` (${duration(age)} ago)` : ''}, from ${source}`;
-  const [maker, model] = [facts?.manufacturer ?? '', facts?.model ?? ''];
-  const hardware = dotted(model.startsWith(maker) ? model : `${maker} ${model}`.trim(), device.serial?.toUpperCase());
+  const hardware = dotted(formatHardware(facts?.manufacturer, facts?.model), device.serial && `serial ${device.serial.toUpperCase()}`, facts?.assetTag && `asset tag ${facts.assetTag}`);
+  const tpm = facts?.tpm?.present ? `TPM ${facts.tpm.version ?? 'present'}${facts.tpm.ready === false ? ', not ready' : ''}` : facts?.tpm?.present === false && 'No TPM';
+  const firmware = dotted(tpm, typeof facts?.secureBoot === 'boolean' && `Secure Boot ${facts.secureBoot ? 'on' : 'off'}`);
   return [
     fact('Last report', seen || 'Never'),
     device.owner && fact('Owner', device.owner),
-    device.user && fact('Reported user', device.user),
+    device.user && fact('User', device.user),
     hardware && fact('Hardware', hardware),
-    facts?.os && fact('System', dotted(facts.os.edition, facts.os.build) || 'Unknown'),
+    facts?.os && fact('System', dotted(systemName(facts.os), facts.os.build && `build ${facts.os.build}`, facts.agentVersion && `agent ${facts.agentVersion}`)),
+    firmware && fact('Firmware', firmware),
     ...keys
       .filter((key) => key.state !== 'earlier')
       .slice(0, 3)
@@ -103,31 +111,6 @@ function about({ device, state, keys }: DeviceDetail, moment: Moment): Elements 
           [` ${dotted(clip(key.mountPoint ?? '', 40), formatKeysHeldIn(key))}`, SUBTLE],
         ),
       ),
-  ];
-}
-
-function buttons({ device, goals, job, keys, twinId, volumes: spaces }: DeviceDetail): Elements {
-  const { id } = device;
-  const idle =
-    device.source === 'agent' && device.retiredAt === null && device.revokedAt === null && job?.state !== 'running';
-  const cleanUps = spaces.slice(0, SHOWN_VOLUMES).map((volume, index, all) => {
-    const action = openDialog(
-      `Free up space on ${/^[A-Z]:/i.exec(volume.mountPoint ?? '')?.[0] ?? `volume ${index + 1}`}`,
-      'cleanup.open',
-      { id, volumeId: volume.id },
-    );
-    return volume === all.find(({ status }) => status.warning) ? action : secondary(action);
-  });
-  const jobs = goals.map((goal) => {
-    const action = openDialog(describeGoal(goal), 'job.open', { id, intent: intentOf(goal) });
-    return goal.kind === 'comply' ? action : secondary(action);
-  });
-  return [
-    ...(idle ? [...jobs, ...cleanUps] : []),
-    keys.length > 0 && openDialog('Recovery keys', 'key.find', { terms: [id] }),
-    isActive(job) && cancelButton(job),
-    twinId && twinButton(twinId),
-    device.revokedAt !== null && execute('Readmit', 'device.readmit', { id }),
   ];
 }
 
@@ -158,6 +141,18 @@ function standing({ device, twinId }: DeviceDetail, moment: Moment): Elements {
   ];
 }
 
+function alertLines({ severity, summary, assignee, acknowledgedBy, snoozedUntil, note }: AlertView, moment: Moment): Element {
+  const handled = dotted(
+    assignee ? `With ${assignee}` : acknowledgedBy && `Acknowledged by ${acknowledgedBy}`,
+    snoozedUntil && snoozedUntil > moment.now && `Snoozed until ${timeOf(snoozedUntil, moment)}`,
+    note && `${note.by}: ${note.text}`,
+  );
+  return stack([
+    text([severity === 'critical' ? 'Critical alert: ' : 'Warning: ', { ...BOLD, color: severityTone[severity] }], clip(summary, 160)),
+    handled && tight(text([clip(handled, 200), SMALL])),
+  ]);
+}
+
 function statusOf({ verdict, retiredAt, revokedAt }: DeviceView): { label: string; tone: Tone } {
   if (revokedAt !== null) return { label: retiredAt === null ? 'Revoked' : 'Retired and revoked', tone: 'warning' };
   return retiredAt === null ? verdictWords[verdict] : { label: 'Retired', tone: 'default' };
@@ -166,7 +161,12 @@ function statusOf({ verdict, retiredAt, revokedAt }: DeviceView): { label: strin
 /** `shared` is for a card that a person puts into any conversation, where the bot may not be: it has no buttons or keys. */
 export function deviceCard(detail: DeviceDetail, moment: Moment, shared = false): Card {
   const { device, state, job, exemption } = detail;
-  const { label, tone } = statusOf(device);
+  const status = statusOf(device);
+  const [urgent] = detail.alerts;
+  // The BitLocker verdict alone would put a green "Compliant" over a drive that is nearly full.
+  const leads = urgent && device.revokedAt === null && detail.alerts.some(({ kind }) => kind !== 'bitlocker');
+  const { label, tone } = leads ? { label: plural(detail.alerts.length, 'open alert'), tone: severityTone[urgent.severity] } : status;
+  const hasDataDrive = state?.volumes.some(({ bitLocker, driveType }) => bitLocker?.volumeType === 'Data' && driveType === 'Fixed');
   const findings = state?.findings ?? [];
   return card(
     `${device.hostname}: ${label}`,
@@ -181,6 +181,9 @@ export function deviceCard(detail: DeviceDetail, moment: Moment, shared = false)
           device.sharesToken && 'Shares its token with another machine',
         ),
       ),
+      ...detail.alerts.slice(0, SHOWN_ALERTS).map((alert) => alertLines(alert, moment)),
+      detail.alerts.length > SHOWN_ALERTS && text([`And ${detail.alerts.length - SHOWN_ALERTS} more.`, SMALL]),
+      leads && text(['BitLocker: ', BOLD], [status.label, { color: status.tone }]),
       ...standing(detail, moment),
       provenance(device),
       device.verdict === 'exempt' &&
@@ -191,7 +194,7 @@ export function deviceCard(detail: DeviceDetail, moment: Moment, shared = false)
         3,
       ),
       job && jobPanel({ ...job, attempts: job.attempts.slice(-3) }, moment),
-      section('Volumes', volumes(detail, moment)),
+      section('Volumes', [...volumes(detail, moment), dataDrivesNote(hasDataDrive && !detail.coversDataDrives && 'everywhere')]),
       section(
         'Advice',
         findingLines(
@@ -201,6 +204,6 @@ export function deviceCard(detail: DeviceDetail, moment: Moment, shared = false)
       ),
       section('About', about(shared ? { ...detail, keys: [] } : detail, moment)),
     ],
-    shared ? [] : buttons(detail),
+    shared ? [] : deviceButtons(detail),
   );
 }

@@ -1,15 +1,16 @@
+import type { Permission } from '../services/access/types.js';
 import { type Card, card, type Element, GAP, headline, near, SUBTLE, section, text } from './elements.js';
 
 export interface Usage {
   example: string;
   does: string;
-  forAdmins?: boolean;
+  needs?: Permission;
 }
 
 const line = ({ example, does }: Usage): Element =>
   near(text([example, { weight: 'Bolder', color: 'accent' }], [`${GAP}${does}`, SUBTLE]));
 
-export const helpCard = (usages: Usage[]): Card =>
+export const helpCard = (usages: Usage[], helpdesk: string | null = null): Card =>
   card('What Drivewarden understands', [
     headline(
       'accent',
@@ -17,8 +18,10 @@ export const helpCard = (usages: Usage[]): Card =>
       'Ask me about your drives',
       'In your own words, or like this. In a channel, mention me.',
     ),
-    ...usages.filter(({ forAdmins }) => !forAdmins).map(line),
-    section('For admins', usages.filter(({ forAdmins }) => forAdmins).map(line)),
+    ...usages.filter(({ needs }) => needs !== 'fix' && needs !== 'manage').map(line),
+    section('For whoever is on call', usages.filter(({ needs }) => needs === 'fix').map(line)),
+    section('For admins', usages.filter(({ needs }) => needs === 'manage').map(line)),
+    helpdesk && section('Helpdesk', [text(helpdesk)]),
   ]);
 
 export const welcomeCard = (personal: boolean): Card =>

@@ -1,4 +1,7 @@
 // Keys by their IDs. No password is on these cards.
+import type { CallerCheck } from '../services/queries/callers.js';
+import { fact } from './elements.js';
+import { formatHardware } from './words.js';
 import type { Page } from '../services/model/page.js';
 import type { KeyView } from '../services/vault/types.js';
 import { openDialog, pager } from './actions.js';
@@ -65,31 +68,41 @@ const revealButton = ({ id }: KeyView): Element => openDialog('Reveal key', 'key
 const whereabouts = (key: KeyView): string =>
   dotted(formatPlace(key), key.serial && `Serial ${clip(key.serial.toUpperCase(), 40)}`);
 
-export function keysCard(page: Page<KeyView>, terms: string[], moment: Moment): Card {
+const machineOf = (check: CallerCheck | undefined): string => (check ? formatHardware(check.make, check.model) : '');
+
+/** `checks` say who uses each device, by its ID. `near` is the ID that was asked for, when no key has exactly that. */
+export function keysCard(page: Page<KeyView>, terms: string[], moment: Moment, { checks = {}, near: asked }: { checks?: Record<string, CallerCheck>; near?: string } = {}): Card {
   const [only] = page.items;
-  if (only && page.total === 1) {
+  if (only && page.total === 1 && !asked) {
+    const check = checks[only.deviceId ?? ''];
     const top = headline('default', 'Recovery key', keyOwner(only), whereabouts(only));
     return card(
       `Recovery key ${only.keyId.slice(0, 8)} of ${keyOwner(only)}`,
-      [top, ...keyLines(only, moment)],
+      [top, ...keyLines(only, moment), check?.user && fact('User', check.user), check?.owner && fact('Owner', check.owner), machineOf(check) && fact('Model', machineOf(check))],
       [revealButton(only)],
     );
   }
-  const { position, actions } = pager(page, 'key.find', { terms });
+  const { position, actions } = pager(page, 'key.find', { terms, near: asked });
+  const caller = ({ deviceId }: KeyView): string => {
+    const check = checks[deviceId ?? ''];
+    return clip(dotted(check?.user ?? check?.owner, machineOf(check)), 120);
+  };
   const rows = page.items.map((key) =>
     stack(
       [
         text([`${keyOwner(key)}${GAP}`, BOLD], [whereabouts(key), SMALL]),
+        caller(key) && tight(text([caller(key), SMALL])),
         tight(stack(keyLines(key, moment))),
         actionSet([revealButton(key)]),
       ],
       { separator: true },
     ),
   );
-  const title = `${page.total} keys match`;
+  const title = asked ? `No key has exactly the ID ${clip(asked, 40)}` : `${page.total} keys match`;
+  const question = asked ? 'These are close. Have the caller read the ID again, and check the user and model.' : 'Which key ID does the recovery screen show?';
   return card(
     title,
-    [headline('default', 'Recovery keys', title, 'Which key ID does the recovery screen show?'), ...rows, ...position],
+    [headline(asked ? 'warning' : 'default', 'Recovery keys', title, question), ...rows, ...position],
     actions,
   );
 }

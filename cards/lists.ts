@@ -1,53 +1,54 @@
-// Paged answers to questions about the fleet.
-
+// Paged answers to queries. Each says what it lists, and by which filters.
 import type { Page } from '../services/model/page.js';
 import { plural } from '../services/model/text.js';
-import type {
-  AlertFilter,
-  AlertListing,
-  DeviceFilter,
-  DeviceListing,
-  FillingVolume,
-} from '../services/queries/types.js';
-import { pager, type Verb } from './actions.js';
-import { type Card, card, dotted, type Element, headline, type Moment } from './elements.js';
-import { alertRow, deviceRow, fillingRow } from './rows.js';
-import { causeTitle, titleCase, verdictWords } from './words.js';
+import type { DataDrivesLeftOut } from '../services/queries/data-drives.js';
+import type { Subject } from '../services/queries/filter-kinds.js';
+import type { Listed } from '../services/queries/pages.js';
+import { describeQuery, type Query } from '../services/queries/query.js';
+import { openDialog, pager } from './actions.js';
+import { auditLines } from './audit.js';
+import { type Card, card, dotted, type Element, headline, type Moment, SMALL, text } from './elements.js';
+import { alertRow, deviceRow, jobRow, volumeRow } from './rows.js';
+import { count } from './words.js';
 
-function listCard<Item>(
-  label: string,
-  title: string,
-  page: Page<Item>,
-  row: (item: Item) => Element,
-  verb: Verb,
-  filter: DeviceFilter,
-): Card {
-  const { position, actions } = pager(page, verb, { ...filter });
-  const scope = dotted(filter.place && titleCase(filter.place), filter.role && `${titleCase(filter.role)}s`);
-  return card(title, [headline('default', label, title, scope), ...page.items.map(row), ...position], actions);
+type Layout<Item> = { label: string; noun: string; row(item: Item, moment: Moment, query: Query): Element };
+
+const findingOf = ({ where }: Query): string | undefined =>
+  where.flatMap(({ filter, values, not }) => (filter === 'finding' && !not && values.length === 1 ? values : []))[0];
+
+const LAYOUTS: { [Of in Subject]: Layout<Listed[Of]> } = {
+  devices: { label: 'Devices', noun: 'device', row: (device, _, query) => deviceRow(device, findingOf(query)) },
+  volumes: { label: 'Disk space', noun: 'volume', row: volumeRow },
+  alerts: { label: 'Alerts', noun: 'alert', row: alertRow },
+  jobs: { label: 'Jobs', noun: 'job', row: jobRow },
+  audit: { label: 'Audit log', noun: 'audit entry', row: auditLines },
+};
+
+/** The filters in words, with the default that leaves out resolved alerts. */
+export function filterLine(query: Query, moment: Moment): string {
+  const isOpenOnly = query.subject === 'alerts' && !query.where.some(({ filter }) => filter === 'alertState' || filter === 'resolved');
+  const line = dotted(isOpenOnly && 'open', ...describeQuery(query, moment));
+  return line.charAt(0).toUpperCase() + line.slice(1);
 }
 
-export function deviceListCard(page: Page<DeviceListing>, filter: DeviceFilter): Card {
-  const which = filter.cause ? causeTitle(filter.cause) : filter.verdict && verdictWords[filter.verdict].label;
-  const title = which ? `${which}: ${plural(page.total, 'device')}` : plural(page.total, 'device');
-  return listCard('Devices', title, page, deviceRow, 'list.devices', filter);
-}
+export const dataDrivesNote = (leftOut: DataDrivesLeftOut | undefined): Element | false =>
+  Boolean(leftOut) &&
+  text([`${leftOut === 'in places' ? 'In some places, policy' : 'Policy'} does not require data drives to be encrypted, so an unencrypted one does not count here.`, SMALL]);
 
-export function fillingListCard(
-  page: Page<FillingVolume>,
-  filter: DeviceFilter & { days: number },
+export function listCard<Of extends Subject>(
+  page: Page<Listed[Of]>,
+  query: Query & { subject: Of },
   moment: Moment,
+  { fixAll, dataDrives }: { fixAll?: string; dataDrives?: DataDrivesLeftOut } = {},
 ): Card {
-  const title = `${page.total === 0 ? 'No volume is' : plural(page.total, 'volume')} expected to fill within ${plural(filter.days, 'day')}`;
-  return listCard('Forecast', title, page, (volume) => fillingRow(volume, moment), 'list.filling', filter);
-}
-
-export const alertListCard = (page: Page<AlertListing>, filter: AlertFilter): Card =>
-  listCard(
-    'Alerts',
-    page.total === 0 ? 'No open alerts' : plural(page.total, 'open alert'),
-    page,
-    alertRow,
-    'list.alerts',
-    filter,
+  const { label, noun, row } = LAYOUTS[query.subject as Of];
+  const nouns = `${noun.replace(/y$/, 'ie')}s`;
+  const title = page.total === 1 ? plural(1, noun) : `${page.total === 0 ? 'No' : count(page.total)} ${nouns}`;
+  const { position, actions } = pager(page, 'list.show', { query });
+  const filters = filterLine(query, moment);
+  return card(
+    dotted(title, filters),
+    [headline('default', label, title, filters), ...page.items.map((item) => row(item, moment, query)), ...position, dataDrivesNote(dataDrives)],
+    [...actions, fixAll && openDialog('Fix all', 'bulk.open', { id: fixAll })],
   );
+}

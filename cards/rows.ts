@@ -1,5 +1,8 @@
 // Lines of lists. Pressing one opens its device.
-import type { AlertListing, DeviceListing, FillingVolume } from '../services/queries/types.js';
+import { describeGoal } from '../services/bitlocker/describe.js';
+import type { Tone } from './elements.js';
+import { timeOf } from './words.js';
+import type { AlertListing, DeviceListing, JobListing, VolumeListing } from '../services/queries/types.js';
 import { openDialog } from './actions.js';
 import {
   BOLD,
@@ -26,20 +29,21 @@ function row(deviceId: string, hostname: string, [state, style]: Exclude<Run, st
   return near(stack(lines, { selectAction: openDialog('Device', 'device.show', { id: deviceId }) }));
 }
 
-export function deviceRow(device: DeviceListing): Element {
+/** `finding` is the one that the list is about, which need not be the device's worst. */
+export function deviceRow(device: DeviceListing & { retiredAt?: number | null }, finding?: string): Element {
   const { label, tone } = verdictWords[device.verdict];
   const state = device.cause && device.verdict !== 'exempt' ? causeTitle(device.cause) : label;
   return row(
     device.id,
     device.hostname,
-    [state, { color: tone }],
-    dotted(formatPlace(device), device.source === 'intune' && 'From Intune'),
+    device.retiredAt ? ['Retired', {}] : [state, { color: tone }],
+    dotted(finding && finding !== device.cause && causeTitle(finding), formatPlace(device), device.source === 'intune' && 'From Intune'),
   );
 }
 
 export function alertRow(alert: AlertListing): Element {
   const open = alert.resolvedAt === null;
-  const detail = dotted(formatPlace(alert), open && alert.acknowledgedBy && `Acknowledged by ${alert.acknowledgedBy}`);
+  const detail = dotted(formatPlace(alert), open && (alert.assignee ? `With ${alert.assignee}` : alert.acknowledgedBy && `Acknowledged by ${alert.acknowledgedBy}`), !open && alert.summary);
   return row(
     alert.deviceId,
     alert.hostname,
@@ -48,10 +52,25 @@ export function alertRow(alert: AlertListing): Element {
   );
 }
 
-export const fillingRow = (volume: FillingVolume, moment: Moment): Element =>
-  row(
-    volume.deviceId,
-    volume.hostname,
-    [outlookOf(volume, moment).when, { color: volumeTone(volume) }],
-    `${clip(volumeName(volume), 40)} ${freeSpace(volume)}`,
-  );
+export function volumeRow(volume: VolumeListing, moment: Moment): Element {
+  const { organization, location, status } = volume;
+  const space = `${clip(volumeName(volume), 40)} ${freeSpace(volume)}`;
+  const place = organization && location && formatPlace({ organization, location });
+  const [state, detail] = status.outlook.trend === 'filling' ? [outlookOf(volume, moment).when, dotted(space, place)] : [space, dotted(place)];
+  return row(volume.deviceId, volume.hostname, [state, { color: volumeTone(volume) }], detail);
+}
+
+const JOB_STATES: Record<JobListing['state'], [string, Tone]> = {
+  queued: ['waiting for its turn', 'default'],
+  running: ['running', 'accent'],
+  done: ['done', 'good'],
+  failed: ['failed', 'attention'],
+  cancelled: ['cancelled', 'default'],
+  expired: ['expired', 'warning'],
+};
+
+export function jobRow(job: JobListing, moment: Moment): Element {
+  const [state, color] = JOB_STATES[job.state];
+  const detail = dotted(`Requested by ${job.requestedBy}, ${timeOf(job.createdAt, moment)}`, job.note);
+  return row(job.deviceId, job.hostname, [`${describeGoal(job.goal)}: ${state}`, { color }], detail);
+}

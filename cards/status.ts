@@ -1,6 +1,6 @@
 import type { Status } from '../services/health/types.js';
 import { MINUTE } from '../services/model/time.js';
-import { describeSubscription } from '../services/settings/area.js';
+import { subscriptionWords } from '../services/settings/area.js';
 import { BOLD, type Card, card, clip, fact, GAP, headline, SMALL, section, text } from './elements.js';
 import { count, duration } from './words.js';
 
@@ -19,7 +19,7 @@ export function statusCard({ version, database, delivery, channels, rollout }: S
     .map(({ name, subscription, problem }) =>
       text(
         [`${name}${GAP}`, BOLD],
-        [clip(describeSubscription(subscription), 160), SMALL],
+        [clip(subscriptionWords(subscription), 160), SMALL],
         problem && [`${GAP}${clip(problem, 120)}`, { color: 'attention' }],
       ),
     );

@@ -1,10 +1,15 @@
 // The compliance summary, on request and as the scheduled digest.
 
+import type { DataDrivesLeftOut } from '../services/queries/data-drives.js';
+import { type Condition, type Query, where } from '../services/queries/query.js';
+import type { Among } from '../services/queries/summary.js';
+import { stack } from './elements.js';
+import { dataDrivesNote, filterLine } from './lists.js';
 import { sparkline } from '../services/forecast/describe.js';
 import type { Verdict } from '../services/model/protocol.js';
 import { plural } from '../services/model/text.js';
 import { isoTime } from '../services/model/time.js';
-import type { DeviceFilter, Summary, VerdictCounts } from '../services/queries/types.js';
+import type { Summary, VerdictCounts } from '../services/queries/types.js';
 import type { Digest } from '../services/reports/types.js';
 import { openDialog, secondary } from './actions.js';
 import {
@@ -25,7 +30,7 @@ import {
   text,
   tight,
 } from './elements.js';
-import { deviceRow, fillingRow } from './rows.js';
+import { deviceRow, volumeRow } from './rows.js';
 import { causeTitle, count, dateOf, timeOf, titleCase, verdictWords } from './words.js';
 
 const CHART_COLORS: Record<Verdict, string> = {
@@ -82,7 +87,7 @@ function trend({ summary, history, alerts }: Digest, moment: Moment): Elements {
       { color: 'accent' },
     ],
   );
-  const change = `Compliance ${share(last.counts)}% to ${share(summary.counts)}%. ${plural(alerts.opened, 'alert')} opened, ${count(alerts.resolved)} resolved.`;
+  const change = `Compliance went from ${share(last.counts)}% to ${share(summary.counts)}%. ${plural(alerts.opened, 'alert')} opened, ${count(alerts.resolved)} resolved.`;
   const chart = {
     type: 'Chart.Line',
     data: [{ legend: 'Compliant, %', color: 'good', values: points }],
@@ -102,11 +107,24 @@ function keyLines({ keysHeldIn, revealedNotRotated }: Summary): Elements {
       ]),
     ),
     revealedNotRotated > 0 &&
-      tally('Revealed, not yet rotated', [count(revealedNotRotated), { ...BOLD, color: 'warning' }]),
+      tally('Keys that were revealed and are still in use', [count(revealedNotRotated), { ...BOLD, color: 'warning' }]),
   ];
 }
 
-export function summaryCard(summary: Summary, filter: DeviceFilter, moment: Moment, digest?: Digest): Card {
+const CHECKPOINT = 'checkpoint';
+
+/** Few people need it, and nobody reads it, so it waits behind a button. */
+const checkpointPanel = (checkpoint: string): Element =>
+  stack(
+    [
+      text(['Keep this outside Drivewarden. With it, "drivewarden audit verify" shows that no earlier audit entry was changed.', SMALL]),
+      text(['Audit checkpoint ', SMALL], [checkpoint, { ...SMALL, fontType: 'Monospace' }]),
+    ],
+    { id: CHECKPOINT, isVisible: false },
+  );
+
+export function summaryCard(summary: Summary, among: Among & { dataDrives?: DataDrivesLeftOut }, moment: Moment, digest?: Digest): Card {
+  const narrowed = (subject: 'devices' | 'volumes', ...more: Condition[]): { query: Query } => ({ query: { subject, where: [...(among.where ?? []), ...more] } });
   const { counts, causes, worst, filling, recoveryGroups } = summary;
   const title =
     judged(counts) === 0
@@ -115,7 +133,7 @@ export function summaryCard(summary: Summary, filter: DeviceFilter, moment: Mome
   const tone = judged(counts) === 0 ? 'default' : counts.compliant === judged(counts) ? 'good' : 'accent';
   const list = (verdict: Verdict): Element | false =>
     counts[verdict] > 0 &&
-    openDialog(`${verdictWords[verdict].label} (${count(counts[verdict])})`, 'list.devices', { ...filter, verdict });
+    openDialog(`${verdictWords[verdict].label} (${count(counts[verdict])})`, 'list.show', narrowed('devices', where('verdict', verdict)));
   const minor = [list('exempt'), list('unsupported')].map((action) => action && secondary(action));
   return card(
     `BitLocker summary: ${title}`,
@@ -125,9 +143,7 @@ export function summaryCard(summary: Summary, filter: DeviceFilter, moment: Mome
         digest ? 'Digest: BitLocker summary' : 'BitLocker summary',
         title,
         dotted(
-          filter.place && titleCase(filter.place),
-          filter.role && `${titleCase(filter.role)}s`,
-          dateOf(summary.at, moment),
+filterLine(narrowed('devices').query, moment),          dateOf(summary.at, moment),
         ),
       ),
       states(counts, digest?.history.at(-1)?.counts),
@@ -136,25 +152,26 @@ export function summaryCard(summary: Summary, filter: DeviceFilter, moment: Mome
         'Top causes',
         causes.map(({ cause, devices }) => tally(causeTitle(cause), [count(devices), BOLD])),
       ),
-      section('Worst devices', worst.map(deviceRow)),
+      section('Worst devices', worst.map((device) => deviceRow(device))),
       section(
         `Filling within 30 days: ${count(filling.total)}`,
-        filling.items.map((volume) => fillingRow(volume, moment)),
+        filling.items.map((volume) => volumeRow(volume, moment)),
       ),
       section(
-        'Repeated recovery boots',
+        'Devices that keep asking for a recovery key',
         recoveryGroups.map(({ group, devices }) => tally(clip(group, 120), [count(devices), BOLD])),
       ),
       section('Recovery keys', keyLines(summary)),
-      digest?.checkpoint &&
-        text(['Audit checkpoint ', SMALL], [digest.checkpoint, { ...SMALL, fontType: 'Monospace' }]),
+      dataDrivesNote(among.dataDrives),
+      digest?.checkpoint && checkpointPanel(digest.checkpoint),
     ],
     [
       list('non-compliant'),
       list('unknown'),
       filling.total > filling.items.length &&
-        openDialog('All filling volumes', 'list.filling', { ...filter, days: 30 }),
+        openDialog('All filling volumes', 'list.show', narrowed('volumes', where('fullWithinDays', 30))),
       ...minor,
+      digest?.checkpoint && secondary({ type: 'Action.ToggleVisibility', title: 'Audit checkpoint', targetElements: [CHECKPOINT] }),
     ],
   );
 }

@@ -1,4 +1,5 @@
 // How times and states are put into words.
+import { titleCase } from '../services/model/title-case.js';
 import { findingCatalogue } from '../services/bitlocker/findings.js';
 import type { Verdict } from '../services/model/protocol.js';
 import { plural } from '../services/model/text.js';
@@ -7,9 +8,12 @@ import { DEFAULT_PLACE } from '../services/settings/config.js';
 import type { Place } from '../services/settings/resolve-policy.js';
 import type { Moment, Tone } from './elements.js';
 
+const TIME = { weekday: 'short', day: 'numeric', month: 'short', hour: '2-digit', minute: '2-digit', timeZoneName: 'short' } as const;
 const STYLES = {
-  time: { weekday: 'short', day: 'numeric', month: 'short', hour: '2-digit', minute: '2-digit' },
+  time: TIME,
+  timeAndYear: { ...TIME, year: 'numeric' },
   date: { day: 'numeric', month: 'short', year: 'numeric' },
+  year: { year: 'numeric' },
 } as const;
 const formats = new Map<string, Intl.DateTimeFormat>();
 
@@ -20,7 +24,8 @@ function format(style: keyof typeof STYLES, time: number, timeZone: string): str
 }
 
 /** A posted card is read for days, so it names a time rather than say "just now". */
-export const timeOf = (time: number, { timeZone }: Moment): string => format('time', time, timeZone);
+export const timeOf = (time: number, { now, timeZone }: Moment): string =>
+  format(format('year', time, timeZone) === format('year', now, timeZone) ? 'time' : 'timeAndYear', time, timeZone);
 export const dateOf = (time: number, { timeZone }: Moment): string => format('date', time, timeZone);
 
 export function duration(length: number): string {
@@ -30,8 +35,7 @@ export function duration(length: number): string {
 
 export const count = (number: number): string => number.toLocaleString('en-US');
 
-export const titleCase = (name: string): string =>
-  name.replace(/(?<!\p{L}|')\p{L}/gu, (letter) => letter.toUpperCase());
+export { titleCase };
 
 export const formatPlace = ({ organization, location }: Place): string =>
   [organization, location]
@@ -52,3 +56,7 @@ const OTHER_CAUSES: Record<string, string> = { silent: 'Stopped reporting', 'low
 export const causeTitle = (cause: string): string => findingCatalogue[cause]?.title ?? OTHER_CAUSES[cause] ?? cause;
 
 export const severityTone = { critical: 'attention', warning: 'warning', advice: 'default' } as const;
+
+/** Some makers repeat their name in the model. */
+export const formatHardware = (make: string | null | undefined, model: string | null | undefined): string =>
+  model?.startsWith(make ?? '') ? model : `${make ?? ''} ${model ?? ''}`.trim();

@@ -1,12 +1,14 @@
 // What the commands that list the fleet share: a flag for each filter, and three formats.
 import { type Command, Option } from 'commander';
-import type { z } from 'zod';
+import { z } from 'zod';
 import { csvLine } from '../services/files/csv-line.js';
 import { Failure } from '../services/model/errors.js';
-import type { PlaceFilter } from '../services/queries/filters.js';
-import { exportListing, type Listing } from '../services/queries/listings.js';
+import type { Subject } from '../services/queries/filter-kinds.js';
+import { groupParameter, parametersOf, queryFrom, VALUE_SYNTAX } from '../services/queries/parameters.js';
+import type { Query } from '../services/queries/query.js';
+import { exportCounts, exportListing, type Listing } from '../services/queries/listings.js';
 import { type DataOptions, dataCommand, withInstallation } from './installation.js';
-import { type Cell, type Format, printLine, printTable } from './print.js';
+import { type Cell, type Format, printLine, printRecords, printTable } from './print.js';
 
 export type ListingOptions = DataOptions & Format & Record<string, unknown>;
 
@@ -15,12 +17,22 @@ type Fields = Record<string, Cell | string[]>;
 const flagOf = (name: string): string => `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
 const cellOf = (value: Cell | string[]): Cell => (Array.isArray(value) ? value.join('; ') : value);
 
-export function listingCommand(name: string, description: string, { filter }: Pick<Listing, 'filter'>): Command {
-  const command = dataCommand(name, description);
-  for (const [field, schema] of Object.entries(filter.shape))
+/** A command with a flag for each filter of the subject. */
+export function queryCommand(name: string, description: string, subject: Subject): Command {
+  const command = dataCommand(name, description).addHelpText('after', `\n${VALUE_SYNTAX}`);
+  for (const [field, schema] of Object.entries(parametersOf(subject).shape))
     command.option(`${flagOf(field)} <value>`, schema.description);
-  return command.option('--json', 'print JSON').addOption(new Option('--csv', 'print CSV').conflicts('json'));
+  return command;
 }
+
+export const listingCommand = (name: string, description: string, { subject }: Listing): Command =>
+  queryCommand(name, description, subject)
+    .option('--group-by <value>', groupParameter.description)
+    .option('--json', 'print JSON')
+    .addOption(new Option('--csv', 'print CSV').conflicts('json'));
+
+export const queryOf = (subject: Subject, options: ListingOptions): Query =>
+  queryFrom(subject, filterFrom(parametersOf(subject), options));
 
 export function filterFrom<Filter>(schema: z.ZodType<Filter>, options: ListingOptions): Filter {
   const { data, error } = schema.safeParse(options);
@@ -44,14 +56,16 @@ async function printCsvList(fields: string[], records: AsyncIterable<Fields>): P
 }
 
 /** JSON and CSV stream every field. A table has what `columns` makes of each record, and is as narrow as that. */
-export function printListing<Filter extends PlaceFilter, Item extends Fields>(
-  listing: Listing<Filter, Item>,
+export function printListing<Item extends Fields>(
+  listing: Listing<Item>,
   options: ListingOptions,
   columns: ((keyof Item & string) | [heading: string, cell: (item: Item) => Cell])[],
 ): Promise<void> {
-  const filter = filterFrom<Filter>(listing.filter, options);
+  const query = queryOf(listing.subject, options);
+  const { groupBy } = filterFrom(z.object({ groupBy: groupParameter.optional() }), options);
   return withInstallation(options, async (context, actor) => {
-    const records = exportListing(context, actor, listing, filter);
+    if (groupBy) return printRecords(await exportCounts(context, actor, listing, query, groupBy), ['group', 'count', 'compliant', 'exempt'], options);
+    const records = exportListing(context, actor, listing, query);
     if (options.json) return printJsonList(records);
     if (options.csv) return printCsvList(Object.keys(listing.record.shape), records);
     const rows: Cell[][] = [];

@@ -1,4 +1,7 @@
 // The production bot, with the sandbox as its Teams.
+import { assignOwner } from '../services/admin/devices.js';
+import { findExactly } from '../services/fleet/find.js';
+import type { Context } from '../services/store/context.js';
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
@@ -52,6 +55,17 @@ function withRealDisks(config: Config): Config {
   return { ...config, organizations: { ...config.organizations, contoso: { ...contoso, devices } } };
 }
 
+/** So that Owner can get their own key, unless the settings say otherwise. */
+const withSelfService = (config: Config): Config => ({
+  ...config,
+  policy: { ...config.policy, keys: { selfService: true, ...config.policy.keys } },
+});
+
+async function assignOwnersLaptop(context: Context): Promise<void> {
+  const { email } = sandboxUsers.owner;
+  for (const { id } of await findExactly(context, SYSTEM, [email])) await assignOwner(context, SYSTEM, id, email);
+}
+
 function prepare(data: string): DataFolder {
   const folder = dataFolder(data);
   if (!isDemo(folder) && (existsSync(folder.database) || existsSync(folder.masterKey))) {
@@ -73,7 +87,7 @@ export async function startDemo(options: {
   fleet: number;
 }): Promise<Demo> {
   const folder = prepare(options.data);
-  const config = withRealDisks(withSandboxRoles(loadConfig(options.config ?? folder.config)));
+  const config = withSelfService(withRealDisks(withSandboxRoles(loadConfig(options.config ?? folder.config))));
   const stops: (() => Promise<void>)[] = [];
   const stop = async (): Promise<void> => {
     for (const stopOne of stops.splice(0).reverse()) await stopOne();
@@ -123,6 +137,7 @@ export async function startDemo(options: {
       stateFile: join(folder.path, 'fleet.json'),
     });
     stops.push(fleet.stop);
+    if (fresh) await assignOwnersLaptop(context);
     if (fresh && options.fleet > 0) await postDigests(context, Date.now());
 
     // The address is printed once the first cards are in the channel.

@@ -55,11 +55,18 @@ const escapeHtml = (text: string): string =>
   text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
 
 /** In a channel, a bot hears only what mentions it. */
-export function typedMessage(typed: string, place: Place): Activity {
+export function typedMessage(typed: string, place: Place, users: SandboxUser[] = []): Activity {
   const parts = typed.split(TYPED_MENTION).map(escapeHtml);
   if (parts.length === 1 && !place.user) parts.splice(0, 1, '', ` ${parts[0]}`);
-  const entities = parts.slice(1).map(() => ({ type: 'mention', text: MENTION, mentioned: botAccount }));
-  return { type: 'message', textFormat: 'plain', text: parts.join(MENTION), entities };
+  const entities: object[] = parts.slice(1).map(() => ({ type: 'mention', text: MENTION, mentioned: botAccount }));
+  const text = parts.join(MENTION).replace(/(?<!\S)@([\w-]+)/g, (written, name: string) => {
+    const user = users.find((one) => one.name.toLowerCase() === name.toLowerCase());
+    if (!user) return written;
+    const mention = `<at>${user.name}</at>`;
+    entities.push({ type: 'mention', text: mention, mentioned: { id: teamsId(user), name: user.name } });
+    return mention;
+  });
+  return { type: 'message', textFormat: 'plain', text, entities };
 }
 
 export function pressedAction(action: z.infer<typeof actionSchema>, inputs: object, inDialog: boolean): Activity {

@@ -80,7 +80,7 @@ export function createClient({ directory, history, bot, clock, serviceUrl }: Sur
       const { user, conversation, text, threadId, replica } = checked(saySchema, request);
       const origin = address(user, conversation, threadId ? existing('threadId', threadId) : undefined);
       const { id, place } = origin;
-      const typed = typedMessage(text, place);
+      const typed = typedMessage(text, place, Object.values(directory.users));
       history.add(
         place,
         { ...typed, id },

@@ -1,3 +1,4 @@
+import { cleanText } from '../../services/model/text.js';
 import { z } from 'zod';
 import { Failure } from '../../services/model/errors.js';
 import type { Answer, Turn } from '../turn.js';
@@ -14,6 +15,8 @@ export const plainText = z
   .max(300)
   .regex(/^\P{Cc}*$/u);
 export const id = plainText.min(1);
+/** What a person typed into an input. */
+export const typedText = z.string().default('').transform((text) => cleanText(text, 300));
 
 function define(dialogOnly: boolean) {
   return <Shape extends z.ZodRawShape>(

@@ -1,7 +1,8 @@
+import { listSelection } from '../../services/queries/fixable.js';
 import { z } from 'zod';
 import { bulkDialog, cleanUpDialog, jobDialog } from '../../cards/confirm.js';
 import { cleanUpCatalogue, describeGoal } from '../../services/bitlocker/describe.js';
-import { previewBulk, startBulk } from '../../services/jobs/bulk.js';
+import { type BulkSelection, groupSelection, previewBulk, startBulk } from '../../services/jobs/bulk.js';
 import { previewCleanUp, previewJob } from '../../services/jobs/preview.js';
 import { cancelJob, startJob } from '../../services/jobs/request.js';
 import { Failure } from '../../services/model/errors.js';
@@ -25,6 +26,8 @@ async function start({ context, actor }: Turn, deviceId: string, goal: Goal): Pr
     ? AWAITING
     : `Started: ${describeGoal(goal)}. The card in the conversation follows it to its end.`;
 }
+
+const selectionOf = async ({ context }: Turn, id: string): Promise<BulkSelection> => (await listSelection(context, id)) ?? groupSelection(context, id);
 
 export const jobActions = {
   'job.open': dialogAction({ id, intent: z.enum(intents) }, async (turn, data) => {
@@ -57,7 +60,7 @@ export const jobActions = {
   }),
 
   'bulk.open': dialogAction({ id }, async (turn, data) => {
-    const preview = await previewBulk(turn.context, turn.actor, data.id);
+    const preview = await previewBulk(turn.context, turn.actor, await selectionOf(turn, data.id));
     return bulkDialog(preview, data.id, await issuePass(turn, ['job.bulk', data.id], preview.alertIds));
   }),
 
@@ -65,7 +68,7 @@ export const jobActions = {
     const result = await startBulk(
       turn.context,
       turn.actor,
-      data.id,
+      await selectionOf(turn, data.id),
       await spendPass<string[]>(turn, ['job.bulk', data.id], data.pass),
     );
     return isAwaiting(result) ? AWAITING : `Queued fixes for ${plural(result, 'device')}.`;

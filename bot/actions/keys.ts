@@ -3,20 +3,15 @@ import { passwordDialog, revealDialog } from '../../cards/reveal.js';
 import { Failure } from '../../services/model/errors.js';
 import { cleanText } from '../../services/model/text.js';
 import { revealKey, revealTerms } from '../../services/vault/reveal.js';
-import { showKeys } from '../answers.js';
-import { action, dialogAction, id, plainText } from './action.js';
+import { showKeys, showNearKeys } from '../answers.js';
+import { action, dialogAction, id, plainText, typedText } from './action.js';
 import { AWAITING, isAwaiting } from './awaiting.js';
 import { issuePass, spendPass } from './pass.js';
 
-const typed = z
-  .string()
-  .default('')
-  .transform((text) => cleanText(text, 300));
-
 export const keyActions = {
   'key.find': action(
-    { terms: z.array(plainText).max(8), page: z.int().min(0).max(1000).default(0) },
-    async (turn, { terms, page }) => (await showKeys(turn, terms, page)) ?? 'No key is stored for that.',
+    { terms: z.array(plainText).max(8), near: plainText.optional(), page: z.int().min(0).max(1000).default(0) },
+    async (turn, { terms, near, page }) => (await (near ? showNearKeys(turn, near, page) : showKeys(turn, terms, page))) ?? 'No key is stored for that.',
   ),
 
   'key.open': dialogAction({ id }, async (turn, data) => {
@@ -24,7 +19,7 @@ export const keyActions = {
     return revealDialog(terms, await issuePass(turn, ['key.reveal', terms.key.id]), turn.moment);
   }),
 
-  'key.reveal': dialogAction({ id, pass: id, reason: typed, note: typed }, async (turn, { pass, ...request }) => {
+  'key.reveal': dialogAction({ id, pass: id, reason: typedText, note: typedText }, async (turn, { pass, ...request }) => {
     const { context, actor, moment } = turn;
     // First, so that someone without the right is refused for that, and the entry names the key.
     const terms = await revealTerms(context, actor, request.id);

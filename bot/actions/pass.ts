@@ -26,6 +26,6 @@ export async function spendPass<Shown>(turn: Turn, purpose: Purpose, pass: strin
   const shown = await context.kv.get<Shown>(name);
   if (shown !== undefined && (await context.kv.delete(name))) return shown;
   const message =
-    'That is not allowed: this dialog was already submitted, has expired, or was opened by someone else. Open it again.';
+    'That is not allowed: this was already submitted, has expired, or was opened by someone else. Ask for it again.';
   return refuse(context, actor, { action: purpose[0] }, new Failure('denied', message));
 }

@@ -1,3 +1,4 @@
+import { manageActions } from './manage.js';
 import type { Verb } from '../../cards/actions.js';
 import { Failure } from '../../services/model/errors.js';
 import type { Answer, Turn } from '../turn.js';
@@ -14,6 +15,7 @@ export const actions: Record<Verb, Action> = {
   ...deviceActions,
   ...jobActions,
   ...keyActions,
+  ...manageActions,
 };
 
 export async function press(turn: Turn, verb: unknown, data: unknown, inDialog: boolean): Promise<Answer> {

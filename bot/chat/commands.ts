@@ -1,149 +1,86 @@
+// Every chat command, and the way from a message to its answer.
 import { helpCard } from '../../cards/help.js';
-import { statusCard } from '../../cards/status.js';
-import { summaryCard } from '../../cards/summary.js';
+import { choicesCard } from '../../cards/choices.js';
+import { lockedOutCard, messageCard, notUnderstoodCard, withRemark } from '../../cards/message.js';
 import { whoamiCard } from '../../cards/whoami.js';
-import { authorize } from '../../services/access/authorize.js';
-import { assignOwner, retireDevice, revokeDevice } from '../../services/admin/devices.js';
-import { findOneDevice } from '../../services/fleet/find.js';
-import type { Device } from '../../services/fleet/types.js';
-import { readStatus } from '../../services/health/status.js';
-import { setRolloutHalted } from '../../services/jobs/rollout.js';
+import { areasOf } from '../../services/access/scope.js';
+import { deviceViewOf } from '../../services/fleet/devices.js';
+import { findDevices } from '../../services/fleet/find.js';
 import { Failure } from '../../services/model/errors.js';
 import { redact } from '../../services/model/text.js';
-import { subscribe, unsubscribe } from '../../services/outbox/subscriptions.js';
-import { complianceSummary, SUMMARY_DAYS } from '../../services/queries/summary.js';
-import { describeSubscription } from '../../services/settings/area.js';
-import { showAlerts, showAudit, showDevices, showFilling } from '../answers.js';
+import { describeQuery } from '../../services/queries/query.js';
+import { showKeys } from '../answers.js';
 import type { Answer, Turn } from '../turn.js';
-import { parseAuditFilter, parseSubscription } from './arguments.js';
-import type { Command } from './command.js';
-import { intuneCommands } from './intune-commands.js';
-import { lookUpDevice, lookUpFleet, lookUpKey, lookUpMine } from './look-up.js';
-import { toSentence } from './sentence.js';
-import { type CommandName, understand } from './understand.js';
+import { adminCommands } from './commands/admin.js';
+import type { Command, Request } from './commands/command.js';
+import { intuneCommands } from './commands/intune.js';
+import { onCallCommands } from './commands/on-call.js';
+import { questions } from './commands/questions.js';
+import { notUnderstood } from './not-understood.js';
+import { recall } from './memory.js';
+import { MAX_LENGTH, plainWords, toSentence } from './sentence.js';
+import { understanding } from './understand.js';
 
-async function targetOf({ context, actor }: Turn, action: string, name: string): Promise<Device> {
-  await authorize(context, actor, 'manage', { action });
-  return findOneDevice(context, actor, name);
+/** In a personal chat the card is theirs alone, and shows only what they may do. */
+async function help({ actor, context }: Turn): Promise<Answer> {
+  const may = ({ needs, forOwners }: Command): boolean => !needs || forOwners || areasOf(actor, needs).length > 0;
+  const shown = Object.values(commands).filter((command) => !actor.conversation?.personal || may(command));
+  return helpCard(shown, context.config.helpdesk.contact);
 }
 
 /** In the order that `help` shows them. */
-export const commands: Record<CommandName, Command> = {
-  device: {
-    example: 'device FIN-LT-042',
-    does: 'Space, encryption and fixes. A bare name, serial number or address works too.',
-    run: lookUpDevice,
+export const commands: Record<string, Command> = {
+  ...questions,
+  whoami: {
+    says: 'whoami, who am i, what? are|is|show? my role(s)|rights|permissions|access, what can|may i do',
+    example: 'whoami',
+    does: 'Explains your rights.',
+    run: async ({ actor }) => whoamiCard(actor),
   },
-  key: {
-    example: 'key 3F9A21C4',
-    does: 'Finds a recovery key by its ID, device, serial number or user.',
-    run: lookUpKey,
+  help: {
+    says: 'help me?, hi|hey|hello|commands|usage|start, what can you do, what can i ask|say, how do|does this|you|it work',
+    example: 'help',
+    does: 'Shows this card.',
+    run: help,
   },
-  compliance: {
-    example: 'compliance',
-    does: 'The BitLocker summary.',
-    run: (turn, request) =>
-      lookUpFleet(turn, request, async (filter) =>
-        summaryCard(await complianceSummary(turn.context, turn.actor, filter), filter, turn.moment),
-      ),
-  },
-  devices: {
-    example: 'who is not compliant in Berlin',
-    does: 'Lists devices by state and place.',
-    run: (turn, request) => lookUpFleet(turn, request, (filter) => showDevices(turn, filter)),
-  },
-  forecast: {
-    example: 'forecast',
-    does: 'What will fill up. Try "which servers will fill up this week".',
-    run: (turn, request) =>
-      lookUpFleet(turn, request, (filter) =>
-        showFilling(turn, { ...filter, days: Math.min(request.days ?? SUMMARY_DAYS, 3650) }),
-      ),
-  },
-  alerts: {
-    example: 'alerts',
-    does: 'What is open now.',
-    run: (turn, request) => lookUpFleet(turn, request, ({ place }) => showAlerts(turn, { place })),
-  },
-  'my devices': { example: 'my laptop', does: 'Your own devices.', run: lookUpMine },
-  audit: {
-    example: 'audit',
-    does: 'Who did what. Narrow it with device, by, action, since and until.',
-    run: async (turn, { rest }) => showAudit(turn, parseAuditFilter(rest, turn.moment)),
-  },
-  whoami: { example: 'whoami', does: 'Explains your rights.', run: async ({ actor }) => whoamiCard(actor) },
-  help: { example: 'help', does: 'This card.', run: async () => helpCard(Object.values(commands)) },
-  subscribe: {
-    example: 'subscribe',
-    does: 'Sends alerts to this channel. Narrow it with organization, location, kind and critical.',
-    forAdmins: true,
-    async run({ context, actor, conversationName }, { rest }) {
-      const subscription = await subscribe(context, actor, conversationName, parseSubscription(rest));
-      return `This channel is now subscribed to: ${describeSubscription(subscription)}.`;
-    },
-  },
-  unsubscribe: {
-    example: 'unsubscribe',
-    does: 'Stops them.',
-    forAdmins: true,
-    run: ({ context, actor }) => unsubscribe(context, actor).then(() => 'This channel gets no more alerts.'),
-  },
-  status: {
-    example: 'status',
-    does: 'Delivery health.',
-    forAdmins: true,
-    run: async ({ context, actor }) => statusCard(await readStatus(context, actor)),
-  },
-  rollout: {
-    example: 'rollout resume',
-    does: 'Or "rollout halt": automatic and bulk fixes.',
-    forAdmins: true,
-    async run({ context, actor }, { rest }) {
-      await setRolloutHalted(context, actor, rest !== 'resume');
-      return rest === 'resume'
-        ? 'Queued fixes will start again.'
-        : 'No more queued fixes will start. Those that are running go on.';
-    },
-  },
-  assign: {
-    example: 'assign DEVICE to ADDRESS',
-    does: 'Sets its owner, or with "to nobody" removes it.',
-    forAdmins: true,
-    async run(turn, { rest }) {
-      const [, name, owner] = /^(.+) to (\S+)$/.exec(rest) ?? [];
-      if (!name || !owner) throw new Failure('invalid', 'Say it like "assign FIN-LT-042 to owner@example.com".');
-      const device = await targetOf(turn, 'device.assign', name);
-      await assignOwner(turn.context, turn.actor, device.id, owner === 'nobody' ? null : owner);
-      return `${device.hostname} now belongs to ${owner}.`;
-    },
-  },
-  retire: {
-    example: 'retire DEVICE',
-    does: 'Takes it out of counts and alerts. Its keys stay.',
-    forAdmins: true,
-    async run(turn, { rest }) {
-      const device = await targetOf(turn, 'device.retire', rest);
-      await retireDevice(turn.context, turn.actor, device.id);
-      return `${device.hostname} is retired. Its keys are kept.`;
-    },
-  },
-  revoke: {
-    example: 'revoke DEVICE',
-    does: 'Keeps its machine from reporting or enrolling, until you readmit it from its card.',
-    forAdmins: true,
-    async run(turn, { rest }) {
-      const device = await targetOf(turn, 'device.revoke', rest);
-      await revokeDevice(turn.context, turn.actor, device.id);
-      return `${device.hostname} is revoked, and can neither report nor enroll. Its keys are kept.`;
-    },
-  },
+  ...onCallCommands,
+  ...adminCommands,
   ...intuneCommands,
 };
 
-export async function chat(turn: Turn, text: string): Promise<Answer> {
-  const sentence = toSentence(text);
+const understand = understanding(commands);
+
+/** "What about SQL01?" asks the last question of another device, and "what about Berlin?" narrows the last list. */
+async function continued(turn: Turn, request: Request): Promise<Request> {
+  if (!request.followUp || request.opening.length > 0 || request.it) return request;
+  const { command, query } = await recall(turn);
+  if (request.command === 'device') return command === 'key' || command === 'policy' ? { ...request, command } : request;
+  if (request.command !== 'devices' || !query || !command) return request;
+  const kept = query.where.filter(({ filter }) => !request.query.where.some((one) => one.filter === filter));
+  const { order = query.order, top = query.top, groupBy = query.groupBy } = request.query;
+  const sortable = query.subject === 'devices' ? order : query.order;
+  return { ...request, command, query: { ...query, where: [...kept, ...request.query.where], order: sortable, top, groupBy } };
+}
+
+const LOCKED_OUT = /\b(keys?|locked|unlock|recovery|bitlocker|my)\b/;
+
+/** `chosen` is the device that was picked from the choices that this very text got. */
+export async function chat(turn: Turn, raw: string, chosen?: string): Promise<Answer> {
+  const [text, sentence] = [plainWords(raw), toSentence(raw)];
   if (redact(sentence) !== sentence)
     return 'That looks like a recovery password. Teams keeps messages: delete yours, and rotate that key.';
-  const request = understand(sentence);
-  return commands[request.command].run(turn, request);
+  if (text.length > MAX_LENGTH) return `I did not understand that: it is longer than ${MAX_LENGTH} characters. Ask one short question.`;
+  try {
+    const request = await continued(turn, { ...(await understand(turn, sentence)), text, chosen });
+    if (request.unused.length > 0) return await notUnderstood(turn, request);
+    if (request.isEmpty) return notUnderstoodCard([sentence], false);
+    const answer = await (commands[request.command] as Command).run(turn, request);
+    if (request.typos.length === 0) return answer;
+    const remark = request.typos.map(([typed, meant]) => `I read "${typed}" as "${meant}".`).join(' ');
+    return withRemark(typeof answer === 'string' ? messageCard(answer) : answer, remark);
+  } catch (error) {
+    const isEndUser = turn.actor.roles.length === 0 && !turn.actor.groupsUnknown;
+    if (!(error instanceof Failure && error.code === 'denied' && isEndUser && LOCKED_OUT.test(sentence))) throw error;
+    return lockedOutCard(turn.context.config.helpdesk.contact);
+  }
 }

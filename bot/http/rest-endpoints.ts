@@ -1,13 +1,17 @@
 // The REST API as a table, from which both its routes and its OpenAPI document are made.
+import { titleCase } from '../../services/model/title-case.js';
 import { z } from 'zod';
 import type { Actor } from '../../services/access/types.js';
 import { parseBody } from '../../services/model/parse-report.js';
 import { detailRecordSchema, readDevice, readSummary, summaryRecordSchema } from '../../services/queries/details.js';
-import { placeFilter, wholeNumber } from '../../services/queries/filters.js';
+import { countRecordSchema, readCounts } from '../../services/queries/counts.js';
+import { wholeNumber } from '../../services/queries/filter-kinds.js';
+import { groupParameter, parametersOf, placeFilter, queryFrom } from '../../services/queries/parameters.js';
 import {
   alertListing,
   complianceListing,
   deviceListing,
+  jobListing,
   type Listing,
   readSlice,
   volumeListing,
@@ -32,19 +36,39 @@ const paging = z.object({
   cursor: z.string().optional().describe('the nextCursor of the page before'),
 });
 
-const paged = (listing: Listing): Pick<Endpoint, 'query' | 'reply' | 'read'> => ({
-  query: listing.filter.extend(paging.shape),
-  reply: z.object({
-    items: z.array(listing.record),
-    total: z.int().describe('Of all pages.'),
-    nextCursor: z.string().nullable().describe('Null on the last page.'),
-  }),
-  async read(context, actor, input) {
-    const query = { ...parseBody(listing.filter, input), limit: DEFAULT_PAGE, ...parseBody(paging, input) };
-    const { items, total, nextCursor } = await readSlice(context, actor, listing, query);
-    return { items, total: await total(), nextCursor };
-  },
-});
+function paged(listing: Listing): Pick<Endpoint, 'query' | 'reply' | 'read'> {
+  const parameters = parametersOf(listing.subject);
+  return {
+    query: parameters.extend(paging.shape),
+    reply: z.object({
+      items: z.array(listing.record),
+      total: z.int().describe('Of all pages.'),
+      nextCursor: z.string().nullable().describe('Null on the last page.'),
+    }),
+    async read(context, actor, input) {
+      const query = queryFrom(listing.subject, parseBody(parameters, input));
+      const request = { limit: DEFAULT_PAGE, ...parseBody(paging, input) };
+      const { items, total, nextCursor } = await readSlice(context, actor, listing, query, request);
+      return { items, total: await total(), nextCursor };
+    },
+  };
+}
+
+const grouping = z.object({ groupBy: groupParameter.default('organization').describe(`${groupParameter.description}; organization by default`) });
+
+function counted({ subject }: Listing): Endpoint {
+  const parameters = parametersOf(subject).omit({ order: true });
+  return {
+    id: `count${titleCase(subject)}`,
+    path: `/api/v1/counts/${subject}`,
+    summary: `How many ${subject} each group has, the largest first`,
+    query: parameters.extend(grouping.shape),
+    reply: z.object({ items: z.array(countRecordSchema) }),
+    read: async (context, actor, input) => ({
+      items: await readCounts(context, actor, queryFrom(subject, parseBody(parameters, input)), parseBody(grouping, input).groupBy),
+    }),
+  };
+}
 
 export const endpoints: Endpoint[] = [
   { id: 'listDevices', path: '/api/v1/devices', summary: 'Devices, by name', ...paged(deviceListing) },
@@ -67,4 +91,6 @@ export const endpoints: Endpoint[] = [
     read: (context, actor, input) => readSummary(context, actor, parseBody(placeFilter, input)),
   },
   { id: 'listAlerts', path: '/api/v1/alerts', summary: 'Alerts, critical ones first', ...paged(alertListing) },
+  { id: 'listJobs', path: '/api/v1/jobs', summary: 'Jobs, by device', ...paged(jobListing) },
+  ...[deviceListing, volumeListing, alertListing, jobListing].map(counted),
 ];

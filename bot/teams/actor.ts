@@ -1,4 +1,5 @@
 // Who is behind a verified activity.
+import { notePerson } from '../../services/access/people.js';
 import type { TeamsChannelAccount, TurnContext } from 'botbuilder';
 import type { ConnectorClient } from 'botframework-connector';
 import { rolesOf } from '../../services/access/actors.js';
@@ -16,21 +17,28 @@ const KEPT_FOR = 7 * DAY;
 
 type Membership = Pick<Person, 'addresses' | 'guest'> & { at: number };
 
+/** Asks Teams about a member of this conversation. Undefined when Teams will not say. */
+export async function describeMember(context: Context, turn: TurnContext, teamsId: string, tenantId: string): Promise<Person | undefined> {
+  const client: ConnectorClient = turn.turnState.get(turn.adapter.ConnectorClientKey);
+  const member: TeamsChannelAccount | undefined = await client.conversations
+    .getConversationMember(conversationOf(turn.activity), teamsId, { abortSignal: AbortSignal.timeout(1.5 * SECOND) })
+    .catch(() => undefined);
+  if (!member) return undefined;
+  const addresses = [member.userPrincipalName, member.email].flatMap((address) => address?.toLowerCase() || []);
+  const id = (member.aadObjectId ?? member.id).toLowerCase();
+  const guest = member.userRole !== 'user' || member.tenantId?.toLowerCase() !== tenantId;
+  const person = { id, name: cleanText(member.name ?? '', 100) || id, addresses: [...new Set(addresses)], guest };
+  await notePerson(context, person);
+  return person;
+}
+
 /** An activity says neither a person's address nor whether they are a guest. Someone Teams will not describe counts as one. */
 async function membershipOf(context: Context, turn: TurnContext, id: string, tenantId: string): Promise<Membership> {
   const known = await context.kv.get<Membership>(`member:${id}`);
   if (known && known.at > context.clock() - FRESH_FOR) return known;
-  const client: ConnectorClient = turn.turnState.get(turn.adapter.ConnectorClientKey);
-  const { activity } = turn;
-  const member: TeamsChannelAccount | undefined = await client.conversations
-    .getConversationMember(conversationOf(activity), activity.from.id, {
-      abortSignal: AbortSignal.timeout(1.5 * SECOND),
-    })
-    .catch(() => undefined);
+  const member = await describeMember(context, turn, turn.activity.from.id, tenantId);
   if (!member) return known ?? { addresses: [], guest: true, at: 0 };
-  const addresses = [member.userPrincipalName, member.email].flatMap((address) => address?.toLowerCase() || []);
-  const guest = member.userRole !== 'user' || member.tenantId?.toLowerCase() !== tenantId;
-  const membership = { addresses: [...new Set(addresses)], guest, at: context.clock() };
+  const membership = { addresses: member.addresses, guest: member.guest, at: context.clock() };
   await context.kv.set(`member:${id}`, membership, KEPT_FOR);
   return membership;
 }

@@ -1,4 +1,5 @@
 // What the bot does with each kind of activity.
+import { withOfferedButtons } from '../actions/offered.js';
 import { type Activity, ActivityTypes, TurnContext } from 'botbuilder';
 import type { Card } from '../../cards/elements.js';
 import { welcomeCard } from '../../cards/help.js';
@@ -9,7 +10,7 @@ import type { Context } from '../../services/store/context.js';
 import { press } from '../actions/press.js';
 import { chat } from '../chat/commands.js';
 import { momentOf, type Turn } from '../turn.js';
-import { actorOf, rememberPerson } from './actor.js';
+import { actorOf, describeMember, rememberPerson } from './actor.js';
 import type { Authentication } from './authentication.js';
 import { conversationOf, referenceOf, rememberConversation } from './conversations.js';
 import { invokes } from './invokes.js';
@@ -56,12 +57,20 @@ async function reply({ authentication }: Surroundings, turn: TurnContext, card: 
 const mentionsBot = (activity: Activity): boolean =>
   TurnContext.getMentions(activity).some(({ mentioned }) => mentioned?.id === activity.recipient.id);
 
-/** Takes out the mentions of the bot, as the entities give them. */
-function spokenText(activity: Activity): string {
-  const own = TurnContext.getMentions(activity).filter(
-    ({ mentioned, text }) => text && mentioned?.id === activity.recipient.id,
-  );
-  return own.reduce((text, mention) => text.replaceAll(mention.text, ' '), activity.text ?? '');
+const MAX_MENTIONS = 4;
+
+/** Takes out the mentions of the bot, as the entities give them, and puts a person's address in place of theirs. */
+async function spokenText({ context, tenantId }: Surroundings, turn: TurnContext): Promise<string> {
+  const { activity } = turn;
+  let spoken = activity.text ?? '';
+  const mentions = TurnContext.getMentions(activity).filter(({ mentioned, text }) => text && mentioned?.id);
+  for (const [index, { mentioned, text }] of mentions.entries()) {
+    const isBot = mentioned.id === activity.recipient.id;
+    const person = isBot || index >= MAX_MENTIONS ? undefined : await describeMember(context, turn, mentioned.id, tenantId);
+    const handle = person && (person.addresses[0] ?? person.id);
+    if (isBot || handle) spoken = spoken.replaceAll(text, () => (isBot ? ' ' : ` ${handle}`));
+  }
+  return spoken;
 }
 
 async function onMessage(surroundings: Surroundings, turn: TurnContext): Promise<void> {
@@ -70,7 +79,10 @@ async function onMessage(surroundings: Surroundings, turn: TurnContext): Promise
   const pressed = !activity.text && activity.value;
   if (!pressed && !referenceOf(activity).personal && !mentionsBot(activity)) return;
   const card = await turnOf(surroundings, turn)
-    .then((asked) => (pressed ? press(asked, pressed.verb, pressed, false) : chat(asked, spokenText(activity))))
+    .then(async (asked) => {
+      const answer = await (pressed ? press(asked, pressed.verb, pressed, false) : chat(asked, await spokenText(surroundings, turn)));
+      return referenceOf(activity).personal ? withOfferedButtons(asked, answer) : answer;
+    })
     .then((answer) => (typeof answer === 'string' ? messageCard(answer) : answer))
     .catch((error) => refusalCard(explain(surroundings.context, error)[0]));
   await reply(surroundings, turn, card);

@@ -1,4 +1,5 @@
 // The three ways that Teams asks and waits: a card's button, a dialog, and the search box.
+import { withOfferedButtons } from '../actions/offered.js';
 import { type Activity, CardFactory } from 'botbuilder';
 import { forDialog } from '../../cards/actions.js';
 import { deviceCard } from '../../cards/device.js';
@@ -21,7 +22,7 @@ interface Invoke {
 
 const cardAction: Invoke = {
   async answer(turn, value) {
-    const answer = await press(turn, value?.action?.verb, value?.action?.data, false);
+    const answer = await withOfferedButtons(turn, await press(turn, value?.action?.verb, value?.action?.data, false));
     return typeof answer === 'string'
       ? { statusCode: 200, type: 'application/vnd.microsoft.activity.message', value: answer }
       : { statusCode: 200, type: CardFactory.contentTypes.adaptiveCard, value: answer.content };
@@ -45,7 +46,7 @@ function inDialog(answer: Answer): unknown {
 }
 
 const dialog: Invoke = {
-  answer: async (turn, value) => inDialog(await press(turn, value?.data?.verb, value?.data, true)),
+  answer: async (turn, value) => inDialog(await withOfferedButtons(turn, await press(turn, value?.data?.verb, value?.data, true))),
   refusal: (message) => inDialog(refusalCard(message)),
 };
 

@@ -1,27 +1,28 @@
+import { parameterText } from '../../services/queries/parameters.js';
 import { Command, Option } from 'commander';
-import type { AuditFilter } from '../../services/audit/types.js';
+import { readPage } from '../../services/queries/pages.js';
+import { periodText } from '../../services/queries/periods.js';
+import { type Query, where } from '../../services/queries/query.js';
+import { type ListingOptions, queryCommand, queryOf } from '../listing.js';
 import { verifyAudit } from '../../services/audit/verify.js';
 import { auditReading } from '../../services/audit/write.js';
 import { csvLine } from '../../services/files/csv-line.js';
 import { Failure } from '../../services/model/errors.js';
 import { plural } from '../../services/model/text.js';
 import { startOfDay } from '../../services/model/time.js';
-import { exportAudit, searchAudit } from '../../services/queries/audit.js';
+import { exportAudit } from '../../services/queries/audit.js';
 import type { Context } from '../../services/store/context.js';
 import { asWholeNumber, type DataOptions, dataCommand, withInstallation } from '../installation.js';
 import { type Format, printJson, printLine, printRecords } from '../print.js';
 
-type FilterOptions = DataOptions & Partial<Record<keyof AuditFilter, string>>;
+type FilterOptions = ListingOptions & { since?: string; until?: string };
 
 const filtering = (name: string, description: string): Command =>
-  dataCommand(name, description)
-    .option('--device <name>', 'a hostname or device ID')
-    .option('--person <name>', 'an object ID, or part of a name')
-    .option('--action <action>', 'like key.reveal, or part of one')
+  queryCommand(name, description, 'audit')
     .option('--since <time>', 'from this day or ISO time on')
     .option('--until <time>', 'before this day or ISO time');
 
-function filterOf({ config }: Context, { device, person, action, since, until }: FilterOptions): AuditFilter {
+function filterOf({ config }: Context, options: FilterOptions): Query & { subject: 'audit' } {
   const timeOf = (flag: string, written: string | undefined): number | undefined => {
     if (written === undefined) return undefined;
     const time =
@@ -31,7 +32,10 @@ function filterOf({ config }: Context, { device, person, action, since, until }:
       throw new Failure('invalid', `${flag} must be a day like 2026-12-19, or a time like 2026-12-19T09:30:00Z.`);
     return time;
   };
-  return { device, person, action, since: timeOf('--since', since), until: timeOf('--until', until) };
+  const [since, until] = [timeOf('--since', options.since), timeOf('--until', options.until)];
+  const period = (since ?? until) === undefined ? [] : [where('period', periodText({ since, until }))];
+  const query = queryOf('audit', options);
+  return { ...query, subject: 'audit', where: [...query.where, ...period] };
 }
 
 const list = filtering('list', 'Show entries, the newest first')
@@ -40,8 +44,8 @@ const list = filtering('list', 'Show entries, the newest first')
   .action((options: FilterOptions & Format & { limit: number }) =>
     withInstallation(options, async (context, actor) => {
       const filter = filterOf(context, options);
-      const { items, total } = await searchAudit(context, actor, filter, { page: 0, size: options.limit });
-      await auditReading(context, actor, { action: 'audit.read', detail: JSON.stringify(filter) });
+      const { items, total } = await readPage(context, actor, filter, { page: 0, size: options.limit });
+      await auditReading(context, actor, { action: 'audit.read', detail: parameterText(filter) });
       if (total > items.length && !options.json)
         console.error(`These are the newest ${items.length} of ${total} entries. Raise --limit for more.`);
       printRecords(
@@ -56,6 +60,7 @@ const exportCommand = filtering('export', 'Print entries, the oldest first')
   .addOption(new Option('--format <format>', 'JSON Lines or CSV').choices(['jsonl', 'csv']).default('jsonl'))
   .action((options: FilterOptions & { format: string }) =>
     withInstallation(options, async (context, actor) => {
+      if (options.order || options.top) throw new Failure('invalid', 'An export is whole and in order. Use "audit list" with --order and --top.');
       let headed = false;
       for await (const entry of exportAudit(context, actor, filterOf(context, options))) {
         if (options.format === 'csv' && !headed) await printLine(csvLine(Object.keys(entry)));

@@ -12,7 +12,7 @@ import { type Context, type Transaction, transact } from '../store/context.js';
 
 const OWNER = /^([^\s@]{1,128}@[^\s@]{1,128}|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12})$/i;
 
-async function manage(
+export async function manage(
   context: Context,
   actor: Actor,
   deviceId: string,
@@ -27,10 +27,13 @@ async function manage(
   });
 }
 
+export function checkOwner(owner: string | null): void {
+  if (owner !== null && !OWNER.test(owner)) throw new Failure('invalid', 'Name the owner by address or by Entra object ID.');
+}
+
 export function assignOwner(context: Context, actor: Actor, deviceId: string, owner: string | null): Promise<void> {
   return manage(context, actor, deviceId, { action: 'device.assign', detail: owner ?? 'nobody' }, (tx, device) => {
-    if (owner !== null && !OWNER.test(owner))
-      throw new Failure('invalid', 'Name the owner by address or by Entra object ID.');
+    checkOwner(owner);
     return updateDevice(tx, device, { owner: owner?.toLowerCase() ?? null, owner_source: owner ? 'admin' : null });
   });
 }

@@ -44,6 +44,8 @@ export const alertViewOf = (alert: Alert): AlertView => ({
   resolvedAt: alert.resolved_at,
   resolution: alert.resolution,
   acknowledgedBy: alert.acknowledged_by,
+  assignee: alert.assignee,
+  note: alert.note === null ? null : { text: alert.note, by: alert.note_by ?? '' },
   snoozedBy: alert.snoozed_by,
   snoozedUntil: alert.snoozed_until,
 });

@@ -41,6 +41,8 @@ export interface AlertView {
   resolvedAt: number | null;
   resolution: string | null;
   acknowledgedBy: string | null;
+  assignee: string | null;
+  note: { text: string; by: string } | null;
   snoozedBy: string | null;
   snoozedUntil: number | null;
 }

@@ -1,14 +1,3 @@
-export interface AuditFilter {
-  /** A hostname or device ID. */
-  device?: string;
-  /** An object ID, or part of a name. */
-  person?: string;
-  /** Like key.reveal, or either half of it. */
-  action?: string;
-  since?: number;
-  until?: number;
-}
-
 /** An entry as it is shown, exported and streamed. */
 export type AuditRecord = {
   seq: number;

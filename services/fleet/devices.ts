@@ -49,6 +49,8 @@ export function newDevice(identity: Identity, { organization, location }: Place,
     twin_id: null,
     merged_into: null,
     former_names: null,
+    exempt_until: null,
+    exempt_reason: null,
   };
 }
 

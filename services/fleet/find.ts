@@ -98,15 +98,19 @@ export async function authorizeLookUp(
 
 const distinct = (devices: Device[]): Device[] => [...new Map(devices.map((device) => [device.id, device])).values()];
 
+/** Those that the actor may see, of the devices that the terms name exactly. */
+export async function findExactly(context: Context, actor: Actor, terms: string[]): Promise<Device[]> {
+  const { scope, owned } = await authorizeLookUp(context, actor, 'device.find');
+  const named = terms.length > 0 ? await exactMatches(context, owned.length > 0 ? UNRESTRICTED : scope, terms) : [];
+  return named.filter((device) => inScope(scope, device) || servesSelf(context, actor, device));
+}
+
 /** `terms` are the words that might name a device, the likeliest first. */
 export async function findDevices(context: Context, actor: Actor, terms: string[]): Promise<Matches> {
-  const { scope, owned } = await authorizeLookUp(context, actor, 'device.find');
-  if (terms.length === 0) return { devices: [], exact: false };
-  const named = await exactMatches(context, owned.length > 0 ? UNRESTRICTED : scope, terms);
-  const devices = named.filter((device) => inScope(scope, device) || servesSelf(context, actor, device));
+  const devices = await findExactly(context, actor, terms);
   return devices.length > 0
     ? { devices, exact: true }
-    : { devices: await nearMatches(context, scope, terms), exact: false };
+    : { devices: await nearMatches(context, scopeOf(actor, 'view'), terms), exact: false };
 }
 
 /** Someone with a role also sees, within it, the devices that merely claim them as their user. */

@@ -1,3 +1,5 @@
+import { createHash } from 'node:crypto';
+import { factsRow } from '../store/device-facts.js';
 import type { Situation } from '../bitlocker/types.js';
 import { policyFor } from '../settings/resolve-policy.js';
 import type { Reader, Transaction } from '../store/context.js';
@@ -40,7 +42,11 @@ export async function* withStates<One extends { id: string }>(
 }
 
 export async function writeState({ db }: Transaction, deviceId: string, state: DeviceState): Promise<void> {
-  await upsertState(db, { device_id: deviceId, state: JSON.stringify(state) });
+  const facts = factsRow(deviceId, state);
+  const factsDigest = createHash('sha256').update(JSON.stringify(facts)).digest('base64url').slice(0, 16);
+  if (factsDigest !== state.factsDigest)
+    await db.insertInto('device_facts').values(facts).onConflict((conflict) => conflict.column('device_id').doUpdateSet(facts)).execute();
+  await upsertState(db, { device_id: deviceId, state: JSON.stringify({ ...state, factsDigest }) });
 }
 
 /** Judging needs no secrets. Planning does, and adds those that its job may use. */

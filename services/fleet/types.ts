@@ -20,6 +20,8 @@ export interface DeviceState {
   findings: Assessment['findings'];
   measured: { at: number; volumes: Measurement[] } | null;
   hardwareHashAt: number | null;
+  /** Of the device's row in `device_facts`, so that a report that changes no fact writes none. */
+  factsDigest?: string;
 }
 
 export interface VolumeView {

@@ -31,6 +31,7 @@ export function nextState(
     clockSkew,
     unprotectedSince: Object.fromEntries(unprotectedSince),
     findings: [],
+    factsDigest: before?.factsDigest,
     measured: report.measurements ? { at: collectedAt, volumes: report.measurements } : (before?.measured ?? null),
     hardwareHashAt: report.hardwareHash ? collectedAt : (before?.hardwareHashAt ?? null),
   };

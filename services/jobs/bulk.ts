@@ -1,4 +1,7 @@
-// Fixing every device of a group. The jobs are queued, and the rollout lets them run a few at a time.
+// Fixing every device of a group or a list. The jobs are queued, and the rollout lets them run a few at a time.
+import { type Expression, type SqlBool, sql } from 'kysely';
+import type { Scope } from '../access/types.js';
+import type { Device } from '../fleet/types.js';
 import { authorize } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
 import { groupMembers } from '../alerts/alerts.js';
@@ -19,58 +22,77 @@ import type { BulkPreview } from './types.js';
 
 const ACTION = 'job.bulk';
 /** One press stays a short transaction; a larger group takes several presses. */
-const MAX_DEVICES = 2000;
+export const MAX_BULK_DEVICES = 2000;
 
 /** Nobody has looked at each device, so a bulk clean-up deletes no user's data and leaves WSUS alone. */
 const SAFE_TARGETS = cleanUpTargets.filter((target) => !cleanUpCatalogue[target].deletesUserData && target !== 'wsus');
 
-const goalOf = ({ kind, subject }: PlacedAlert): Goal =>
-  kind === 'space' ? { kind: 'clean-up', volumeId: subject, targets: SAFE_TARGETS } : { kind: 'comply' };
+export const BULK_CLEAN_UP = { kind: 'clean-up', targets: SAFE_TARGETS } as const;
 
-const policyOf = ({ config }: Context, alert: PlacedAlert): Policy =>
-  policyFor(config, { ...alert, id: alert.device_id });
-
-/** One open alert for each device that the actor may fix, that has an agent and that has no job. */
-async function fixable(context: Context, actor: Actor, groupId: string, among?: string[]): Promise<PlacedAlert[]> {
-  const scope = await authorize(context, actor, 'fix', { action: ACTION });
-  const busy = context.db.selectFrom('jobs').select('device_id').where('finished_at', 'is', null);
-  let query = groupMembers(context, scope, groupId)
-    .where('resolved_at', 'is', null)
-    .where('kind', '!=', 'silent')
-    .where('source', '=', 'agent')
-    .where('device_id', 'not in', busy);
-  if (among) query = query.where('alerts.id', 'in', among);
-  const alerts = among?.length === 0 ? [] : await query.orderBy('alerts.id').limit(MAX_DEVICES).execute();
-  if (alerts.length > 0) return [...new Map(alerts.map((alert) => [alert.device_id, alert])).values()];
-  throw new Failure(
-    'conflict',
-    'No device of this group is left for you to fix: each is resolved, has a job, or has no agent that reports.',
-  );
+export interface BulkTarget extends Pick<Device, 'hostname' | 'organization' | 'location' | 'source'> {
+  /** What a dialog and an approval remember it by: an alert's ID, or else the device's. */
+  id: string;
+  device_id: string;
+  goal: Goal;
 }
 
-function approvalFor(context: Context, groupId: string, alerts: PlacedAlert[]): ApprovalRequest | null {
-  if (!alerts.some((alert) => policyOf(context, alert).approvals.bulk)) return null;
+/** The devices that one "Fix all" button stands for. */
+export interface BulkSelection {
+  id: string;
+  targets(scope: Scope): Promise<BulkTarget[]>;
+}
+
+export const withoutJob: Expression<SqlBool> = sql<SqlBool>`not exists (select 1 from jobs busy where busy.device_id = devices.id and busy.finished_at is null)`;
+
+export const alertSelection = (alerts: PlacedAlert[]): BulkTarget[] =>
+  alerts
+    .filter(({ kind, resolved_at }) => kind !== 'silent' && resolved_at === null)
+    .map((alert) => ({ ...alert, goal: alert.kind === 'space' ? { ...BULK_CLEAN_UP, volumeId: alert.subject } : { kind: 'comply' } }));
+
+export const groupSelection = (context: Context, id: string): BulkSelection => ({
+  id,
+  async targets(scope) {
+    const open = groupMembers(context, scope, id).where('resolved_at', 'is', null).where('kind', '!=', 'silent').where('source', '=', 'agent');
+    return alertSelection(await open.where(withoutJob).orderBy('alerts.id').limit(MAX_BULK_DEVICES).execute());
+  },
+});
+
+const policyOf = ({ config }: Context, target: BulkTarget): Policy => policyFor(config, { ...target, id: target.device_id });
+
+/** One target for each device that the actor may fix, that has an agent and that has no job. */
+async function fixable(context: Context, actor: Actor, selection: BulkSelection, among?: string[]): Promise<BulkTarget[]> {
+  const all = await selection.targets(await authorize(context, actor, 'fix', { action: ACTION }));
+  const idle = context.db.selectFrom('devices').select('id').where('source', '=', 'agent').where('revoked_at', 'is', null).where('retired_at', 'is', null).where(withoutJob);
+  const ready = all.length > 0 ? await idle.where('id', 'in', all.map(({ device_id }) => device_id)).execute() : [];
+  const [devices, counted] = [new Set(ready.map(({ id }) => id)), among && new Set(among)];
+  const targets = all.filter(({ id, device_id }) => devices.has(device_id) && (counted?.has(id) ?? true));
+  if (targets.length > 0) return [...new Map(targets.map((target) => [target.device_id, target])).values()];
+  throw new Failure('conflict', 'No device here is left for you to fix: each is resolved, has a job, or has no agent that reports.');
+}
+
+function approvalFor(context: Context, groupId: string, targets: BulkTarget[]): ApprovalRequest | null {
+  if (!targets.some((target) => policyOf(context, target).approvals.bulk)) return null;
   const places = new Map(
-    alerts.map(({ organization, location }) => [`${organization}/${location}`, { organization, location }]),
+    targets.map(({ organization, location }) => [`${organization}/${location}`, { organization, location }]),
   );
-  const summary = `Fix ${plural(alerts.length, 'device')} in ${[...places.keys()].slice(0, 10).join(', ')}`;
+  const summary = `Fix ${plural(targets.length, 'device')} in ${[...places.keys()].slice(0, 10).join(', ')}`;
   return {
     subject: { kind: 'bulk', groupId },
     summary,
     places: [...places.values()],
-    alertIds: alerts.map(({ id }) => id),
+    alertIds: targets.map(({ id }) => id),
   };
 }
 
-export async function previewBulk(context: Context, actor: Actor, groupId: string): Promise<BulkPreview> {
-  const all = await fixable(context, actor, groupId);
-  const needed = approvalFor(context, groupId, all);
+export async function previewBulk(context: Context, actor: Actor, selection: BulkSelection): Promise<BulkPreview> {
+  const all = await fixable(context, actor, selection);
+  const needed = approvalFor(context, selection.id, all);
   const approved = needed && (await usableApproval(context, actor, { ...needed, places: [] }));
-  const alerts = approved ? await fixable(context, actor, groupId, approved.request.alertIds) : all;
-  const policies = alerts.filter(({ kind }) => kind === 'bitlocker').map((alert) => policyOf(context, alert).bitLocker);
+  const targets = approved ? await fixable(context, actor, selection, approved.request.alertIds) : all;
+  const policies = targets.filter(({ goal }) => goal.kind !== 'clean-up').map((target) => policyOf(context, target).bitLocker);
   return {
-    alertIds: alerts.map(({ id }) => id),
-    goals: [...new Map(alerts.map((alert) => [alert.kind, goalOf(alert)])).values()],
+    alertIds: targets.map(({ id }) => id),
+    goals: [...new Map(targets.map((target) => [target.goal.kind, target.goal])).values()],
     mayRestart: policies.some(({ allowTpmOrReboot }) => allowTpmOrReboot >= 2),
     mayReEncrypt: policies.some(({ reEncrypt }) => reEncrypt),
     atOnce: context.config.rollout.maxDevices,
@@ -78,20 +100,20 @@ export async function previewBulk(context: Context, actor: Actor, groupId: strin
   };
 }
 
-/** Queues jobs for the alerts that were counted in the preview, and for none that joined since. Gives their number. */
+/** Queues jobs for the targets that were counted in the preview, and for none that joined since. Gives their number. */
 export async function startBulk(
   context: Context,
   actor: Actor,
-  groupId: string,
+  selection: BulkSelection,
   alertIds: string[],
 ): Promise<number | AwaitingApproval> {
-  const alerts = await fixable(context, actor, groupId, alertIds);
-  const needed = approvalFor(context, groupId, alerts);
+  const targets = await fixable(context, actor, selection, alertIds);
+  const needed = approvalFor(context, selection.id, targets);
   const approval = needed && (await usableApproval(context, actor, needed));
   const approved = new Set(approval?.request.alertIds);
-  if (needed && !alerts.every(({ id }) => approved.has(id))) return requestApproval(context, actor, needed);
+  if (needed && !targets.every(({ id }) => approved.has(id))) return requestApproval(context, actor, needed);
   return transact(context, async (tx) => {
-    const jobs = alerts.map((alert) => newJob(alert.device_id, goalOf(alert), 'bulk', actor.name, tx.clock()));
+    const jobs = targets.map((target) => newJob(target.device_id, target.goal, 'bulk', actor.name, tx.clock()));
     const queued = await tx.db
       .insertInto('jobs')
       .values(jobs)
@@ -101,9 +123,9 @@ export async function startBulk(
     const approver = approval ? `; ${await useApproval(tx, approval)}` : '';
     await writeAudit(tx, actor, {
       action: ACTION,
-      detail: `${plural(queued.length, 'device')} of group ${groupId}${approver}`,
+      detail: `${plural(queued.length, 'device')} of ${selection.id.startsWith('list:') ? '' : 'group '}${selection.id}${approver}`,
     });
-    await refreshPosts(tx, 'group', (await postById(tx, groupId))?.ref ?? '');
+    await refreshPosts(tx, 'group', (await postById(tx, selection.id))?.ref ?? '');
     return queued.length;
   });
 }

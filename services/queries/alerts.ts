@@ -15,7 +15,7 @@ import { mapPage } from '../model/page.js';
 import { postById } from '../outbox/outbox.js';
 import type { Context, Reader } from '../store/context.js';
 import { countOf, pageOf } from '../store/page.js';
-import type { AlertDetail, AlertFilter, AlertListing, GroupView } from './types.js';
+import type { AlertDetail, AlertListing, GroupView } from './types.js';
 
 const GROUP_PAGE = 10;
 
@@ -36,7 +36,7 @@ export async function alertDetail(context: Reader, id: string): Promise<AlertDet
   };
 }
 
-const listingOf = ({ hostname, organization, location, ...alert }: PlacedAlert): AlertListing => ({
+export const alertListingOf = ({ hostname, organization, location, ...alert }: PlacedAlert): AlertListing => ({
   ...alertViewOf(alert),
   hostname,
   organization,
@@ -79,7 +79,7 @@ export async function groupView(context: Reader, scope: Scope, id: string, page:
     unacknowledged: sum(tallies) - sum(tallies, 'acknowledged'),
     fixing: await countOf(open.where('device_id', 'in', working)),
     causes: causes.sort((a, b) => b.alerts - a.alerts),
-    members: mapPage(members, listingOf),
+    members: mapPage(members, alertListingOf),
   };
 }
 
@@ -87,16 +87,3 @@ export async function readGroup(context: Context, actor: Actor, id: string, page
   return groupView(context, await authorize(context, actor, 'view', { action: 'alert.list' }), id, page);
 }
 
-/** The open alerts, the most urgent first. */
-export async function listAlerts(
-  context: Context,
-  actor: Actor,
-  { kind, place }: AlertFilter,
-  request: PageRequest,
-): Promise<Page<AlertListing>> {
-  const scope = await authorize(context, actor, 'view', { action: 'alert.list' });
-  let query = alertsWithin(context, scope).where('resolved_at', 'is', null);
-  if (kind) query = query.where('kind', '=', kind);
-  if (place) query = query.where((eb) => eb.or([eb('organization', '=', place), eb('location', '=', place)]));
-  return mapPage(await pageOf(urgentFirst(query), request), listingOf);
-}

@@ -19,10 +19,30 @@ export interface Slice<Item> {
 const encode = (values: unknown[]): string =>
   values.map((value) => Buffer.from(String(value)).toString('base64url')).join('.');
 
+const badCursor = (): Failure => new Failure('invalid', 'cursor: must be the nextCursor of the page before.');
+
 function decode(cursor: string, length: number): string[] {
   const values = cursor.split('.').map((part) => Buffer.from(part, 'base64url').toString());
   if (values.length === length && encode(values) === cursor && !values.join().includes('\0')) return values;
-  throw new Failure('invalid', 'cursor: must be the nextCursor of the page before.');
+  throw badCursor();
+}
+
+/** For an order that the caller chose, whose columns may be null or change: the cursor is a position. */
+export async function orderedSliceOf<Schema, Table extends keyof Schema, Output>(
+  ordered: SelectQueryBuilder<Schema, Table, Output>,
+  top: number | undefined,
+  { limit, cursor }: SliceRequest,
+): Promise<Slice<Output>> {
+  const [position = '0'] = cursor ? decode(cursor, 1) : [];
+  if (!/^\d{1,9}$/.test(position)) throw badCursor();
+  const [offset, end] = [Number(position), top ?? Infinity];
+  const wanted = Math.max(0, Math.min(limit + 1, end - offset));
+  const rows = (await ordered.limit(wanted).offset(offset).execute()) as Output[];
+  return {
+    items: rows.slice(0, limit),
+    nextCursor: rows.length > limit ? encode([offset + limit]) : null,
+    total: async () => Math.min(end, await countOf(ordered)),
+  };
 }
 
 /** `order` names text columns that are selected, and that together are unique. */

@@ -11,7 +11,7 @@ import { isoTime } from '../model/time.js';
 import type { Context, Reader } from '../store/context.js';
 import type { KeyView } from '../vault/types.js';
 import { deviceDetail } from './device.js';
-import { narrowed, type PlaceFilter } from './filters.js';
+import { narrowed, type PlaceFilter } from './parameters.js';
 import { beginExport } from './listings.js';
 import {
   deviceRecord,
@@ -128,5 +128,7 @@ async function summaryRecord(context: Reader, scope: Scope): Promise<SummaryReco
 export const readSummary = async (context: Context, actor: Actor, filter: PlaceFilter): Promise<SummaryRecord> =>
   summaryRecord(context, narrowed(await authorize(context, actor, 'view', { action: 'compliance.read' }), filter));
 
-export const exportSummary = async (context: Context, actor: Actor, filter: PlaceFilter): Promise<SummaryRecord> =>
-  summaryRecord(context, await beginExport(context, actor, 'compliance', filter));
+export async function exportSummary(context: Context, actor: Actor, filter: PlaceFilter): Promise<SummaryRecord> {
+  const detail = Object.entries(filter).map(([name, value]) => `${name} ${value}`).join(', ');
+  return summaryRecord(context, narrowed(await beginExport(context, actor, 'compliance', detail), filter));
+}

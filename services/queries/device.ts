@@ -1,5 +1,9 @@
+import { alertViewOf } from '../alerts/alerts.js';
+import { authorize } from '../access/authorize.js';
+import type { Device } from '../fleet/types.js';
+import { type ExplainedSetting, explainPolicy } from '../settings/resolve-policy.js';
 import type { Actor } from '../access/types.js';
-import { offeredGoals } from '../bitlocker/goals.js';
+import { curingGoals, offeredGoals } from '../bitlocker/goals.js';
 import { deviceById, deviceViewOf, hasAgent, twinsAmong } from '../fleet/devices.js';
 import { authorizeUnlessOwner } from '../fleet/ownership.js';
 import { readState, volumeViewOf } from '../fleet/state.js';
@@ -20,6 +24,9 @@ export async function deviceDetail(context: Context, actor: Actor, deviceId: str
     .selectFrom('volumes')
     .select(['id', 'mount_point', 'size', 'free', 'status'])
     .where('device_id', '=', id);
+  const situation = state && hasAgent(device) && (await planningSituation(context, device, state));
+  const openAlerts = context.db.selectFrom('alerts').selectAll().where('device_id', '=', id).where('resolved_at', 'is', null);
+  const { bitLocker } = policyFor(context.config, device);
   const [twins] = await twinsAmong(context, [device]);
   return {
     device: deviceViewOf(device),
@@ -28,7 +35,24 @@ export async function deviceDetail(context: Context, actor: Actor, deviceId: str
     keys: await keyViewsOfDevice(context, id),
     job: (await recentJobs(context, id))[0] ?? null,
     twinId: twins?.[0] ?? null,
-    goals: state && hasAgent(device) ? offeredGoals(await planningSituation(context, device, state)) : [],
-    exemption: policyFor(context.config, device).bitLocker.exemption,
+    goals: situation ? offeredGoals(situation) : [],
+    cures: situation ? curingGoals(situation).map(({ kind }) => kind) : [],
+    alerts: (await openAlerts.orderBy('severity').orderBy('opened_at').execute()).map(alertViewOf),
+    exemption: bitLocker.exemption,
+    isExemptedHere: (device.exempt_until ?? 0) > context.clock(),
+    coversDataDrives: bitLocker.fixedDrives,
   };
+}
+
+/** Each setting in force on a device, and the level that set it. */
+export async function devicePolicy(context: Context, actor: Actor, id: string): Promise<ExplainedSetting[]> {
+  const device = await deviceById(context, id);
+  await authorize(context, actor, 'view', { action: 'policy.read', device });
+  return explainPolicy(context.config, device);
+}
+
+/** The device that a row is, or belongs to. It authorizes nothing, so what it gives is not for showing. */
+export function deviceBehind({ db }: Context, table: 'devices' | 'recovery_keys' | 'jobs', id: string): Promise<Device | undefined> {
+  const deviceId = table === 'devices' ? id : db.selectFrom(table).select('device_id').where('id', '=', id).$castTo<{ device_id: string }>();
+  return db.selectFrom('devices').selectAll().where('id', '=', deviceId).executeTakeFirst();
 }

@@ -1,62 +1,162 @@
-// The filters of each listing. They arrive as text, and are the same as flags and as query parameters.
+// Every filter. A new row here is at once a condition of a query, a CLI flag and a REST parameter.
+import { type SqlBool, sql } from 'kysely';
 import { z } from 'zod';
-import type { Scope } from '../access/types.js';
-import { STALE } from '../alerts/stale.js';
-import { findingCatalogue } from '../bitlocker/findings.js';
-import { choice } from '../model/choice.js';
-import { verdicts } from '../model/protocol.js';
-import { cleanText } from '../model/text.js';
-import { placeName } from '../settings/config.js';
-import { alertKindSchema, keysHeldInSchema, roleSchema, severitySchema } from './records.js';
+import { formatBytes, parseBytes } from '../model/bytes.js';
+import { plural } from '../model/text.js';
+import { DAY } from '../model/time.js';
+import { contains } from '../store/like.js';
+import { deviceFilters } from './device-filters.js';
+import { anyOf, during, escapeLike, type Filter, filter, freeText, is, like, oneOf, type Sql, type Subject, wholeNumber } from './filter-kinds.js';
 
-export function wholeNumber(least: number, most: number): z.ZodType<number> {
-  const error = `must be a whole number from ${least} to ${most}`;
-  const digits = (value: unknown): unknown => (/^\d+$/.test(String(value)) ? Number(value) : value);
-  return z.preprocess(digits, z.int({ error }).min(least, error).max(most, error));
+const percentOf = (amount: string): number | undefined =>
+  /^\d{1,3}(\.\d+)?%$/.test(amount) && Number.parseFloat(amount) <= 100 ? Number.parseFloat(amount) : undefined;
+
+/** In hundredths of a percent and whole bytes, since PostgreSQL compares a bigint only with whole parameters. */
+function space(column: 'free' | 'size', operator: '<' | '>', words: string): Filter<string> {
+  const [left, compare] = [sql.ref(`volumes.${column}`), sql.raw(operator)];
+  const percent = (amount: string): number | undefined => (column === 'free' ? percentOf(amount) : undefined);
+  const examples = column === 'free' ? '20GB or 10%' : '500GB';
+  return {
+    on: 'volumes',
+    help: `only volumes ${words.replace('#', 'this much')}, like ${examples}`,
+    value: z
+      .string()
+      .refine((amount) => Number.isSafeInteger(Math.round(percent(amount) ?? parseBytes(amount) ?? Number.NaN)), `must be an amount, like ${examples}`),
+    where(amount) {
+      const share = percent(amount);
+      return share === undefined
+        ? sql<SqlBool>`${left} ${compare} ${parseBytes(amount)}`
+        : sql<SqlBool>`${left} * 10000.0 ${compare} volumes.size * 1.0 * ${Math.round(share * 100)}`;
+    },
+    words: (amount) => words.replace('#', percent(amount) === undefined ? formatBytes(parseBytes(amount) ?? 0) : amount),
+  };
 }
 
-export const placeFilter = z.object({
-  organization: placeName.optional().describe('only this organization'),
-  location: placeName.optional().describe('only this location'),
+const raw = (condition: string): Sql => sql<SqlBool>`(${sql.raw(condition)})`;
+
+const volumeFilters = {
+  drive: filter({
+    on: 'volumes',
+    help: 'the drive letter, like C',
+    value: z.string().regex(/^[a-z]:?$/i, 'must be a drive letter, like C'),
+    where: (letter) => anyOf([':', ':\\'].map((end) => like('volumes.mount_point', letter.charAt(0) + end))),
+    words: (letter) => `drive ${letter.charAt(0).toUpperCase()}:`,
+  }),
+  freeBelow: space('free', '<', 'with less than # free'),
+  freeAbove: space('free', '>', 'with more than # free'),
+  sizeBelow: space('size', '<', 'with less than # in all'),
+  sizeAbove: space('size', '>', 'with more than # in all'),
+  space: oneOf(
+    'volumes',
+    { low: 'low on space (under 10% free, or with a space alert)', full: 'full', filling: 'filling up' },
+    (state) =>
+      raw(
+        {
+          low: `volumes.free * 10 < volumes.size or exists (select 1 from alerts low where low.device_id = volumes.device_id
+            and low.kind = 'space' and low.subject = volumes.id and low.resolved_at is null)`,
+          full: 'volumes.free = 0',
+          filling: 'volumes.full_at is not null',
+        }[state],
+      ),
+  ),
+  fullWithinDays: filter({
+    on: 'volumes',
+    help: 'only volumes expected to fill within this many days',
+    value: wholeNumber(0, 3650),
+    where: (days, { now }) => sql<SqlBool>`volumes.full_at <= ${now + days * DAY}`,
+    words: (days) => `expected to fill within ${plural(days, 'day')}`,
+  }),
+  full: during('volumes', 'volumes.full_at', 'expected to fill', 'future'),
+};
+
+const person = (on: Subject, verb: string, where: (name: string) => Sql): Filter<string> => ({
+  on,
+  help: `${verb} this person, by part of the name`,
+  value: freeText,
+  where,
+  words: (name) => `${verb} ${name}`,
 });
 
-const namedFilter = placeFilter.extend({
-  name: z
-    .string()
-    .overwrite((name) => cleanText(name, 255))
-    .optional()
-    .describe('only hostnames that contain this'),
-});
+const alertFilters = {
+  alertState: oneOf(
+    'alerts',
+    {
+      open: 'open',
+      unacknowledged: 'open and not acknowledged',
+      acknowledged: 'open and acknowledged',
+      snoozed: 'snoozed',
+      unassigned: 'open and taken by nobody',
+      resolved: 'resolved',
+      all: 'open or resolved',
+    },
+    (state, { now }) => {
+      if (state === 'all' || state === 'resolved') return raw(state === 'all' ? 'true' : 'alerts.resolved_at is not null');
+      const open = {
+        open: raw('true'),
+        unacknowledged: raw('alerts.acknowledged_by is null'),
+        acknowledged: raw('alerts.acknowledged_by is not null'),
+        snoozed: sql`alerts.snoozed_until > ${now}`,
+        unassigned: raw('alerts.assignee is null'),
+      };
+      return sql<SqlBool>`(alerts.resolved_at is null and ${open[state]})`;
+    },
+    'state',
+  ),
+  severity: oneOf('alerts', { warning: 'of warning severity', critical: 'critical' }, (severity) => is('alerts.severity', severity)),
+  kind: oneOf(
+    'alerts',
+    { space: 'about disk space', bitlocker: 'about BitLocker', silent: 'about a device that stopped reporting' },
+    (kind) => is('alerts.kind', kind),
+  ),
+  assignee: person('alerts', 'taken by', (name) => contains('alerts.assignee', name)),
+  acknowledgedBy: person('alerts', 'acknowledged by', (name) => contains('alerts.acknowledged_by', name)),
+  opened: during('alerts', 'alerts.opened_at', 'opened'),
+  resolved: during('alerts', 'alerts.resolved_at', 'resolved'),
+};
 
-export const complianceFilter = namedFilter.extend({
-  verdict: choice(verdicts).optional().describe(verdicts.join(', ')),
-  cause: choice([...Object.keys(findingCatalogue), STALE])
-    .optional()
-    .describe('only devices whose worst finding has this code'),
-  role: choice(roleSchema.options).optional().describe('workstation or server'),
-  keysHeldIn: choice(keysHeldInSchema.options).optional().describe(keysHeldInSchema.options.join(', ')),
-});
+const jobFilters = {
+  jobState: oneOf(
+    'jobs',
+    { unfinished: 'running or queued', queued: 'queued', running: 'running', done: 'done', failed: 'failed', cancelled: 'cancelled', expired: 'expired' },
+    (state) => (state === 'unfinished' ? raw('jobs.finished_at is null') : is('jobs.state', state)),
+    'state',
+  ),
+  goal: filter({
+    on: 'jobs',
+    help: 'the kind of goal, like comply, rotate or clean-up',
+    value: freeText,
+    where: (kind) => like('jobs.goal', `%"kind":"${escapeLike(kind)}"%`),
+    words: (kind) => `with the goal "${kind}"`,
+  }),
+  requestedBy: person('jobs', 'requested by', (name) => contains('jobs.requested_by', name)),
+  requested: during('jobs', 'jobs.created_at', 'requested'),
+  finished: during('jobs', 'jobs.finished_at', 'finished'),
+};
 
-export const deviceFilter = complianceFilter.extend({
-  state: choice(['active', 'retired', 'all']).optional().describe('active (the default), retired or all'),
-});
+const auditFilters = {
+  action: filter({
+    on: 'audit',
+    help: 'like key.reveal, or part of one',
+    value: freeText,
+    where: (action) => contains('audit.action', action),
+    words: (action) => (action === 'key.reveal' ? 'about revealing a key' : `with the action ${action}`),
+  }),
+  person: person('audit', 'by', (name) => anyOf([is('audit.actor_id', name.toLowerCase()), contains('audit.actor_name', name)])),
+  keyId: filter({
+    on: 'audit',
+    help: 'the start of a key ID',
+    value: freeText,
+    where: (id) => like('audit.key_id', `${escapeLike(id)}%`),
+    words: (id) => `for key ${id.toUpperCase()}`,
+  }),
+  outcome: oneOf('audit', { ok: 'allowed', refused: 'refused', failed: 'failed' }, (outcome) => is('audit.outcome', outcome)),
+  period: during('audit', 'audit.at', 'recorded'),
+};
 
-export const volumeFilter = namedFilter.extend({
-  fullWithinDays: wholeNumber(0, 3650).optional().describe('only volumes expected to fill within this many days'),
-});
+export const filters = { ...deviceFilters, ...volumeFilters, ...alertFilters, ...jobFilters, ...auditFilters };
 
-export const alertFilter = namedFilter.extend({
-  kind: choice(alertKindSchema.options).optional().describe(alertKindSchema.options.join(', ')),
-  severity: choice(severitySchema.options).optional().describe('warning or critical'),
-  state: choice(['open', 'resolved', 'all']).optional().describe('open (the default), resolved or all'),
-});
+export type FilterName = keyof typeof filters;
+export type ValueOf<Name extends FilterName> = (typeof filters)[Name] extends Filter<infer Value> ? Value : never;
 
-export type PlaceFilter = z.infer<typeof placeFilter>;
-
-/** A place that is asked for narrows the scope, and so can never widen it. */
-export const narrowed = (scope: Scope, { organization, location }: PlaceFilter): Scope => ({
-  allOf: [
-    ...scope.allOf,
-    [{ organizations: organization ? [organization] : undefined, locations: location ? [location] : undefined }],
-  ],
-});
+export const filterNames = Object.keys(filters) as FilterName[];
+export const filterOf = (name: FilterName): Filter => filters[name] as Filter;

@@ -12,9 +12,15 @@ import type { DeviceState, DeviceView } from '../fleet/types.js';
 import { DAY } from '../model/time.js';
 import { type Context, type Reader, transact } from '../store/context.js';
 import { contains } from '../store/like.js';
-import { type Slice, type SliceRequest, sliceOf } from './cursor.js';
-import { alertFilter, complianceFilter, deviceFilter, narrowed, type PlaceFilter, volumeFilter } from './filters.js';
-import { fleetQuery } from './fleet.js';
+import type { SelectQueryBuilder } from 'kysely';
+import { type CountRecord, countGroups } from './counts.js';
+import { orderedSliceOf, type Slice, type SliceRequest, sliceOf } from './cursor.js';
+import type { Subject } from './filter-kinds.js';
+import { jobRecord, jobRecordSchema } from './job-record.js';
+import type { GroupName } from './orders.js';
+import { parameterText } from './parameters.js';
+import type { Query } from './query.js';
+import { orderOf, selectAlerts, selectDevices, selectJobs, selectVolumes } from './select.js';
 import {
   alertRecord,
   alertRecordSchema,
@@ -26,15 +32,13 @@ import {
   volumeRecordSchema,
 } from './records.js';
 
-export interface Listing<Filter extends PlaceFilter = PlaceFilter, Item = unknown> {
+export interface Listing<Item = unknown> {
   /** As in the audit log's device.export. */
   noun: string;
-  filter: z.ZodObject & z.ZodType<Filter>;
+  subject: Subject;
   record: z.ZodObject & z.ZodType<Item>;
-  slice(context: Reader, scope: Scope, filter: Filter, request: SliceRequest): Promise<Slice<Item>>;
+  slice(context: Reader, scope: Scope, query: Query, request: SliceRequest): Promise<Slice<Item>>;
 }
-
-type ListingOf<Filter extends z.ZodType<PlaceFilter>, Item> = Listing<z.infer<Filter>, z.infer<Item>>;
 
 const EXPORT_BATCH = 500;
 
@@ -43,102 +47,103 @@ const mapped = <Row, Item>(slice: Slice<Row>, map: (row: Row) => Item): Slice<It
   items: slice.items.map(map),
 });
 
+/** In the listing's own order, by its `keys`, unless the query asks for another or for the first few. */
+const slice = <Schema, Table extends keyof Schema, Output>(
+  rows: SelectQueryBuilder<Schema, Table, Output>,
+  keys: string[],
+  query: Query,
+  request: SliceRequest,
+): Promise<Slice<Output>> =>
+  query.order || query.top ? orderedSliceOf(rows.orderBy(orderOf(query)), query.top, request) : sliceOf(rows, keys, request);
+
 async function sliceOfDevices<Item>(
-  { db }: Reader,
+  context: Reader,
   scope: Scope,
-  { name, verdict, cause, role, keysHeldIn, state = 'active' }: z.infer<typeof deviceFilter>,
+  query: Query,
   request: SliceRequest,
   recordOf: (device: DeviceView, state: DeviceState | undefined) => Item,
 ): Promise<Slice<Item>> {
-  let query = db
-    .selectFrom('devices')
-    .selectAll()
-    .where('merged_into', 'is', null)
-    .where(withinScope(scope, 'devices'))
-    .where((eb) => eb.and({ verdict, cause, role, custody: keysHeldIn }));
-  if (name) query = query.where(contains('hostname', name));
-  if (state !== 'all') query = query.where('retired_at', state === 'active' ? 'is' : 'is not', null);
-  const slice = await sliceOf(query, ['name', 'id'], request);
+  const devices = await slice(selectDevices(context, scope, query.where).selectAll(), ['name', 'id'], query, request);
   const items: Item[] = [];
-  for await (const [device, reported] of withStates({ db }, slice.items))
-    items.push(recordOf(deviceViewOf(device), reported));
-  return { ...slice, items };
+  for await (const [device, reported] of withStates(context, devices.items)) items.push(recordOf(deviceViewOf(device), reported));
+  return { ...devices, items };
 }
 
-export const deviceListing: ListingOf<typeof deviceFilter, typeof deviceRecordSchema> = {
+export const deviceListing: Listing<z.infer<typeof deviceRecordSchema>> = {
   noun: 'device',
-  filter: deviceFilter,
+  subject: 'devices',
   record: deviceRecordSchema,
-  slice: (context, scope, filter, request) => sliceOfDevices(context, scope, filter, request, deviceRecord),
+  slice: (context, scope, query, request) => sliceOfDevices(context, scope, query, request, deviceRecord),
 };
 
-export const complianceListing: ListingOf<typeof complianceFilter, typeof complianceRecordSchema> = {
+export const complianceListing: Listing<z.infer<typeof complianceRecordSchema>> = {
   noun: 'compliance',
-  filter: complianceFilter,
+  subject: 'devices',
   record: complianceRecordSchema,
-  slice: (context, scope, filter, request) => sliceOfDevices(context, scope, filter, request, complianceRecord),
+  slice: (context, scope, query, request) => sliceOfDevices(context, scope, query, request, complianceRecord),
 };
 
-export const volumeListing: ListingOf<typeof volumeFilter, typeof volumeRecordSchema> = {
+export const volumeListing: Listing<z.infer<typeof volumeRecordSchema>> = {
   noun: 'volume',
-  filter: volumeFilter,
+  subject: 'volumes',
   record: volumeRecordSchema,
-  async slice(context, scope, { name, fullWithinDays }, request) {
-    let query = fleetQuery(context, scope, {})
-      .innerJoin('volumes', 'volumes.device_id', 'devices.id')
+  async slice(context, scope, query, request) {
+    const rows = selectVolumes(context, scope, query.where)
       .select(['volumes.id', 'mount_point', 'size', 'free', 'status'])
       .select(['device_id', 'name', 'hostname', 'organization', 'location']);
-    if (name) query = query.where(contains('hostname', name));
-    if (fullWithinDays !== undefined) query = query.where('full_at', '<=', context.clock() + fullWithinDays * DAY);
-    const slice = await sliceOf(query, ['name', 'device_id', 'volumes.id'], request);
-    return mapped(slice, (row) => volumeRecord({ ...row, id: row.device_id }, volumeViewOf(row)));
+    const volumes = await slice(rows, ['name', 'device_id', 'volumes.id'], query, request);
+    return mapped(volumes, (row) => volumeRecord({ ...row, id: row.device_id }, volumeViewOf(row)));
   },
 };
 
-export const alertListing: ListingOf<typeof alertFilter, typeof alertRecordSchema> = {
+export const alertListing: Listing<z.infer<typeof alertRecordSchema>> = {
   noun: 'alert',
-  filter: alertFilter,
+  subject: 'alerts',
   record: alertRecordSchema,
-  async slice(context, scope, { name, kind, severity, state = 'open' }, request) {
-    let query = alertsWithin(context, scope)
-      .select('name')
-      .where((eb) => eb.and({ kind, severity }));
-    if (name) query = query.where(contains('hostname', name));
-    if (state !== 'all') query = query.where('resolved_at', state === 'open' ? 'is' : 'is not', null);
-    const slice = await sliceOf(query, ['severity', 'name', 'alerts.id'], request);
-    return mapped(slice, (alert) => alertRecord(alert, context.clock()));
+  async slice(context, scope, query, request) {
+    const rows = selectAlerts(context, scope, query.where).select('name');
+    const alerts = await slice(rows, ['severity', 'name', 'alerts.id'], query, request);
+    return mapped(alerts, (alert) => alertRecord(alert, context.clock()));
   },
 };
 
-export async function readSlice<Filter extends PlaceFilter, Item>(
+export const jobListing: Listing<z.infer<typeof jobRecordSchema>> = {
+  noun: 'job',
+  subject: 'jobs',
+  record: jobRecordSchema,
+  async slice(context, scope, query, request) {
+    const rows = selectJobs(context, scope, query.where).selectAll('jobs').select(['name', 'hostname', 'organization', 'location']);
+    return mapped(await slice(rows, ['name', 'jobs.id'], query, request), jobRecord);
+  },
+};
+
+export async function readSlice<Item>(
   context: Context,
   actor: Actor,
-  listing: Listing<Filter, Item>,
-  query: Filter & SliceRequest,
+  listing: Listing<Item>,
+  query: Query,
+  request: SliceRequest,
 ): Promise<Slice<Item>> {
   const scope = await authorize(context, actor, 'view', { action: `${listing.noun}.list` });
-  return listing.slice(context, narrowed(scope, query), query, query);
+  return listing.slice(context, scope, query, request);
 }
 
 /** Commits the audit entry of an export, and gives the scope that it may read. */
-export async function beginExport(context: Context, actor: Actor, noun: string, filter: PlaceFilter): Promise<Scope> {
-  const terms = Object.entries(filter).map(([name, value]) => `${name} ${value}`);
-  const event = { action: `${noun}.export`, detail: terms.join(', ') };
+export async function beginExport(context: Context, actor: Actor, noun: string, detail: string): Promise<Scope> {
+  const event = { action: `${noun}.export`, detail };
   const scope = await authorize(context, actor, 'view', event);
   await transact(context, (tx) => writeAudit(tx, actor, event));
-  return narrowed(scope, filter);
+  return scope;
 }
 
-export async function* exportListing<Filter extends PlaceFilter, Item>(
-  context: Context,
-  actor: Actor,
-  listing: Listing<Filter, Item>,
-  filter: Filter,
-): AsyncGenerator<Item> {
-  const scope = await beginExport(context, actor, listing.noun, filter);
+export async function* exportListing<Item>(context: Context, actor: Actor, listing: Listing<Item>, query: Query): AsyncGenerator<Item> {
+  const scope = await beginExport(context, actor, listing.noun, parameterText(query));
   for (let cursor: string | null = ''; cursor !== null; ) {
-    const slice: Slice<Item> = await listing.slice(context, scope, filter, { limit: EXPORT_BATCH, cursor });
-    yield* slice.items;
-    cursor = slice.nextCursor;
+    const batch: Slice<Item> = await listing.slice(context, scope, query, { limit: EXPORT_BATCH, cursor });
+    yield* batch.items;
+    cursor = batch.nextCursor;
   }
 }
+
+export const exportCounts = async (context: Context, actor: Actor, { noun }: Listing, query: Query, by: GroupName): Promise<CountRecord[]> =>
+  countGroups(context, await beginExport(context, actor, noun, `${parameterText(query)} counted by ${by}`), query, by);

@@ -17,9 +17,9 @@ export const keysHeldInSchema = z.enum(['vault', 'entra', 'both', 'nowhere']);
 export const timeOrNull = (time: number | null | undefined): string | null =>
   typeof time === 'number' ? isoTime(time) : null;
 
-const placed = { hostname: z.string(), organization: z.string(), location: z.string() };
+export const placed = { hostname: z.string(), organization: z.string(), location: z.string() };
 type Placed = Pick<Device, keyof typeof placed>;
-const placeFields = ({ hostname, organization, location }: Placed): Placed => ({ hostname, organization, location });
+export const placeFields = ({ hostname, organization, location }: Placed): Placed => ({ hostname, organization, location });
 
 const judged = {
   verdict: z.enum(verdicts),
@@ -144,6 +144,8 @@ export const alertRecordSchema = z.object({
   snoozedUntil: timeField.nullable(),
   resolvedAt: timeField.nullable(),
   resolution: maybeText,
+  assignee: maybeText.describe('Who took it, or was handed it.'),
+  note: maybeText,
 });
 
 export function alertRecord(alert: PlacedAlert, now: number): z.infer<typeof alertRecordSchema> {
@@ -165,5 +167,7 @@ export function alertRecord(alert: PlacedAlert, now: number): z.infer<typeof ale
     snoozedUntil: snoozed ? timeOrNull(alert.snoozed_until) : null,
     resolvedAt: timeOrNull(alert.resolved_at),
     resolution: alert.resolution,
+    assignee: alert.assignee,
+    note: alert.note,
   };
 }

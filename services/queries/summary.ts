@@ -1,22 +1,29 @@
-import { type SqlBool, sql } from 'kysely';
-import { authorize } from '../access/authorize.js';
+import { sql } from 'kysely';
 import { withinScope } from '../access/scope.js';
+import { countRevealed } from '../vault/exposure.js';
+import { allOf, anyOf } from './filter-kinds.js';
+import { authorize } from '../access/authorize.js';
 import type { Actor, Scope } from '../access/types.js';
 import type { Context, Reader } from '../store/context.js';
-import { countRevealed } from '../vault/exposure.js';
-import { devicesQuery, fillingVolumes, fleetQuery, worstFirst } from './fleet.js';
-import type { DeviceFilter, Summary } from './types.js';
+import { countOf } from '../store/page.js';
+import { pageReaders } from './pages.js';
+import { type Query, where } from './query.js';
+import { orderOf, selectDevices } from './select.js';
+import type { Summary } from './types.js';
 
 const SHOWN = 5;
 export const SUMMARY_DAYS = 30;
 
+/** The devices that a summary is about. */
+export type Among = Partial<Pick<Query, 'where'>>;
+
 export async function summarizeCounts(
   context: Reader,
   scope: Scope,
-  filter: DeviceFilter,
+  among: Among,
 ): Promise<Pick<Summary, 'counts' | 'causes' | 'keysHeldIn'>> {
   // Grouping by the index's own columns lets the count run along the index, without a sort.
-  const groups = await fleetQuery(context, scope, filter)
+  const groups = await selectDevices(context, scope, among.where ?? [])
     .select(['verdict', 'cause', 'custody', (eb) => eb.fn.countAll<number>().as('devices')])
     .groupBy(['organization', 'location', 'verdict', 'cause', 'custody'])
     .execute();
@@ -35,10 +42,9 @@ export async function summarizeCounts(
 /** A summary is stored with its digest and served by the API, so it takes only these columns. */
 const LISTED = ['id', 'hostname', 'organization', 'location', 'verdict', 'cause', 'source'] as const;
 
-export async function summarize(context: Reader, scope: Scope, filter: DeviceFilter): Promise<Summary> {
-  const fleet = fleetQuery(context, scope, filter);
-  const worst = await worstFirst(fleet.where('weight', '>', 0).where('verdict', '=', 'non-compliant'))
-    .clearSelect()
+export async function summarize(context: Reader, scope: Scope, among: Among): Promise<Summary> {
+  const fleet = selectDevices(context, scope, among.where ?? []);
+  const worst = await fleet.where('weight', '>', 0).where('verdict', '=', 'non-compliant').orderBy(orderOf({ subject: 'devices', where: [] }))
     .select(LISTED)
     .limit(SHOWN)
     .execute();
@@ -50,23 +56,22 @@ export async function summarize(context: Reader, scope: Scope, filter: DeviceFil
     .orderBy('devices', 'desc')
     .limit(SHOWN)
     .execute();
-  const { place, ...narrowing } = filter;
-  const waiting = sql<SqlBool>`${withinScope(scope, 'recovery_keys')} and ${place ? sql`${place} in (organization, location)` : sql`true`}`;
-  const aboutDevices = Object.values(narrowing).some(Boolean);
-  const revealedNotRotated = await countRevealed(
-    context,
-    devicesQuery(context, scope, filter),
-    aboutDevices ? sql`false` : waiting,
-  );
-  const { items, total } = await fillingVolumes(
+  const conditions = among.where ?? [];
+  // An imported key that has not met its device has a place, and nothing else that a filter could test.
+  const waiting = allOf([
+    withinScope(scope, 'recovery_keys'),
+    ...conditions.map(({ filter, values, not }) => (filter === 'place' && !not ? anyOf(values.map((name) => sql`${name} in (organization, location)`)) : anyOf([]))),
+  ]);
+  const revealedNotRotated = await countRevealed(context, selectDevices(context, scope, [...conditions, where('deviceState', 'all')]), waiting);
+  const { items, total } = await pageReaders.volumes(
     context,
     scope,
-    { ...filter, days: SUMMARY_DAYS },
+    { subject: 'volumes', where: [...(among.where ?? []), where('fullWithinDays', SUMMARY_DAYS)] },
     { page: 0, size: SHOWN },
   );
   return {
     at: context.clock(),
-    ...(await summarizeCounts(context, scope, filter)),
+    ...(await summarizeCounts(context, scope, among)),
     worst,
     recoveryGroups,
     revealedNotRotated,
@@ -74,6 +79,6 @@ export async function summarize(context: Reader, scope: Scope, filter: DeviceFil
   };
 }
 
-export async function complianceSummary(context: Context, actor: Actor, filter: DeviceFilter): Promise<Summary> {
-  return summarize(context, await authorize(context, actor, 'view', { action: 'compliance.read' }), filter);
+export async function complianceSummary(context: Context, actor: Actor, among: Among): Promise<Summary> {
+  return summarize(context, await authorize(context, actor, 'view', { action: 'compliance.read' }), among);
 }

@@ -10,14 +10,6 @@ import type { BitLockerPolicy } from '../settings/policy.js';
 import type { AlertKind, KeysHeldIn } from '../store/tables.js';
 import type { KeyView } from '../vault/types.js';
 
-export interface DeviceFilter {
-  verdict?: Verdict;
-  cause?: string;
-  role?: Device['role'];
-  /** An organization or a location. */
-  place?: string;
-}
-
 export type DeviceListing = Pick<
   DeviceView,
   'id' | 'hostname' | 'organization' | 'location' | 'verdict' | 'cause' | 'source'
@@ -25,10 +17,10 @@ export type DeviceListing = Pick<
 
 export type AlertListing = AlertView & Pick<DeviceView, 'hostname' | 'organization' | 'location'>;
 
-export interface FillingVolume extends VolumeView {
-  deviceId: string;
-  hostname: string;
-}
+export type JobListing = JobView & Pick<DeviceView, 'hostname' | 'organization' | 'location'>;
+
+/** A digest that was stored before volumes were listed with their place has none. */
+export type VolumeListing = VolumeView & { deviceId: string; hostname: string } & Partial<Pick<DeviceView, 'organization' | 'location'>>;
 
 export type VerdictCounts = Record<Verdict, number>;
 
@@ -41,7 +33,7 @@ export interface Summary {
   keysHeldIn: Record<KeysHeldIn, number>;
   recoveryGroups: { group: string; devices: number }[];
   revealedNotRotated: number;
-  filling: { items: FillingVolume[]; total: number };
+  filling: { items: VolumeListing[]; total: number };
 }
 
 export interface DeviceDetail {
@@ -55,7 +47,15 @@ export interface DeviceDetail {
   job: JobView | null;
   /** What could be run on it now, for those who may. */
   goals: Goal[];
+  /** The kinds of those goals that would mend one of its findings. */
+  cures: Goal['kind'][];
+  /** Its exemption was made from its card, and so can be ended there. */
+  isExemptedHere: boolean;
+  /** Open ones, the most urgent first. */
+  alerts: AlertView[];
   exemption: BitLockerPolicy['exemption'];
+  /** Whether policy asks for the data drives to be encrypted too. */
+  coversDataDrives: boolean;
 }
 
 export interface AlertDetail {
@@ -80,7 +80,3 @@ export interface GroupView {
   members: Page<AlertListing>;
 }
 
-export interface AlertFilter {
-  kind?: AlertKind;
-  place?: string;
-}

@@ -1,5 +1,7 @@
 // A part of the fleet, as a role covers it or a channel follows it.
 
+import { titleCase } from '../model/title-case.js';
+
 /** Absent lists mean everywhere. */
 export interface Area {
   organizations?: string[];
@@ -27,4 +29,21 @@ export function describeArea({ organizations, locations }: Area): string {
 export function describeSubscription(subscription: Subscription): string {
   const severity = subscription.severity === 'critical' ? '; critical alerts only' : '';
   return `${subscription.topics?.join(', ') ?? 'everything'}; ${describeArea(subscription)}${severity}`;
+}
+
+const TOPIC_WORDS: Record<Topic, string> = {
+  space: 'disk space alerts',
+  bitlocker: 'BitLocker alerts',
+  silent: 'alerts about devices that stop reporting',
+  digest: 'the digest',
+  approval: 'requests for approval',
+  notice: 'notices',
+};
+
+/** For cards, like "all alerts for Contoso in Berlin". The audit log keeps the shorter `describeSubscription`. */
+export function subscriptionWords({ topics, organizations, locations, severity }: Subscription): string {
+  const list = (words: string[]): string => new Intl.ListFormat('en-GB').format(words);
+  const what = topics ? list(topics.map((topic) => TOPIC_WORDS[topic])) : 'all alerts';
+  const places = [organizations && ` for ${list(organizations.map(titleCase))}`, locations && ` in ${list(locations.map(titleCase))}`];
+  return `${what}${places.join('')}${severity === 'critical' ? ', leaving out alerts that are not critical' : ''}`;
 }

@@ -6,7 +6,7 @@ export interface Place {
   location: string;
 }
 
-export type PolicyTarget = Place & { id?: string; hostname?: string; former_names?: string | null };
+export type PolicyTarget = Place & { id?: string; hostname?: string; former_names?: string | null; exempt_until?: number | null; exempt_reason?: string | null };
 
 export interface ExplainedSetting {
   setting: string;
@@ -51,6 +51,11 @@ function overlay(policy: Policy, layer: PolicyLayer): Policy {
   return { ...merged, space: { ...merged.space, volumes } };
 }
 
+/** An exemption made from the device's card counts, unless the settings have one that lasts longer. */
+function exemptionLayer({ bitLocker }: Policy, { exempt_until: until, exempt_reason: reason }: PolicyTarget): PolicyLayer | undefined {
+  return until && reason && until >= (bitLocker.exemption?.until ?? 0) ? { bitLocker: { exemption: { reason, until } } } : undefined;
+}
+
 /** Every report needs its policy, and the number of distinct ones is bounded by the configuration. */
 const resolved = new WeakMap<Config, Map<string, Policy>>();
 
@@ -60,13 +65,16 @@ export function policyFor(config: Config, target: PolicyTarget): Policy {
   const cache = resolved.get(config) ?? new Map<string, Policy>();
   const policy = cache.get(key) ?? layers.reduce((merged, [, layer]) => overlay(merged, layer), defaultPolicy);
   resolved.set(config, cache.set(key, policy));
-  return policy;
+  const exemption = exemptionLayer(policy, target);
+  return exemption ? overlay(policy, exemption) : policy;
 }
 
 /** Each value in force, and the level that set it. */
 export function explainPolicy(config: Config, target: PolicyTarget): ExplainedSetting[] {
   const settings = new Map<string, ExplainedSetting>();
   const levels: [string, PolicyLayer][] = [['built-in default', defaultPolicy], ...layersOf(config, target)];
+  const exemption = exemptionLayer(policyFor(config, target), target);
+  if (exemption) levels.push(['this device, from its card', exemption]);
   for (const [source, layer] of levels) {
     const { volumes = {}, ...space } = layer.space ?? {};
     const perVolume = Object.entries(volumes).map(([letter, limits]) => [`space.volumes.${letter}`, limits] as const);

@@ -76,8 +76,29 @@ export interface Tables {
     merged_into: string | null;
     /** The hostnames and IDs of the devices that were merged into it, oldest first. Their policy entries apply to it. */
     former_names: Json | null;
+    /** An exemption that an admin made from the device's card. The longer of it and one in the settings counts. */
+    exempt_until: number | null;
+    exempt_reason: string | null;
   };
   device_states: { device_id: string; state: Json };
+  /** Derived from the latest report by `factsRow`. The last three columns are sets, like ",a,b,". */
+  device_facts: {
+    device_id: string;
+    make: string | null;
+    model: string | null;
+    /** In lower case. */
+    asset_tag: string | null;
+    os: string | null;
+    build: string | null;
+    agent_version: string | null;
+    tpm: 'ready' | 'not-ready' | 'missing' | 'unknown';
+    tpm_version: string | null;
+    secure_boot: 'on' | 'off' | 'unknown';
+    encrypted: 'yes' | 'no' | 'partly' | 'unknown';
+    ciphers: string;
+    protectors: string;
+    findings: string;
+  };
   volumes: {
     device_id: string;
     id: string;
@@ -157,6 +178,10 @@ export interface Tables {
     resolved_at: number | null;
     resolution: string | null;
     acknowledged_by: string | null;
+    /** The name of whoever took it, or was handed it. */
+    assignee: string | null;
+    note: string | null;
+    note_by: string | null;
     snoozed_by: string | null;
     snoozed_until: number | null;
     escalate_at: number | null;

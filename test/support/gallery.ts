@@ -3,7 +3,15 @@
 import { commands } from '../../bot/chat/commands.js';
 import { alertCard } from '../../cards/alert.js';
 import { approvalCard } from '../../cards/approval.js';
-import { auditCard } from '../../cards/audit.js';
+import { changeCard } from '../../cards/change.js';
+import { countsCard } from '../../cards/counts.js';
+import { exemptionCard } from '../../cards/exemption.js';
+import { handOverDialog } from '../../cards/hand-over.js';
+import { offerCard } from '../../cards/offer.js';
+import { policyCard } from '../../cards/policy.js';
+import { where } from '../../services/queries/query.js';
+import { configSchema } from '../../services/settings/config.js';
+import { explainPolicy } from '../../services/settings/resolve-policy.js';
 import { choicesCard } from '../../cards/choices.js';
 import { bulkDialog, cleanUpDialog, jobDialog } from '../../cards/confirm.js';
 import { deviceCard } from '../../cards/device.js';
@@ -11,8 +19,8 @@ import { groupCard } from '../../cards/group.js';
 import { helpCard, welcomeCard } from '../../cards/help.js';
 import { jobCard } from '../../cards/job.js';
 import { keysCard } from '../../cards/keys.js';
-import { alertListCard, deviceListCard, fillingListCard } from '../../cards/lists.js';
-import { messageCard, noticeCard, refusalCard } from '../../cards/message.js';
+import { listCard } from '../../cards/lists.js';
+import { lockedOutCard, messageCard, notUnderstoodCard, noticeCard, refusalCard } from '../../cards/message.js';
 import { passwordDialog, revealDialog } from '../../cards/reveal.js';
 import { statusCard } from '../../cards/status.js';
 import { summaryCard } from '../../cards/summary.js';
@@ -260,7 +268,7 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
       causes: some((n) => ({ cause: finding(n).code, alerts: 12 })),
       members: page(listed),
     } as any),
-    summary: summaryCard(summary, { place: 'berlin' }, moment),
+    summary: summaryCard(summary, { where: [where('place', 'berlin')], dataDrives: 'everywhere' }, moment),
     digest: summaryCard(summary, {}, moment, {
       summary,
       history: some((n) => ({ at: now - (n + 1) * DAY, counts: counts(n + 1) }), 30).reverse(),
@@ -277,13 +285,22 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
       moment,
       true,
     ),
-    choices: choicesCard('Which device do you mean?', [laptop, ...some((n) => deviceOf(`FIN-LT-04${n}`))], moment),
-    'device list': deviceListCard(
+    choices: choicesCard('Which device do you mean?', [laptop, ...some((n) => deviceOf(`FIN-LT-04${n}`))], moment, 'key fin-lt'),
+    'device list': listCard(
       page((n) => deviceOf(`HR-LT-00${n}`)),
-      { verdict: 'non-compliant', place: 'berlin' },
+      { subject: 'devices', where: [where('verdict', 'non-compliant'), where('place', 'berlin')] }, moment, { fixAll: 'list:1', dataDrives: 'everywhere' },
     ),
-    'filling list': fillingListCard(page(filling), { days: 7, role: 'server' }, moment),
-    'alert list': alertListCard(page(listed), {}),
+    'filling list': listCard(page(filling), { subject: 'volumes', where: [where('fullWithinDays', 7), where('role', 'server')] }, moment),
+    'alert list': listCard(page(listed), { subject: 'alerts', where: [] }, moment),
+    counts: countsCard(some((n) => ({ group: t(`site ${n}`), count: 40 - n, compliant: 30 - n, exempt: 1 })), { subject: 'devices', where: [], groupBy: 'location' }, 0, moment),
+    'near keys': keysCard(page(key, 5), [], moment, { near: '3F9A21C5' }),
+    'not understood': notUnderstoodCard([t('cracked screen')], false, { title: 'Show devices: servers', query: { subject: 'devices', where: [where('role', 'server')] }, summary: false }),
+    'locked out': lockedOutCard(t('Call extension 4357')),
+    'offer to fix': offerCard('fix', detail),
+    'confirm retire': changeCard(laptop, { change: 'retire' }, 'pass'),
+    exemption: exemptionCard(laptop, { reason: '', until: '' }),
+    'hand over': handOverDialog('id', laptop.hostname, t('C: has 3 GB free')),
+    policy: policyCard(laptop, explainPolicy(configSchema.parse({ policy: { forecast: { daysToLead: 3 } } }), laptop), moment),
     'twin dialog': twinDialog({ older: laptop, newer: deviceOf('FIN-LT-042', { reportedAt: now }) }, 'pass', moment),
     'twin notice': noticeCard({
       title: 'One machine seems to be listed twice',
@@ -349,7 +366,7 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
     ),
     'pending approval': approvalCard(approval('pending'), moment),
     'granted approval': approvalCard(approval('approved'), moment),
-    audit: auditCard(page(entry), { device: t('fin-lt-042').slice(0, 300), since: now - 7 * DAY }, moment),
+    audit: listCard(page(entry), { subject: 'audit', where: [where('device', t('fin-lt-042').slice(0, 255)), where('period', 'last 7 days')] }, moment),
     whoami: whoamiCard({
       id: guidOf('me'),
       name: t('Operator'),

@@ -1,11 +1,11 @@
-// The commands that take named arguments.
+// The arguments of "subscribe".
 
-import type { Moment } from '../../cards/elements.js';
-import type { AuditFilter } from '../../services/audit/types.js';
-import { Failure } from '../../services/model/errors.js';
-import { DAY, HOUR, startOfDay, wallClock } from '../../services/model/time.js';
-import { type Subscription, type Topic, topics } from '../../services/settings/area.js';
-import { placeName } from '../../services/settings/config.js';
+import type { Moment } from '../../../cards/elements.js';
+import type { AuditFilter } from '../../../services/audit/types.js';
+import { Failure } from '../../../services/model/errors.js';
+import { DAY, HOUR, startOfDay, wallClock } from '../../../services/model/time.js';
+import { type Subscription, type Topic, topics } from '../../../services/settings/area.js';
+import { placeName } from '../../../services/settings/config.js';
 
 /** Splits "device a by b c" at its keywords, into the name of each and its words. What comes first has the name "". */
 function clauses(text: string, keywords: Record<string, string>): Map<string, string> {
@@ -58,39 +58,3 @@ export function parseSubscription(text: string): Subscription {
   };
 }
 
-const AUDIT_WORDS = keywordsOf({
-  device: 'device for of',
-  person: 'by person user',
-  action: 'action',
-  since: 'since from',
-  until: 'until to',
-  on: 'on',
-});
-
-export function parseAuditFilter(text: string, { now, timeZone }: Moment): AuditFilter {
-  const dayOf = (time: number): string => wallClock(time, timeZone).slice(0, 10);
-  const dated = text
-    .replace(
-      /(?:in the )?(?:last|past|this) (?:(\d{1,4}) days?|week)/,
-      (_, days) => `since ${dayOf(now - Number(days ?? 7) * DAY)}`,
-    )
-    .replace(/(?<!(?:since|from|until|to|on) )\b(today|yesterday)\b/, 'on $1')
-    .replace(/\b(today|yesterday)\b/g, (word) => dayOf(word === 'today' ? now : now - DAY));
-  const found = clauses(dated, AUDIT_WORDS);
-  const start = (name: string): number | undefined => {
-    const day = found.get(name) ?? found.get('on');
-    const time = day === undefined ? undefined : startOfDay(day, timeZone);
-    if (day !== undefined && time === undefined)
-      throw new Failure('invalid', 'Write a date like 2026-12-19, or say today, yesterday or last 7 days.');
-    return time;
-  };
-  const lastDay = start('until');
-  return {
-    device: found.get('device') || found.get('') || undefined,
-    person: found.get('person') || undefined,
-    action: found.get('action') || undefined,
-    since: start('since'),
-    // The last day is included, however many hours it has.
-    until: lastDay && startOfDay(dayOf(lastDay + 36 * HOUR), timeZone),
-  };
-}

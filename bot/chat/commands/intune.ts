@@ -1,17 +1,17 @@
 // These answer at once. The schedule does the work, and posts its outcome.
-import { noticeCard } from '../../cards/message.js';
-import { timeOf } from '../../cards/words.js';
+import { noticeCard } from '../../../cards/message.js';
+import { timeOf } from '../../../cards/words.js';
 import {
   autopilotStatus,
   describeTally,
   failureLines,
   requestImport,
   retryHashes,
-} from '../../services/intune/autopilot.js';
-import { describeSync, requestSync, syncStatus } from '../../services/intune/sync.js';
-import { Failure } from '../../services/model/errors.js';
-import { plural } from '../../services/model/text.js';
-import type { Answer, Turn } from '../turn.js';
+} from '../../../services/intune/autopilot.js';
+import { describeSync, requestSync, syncStatus } from '../../../services/intune/sync.js';
+import { Failure } from '../../../services/model/errors.js';
+import { plural } from '../../../services/model/text.js';
+import type { Answer, Turn } from '../../turn.js';
 import type { Command } from './command.js';
 
 const underWay = (since: number | null, { moment }: Turn): string[] =>
@@ -41,16 +41,23 @@ async function showAutopilot(turn: Turn): Promise<Answer> {
 
 export const intuneCommands: Record<'sync' | 'autopilot', Command> = {
   sync: {
+    says: 'intune? sync intune? now?',
+    takes: 'text',
     example: 'sync',
     does: 'Reads Intune and Entra now. "sync status" shows how the last one went.',
-    forAdmins: true,
-    run: async (turn, { rest }) =>
-      rest === 'status' ? showSync(turn) : promise('Intune sync', await requestSync(turn.context, turn.actor)),
+    needs: 'manage',
+    async run(turn, { rest }) {
+      if (rest === 'status') return showSync(turn);
+      if (rest) throw new Failure('invalid', `I did not understand "${rest}". Say "sync" or "sync status".`);
+      return promise('Intune sync', await requestSync(turn.context, turn.actor));
+    },
   },
   autopilot: {
+    says: 'autopilot',
+    takes: 'text',
     example: 'autopilot import',
     does: 'Imports the waiting hardware hashes. Also "autopilot status" and "autopilot retry".',
-    forAdmins: true,
+    needs: 'manage',
     async run(turn, { rest }) {
       const { context, actor } = turn;
       const [verb, ...serials] = rest.split(' ');

@@ -1,0 +1,61 @@
+// "Fix all" on a list: which jobs a query stands for.
+import { createHash } from 'node:crypto';
+import { bulkGoalOf } from '../bitlocker/goals.js';
+import { alertSelection, BULK_CLEAN_UP, type BulkSelection, MAX_BULK_DEVICES, withoutJob } from '../jobs/bulk.js';
+import { Failure } from '../model/errors.js';
+import type { Goal } from '../model/step.js';
+import { DAY } from '../model/time.js';
+import type { Context } from '../store/context.js';
+import type { Query } from './query.js';
+import { orderOf, selectAlerts, selectDevices, selectVolumes } from './select.js';
+
+const PREFIX = 'list:';
+const KEPT_FOR = 30 * DAY;
+
+/** A list of devices is worth fixing if it is about a finding, or about those that are not compliant or not encrypted. */
+function goalFor({ where }: Query): Goal | undefined {
+  const wanted = where.filter(({ not }) => !not);
+  const findings = wanted.flatMap(({ filter, values }) => (filter === 'finding' || filter === 'cause' ? values : []));
+  if (findings.length > 0) return findings.includes('silent') ? undefined : bulkGoalOf(findings[0]);
+  const has = (name: string, value: string): boolean => wanted.some(({ filter, values }) => filter === name && values.join() === value);
+  return has('verdict', 'non-compliant') || has('encrypted', 'no') ? bulkGoalOf(undefined) : undefined;
+}
+
+export const isFixable = (query: Query): boolean =>
+  query.subject === 'volumes' || query.subject === 'alerts' || (query.subject === 'devices' && goalFor(query) !== undefined);
+
+/** Gives the ID by which a button, and an approval, name the list. */
+export async function keepList({ kv }: Context, query: Query): Promise<string> {
+  const id = PREFIX + createHash('sha256').update(JSON.stringify(query)).digest('hex').slice(0, 32);
+  if (!(await kv.has(id))) await kv.set(id, query, KEPT_FOR);
+  return id;
+}
+
+/** Undefined for an ID that is not a list's. */
+export async function listSelection(context: Context, id: string): Promise<BulkSelection | undefined> {
+  if (!id.startsWith(PREFIX)) return undefined;
+  const query = await context.kv.get<Query>(id);
+  if (!query) throw new Failure('not-found', 'That list is too old. Ask for it again.');
+  const limit = query.top ?? MAX_BULK_DEVICES;
+  // Of "the top 5", those that have a job already are left out afterwards, so that no sixth takes their turn.
+  const skipsBusy = !query.top;
+  const columns = ['devices.id as device_id', 'hostname', 'organization', 'location', 'source'] as const;
+  return {
+    id,
+    async targets(scope) {
+      if (query.subject === 'alerts') {
+        const alerts = selectAlerts(context, scope, query.where).$if(skipsBusy, (rows) => rows.where(withoutJob));
+        return alertSelection(await alerts.orderBy(orderOf(query)).limit(limit).execute());
+      }
+      if (query.subject === 'volumes') {
+        const volumes = selectVolumes(context, scope, query.where).$if(skipsBusy, (rows) => rows.where(withoutJob));
+        const rows = await volumes.select([...columns, 'volumes.id as volumeId']).orderBy(orderOf(query)).limit(limit).execute();
+        return rows.map(({ volumeId, ...row }) => ({ ...row, id: `${row.device_id}/${volumeId}`, goal: { ...BULK_CLEAN_UP, volumeId } }));
+      }
+      const goal = goalFor(query);
+      const devices = selectDevices(context, scope, query.where).$if(skipsBusy, (rows) => rows.where(withoutJob));
+      const rows = await devices.select([...columns, 'verdict']).orderBy(orderOf(query)).limit(limit).execute();
+      return rows.flatMap((row) => (goal && row.verdict !== 'exempt' ? { ...row, id: row.device_id, goal } : []));
+    },
+  };
+}

@@ -1,0 +1,30 @@
+import { factsRow } from '../device-facts.js';
+import type { Db } from '../tables.js';
+
+export const queries = `
+create table device_facts (
+  device_id TEXT primary key, make TEXT, model TEXT, asset_tag TEXT, os TEXT, build TEXT, agent_version TEXT,
+  tpm TEXT not null, tpm_version TEXT, secure_boot TEXT not null, encrypted TEXT not null,
+  ciphers TEXT not null, protectors TEXT not null, findings TEXT not null
+);
+create index facts_asset_tag on device_facts (asset_tag) where asset_tag is not null;
+create index audit_at on audit (at);
+
+alter table devices add column exempt_until BIGINT;
+alter table devices add column exempt_reason TEXT;
+
+alter table alerts add column assignee TEXT;
+alter table alerts add column note TEXT;
+alter table alerts add column note_by TEXT`;
+
+const BATCH = 500;
+
+/** Derives the facts of the devices that have reported, so that queries find them before they report again. */
+export async function fillDeviceFacts(db: Db): Promise<void> {
+  const states = db.selectFrom('device_states').selectAll().orderBy('device_id').limit(BATCH);
+  for (let rows = await states.execute(); rows.length > 0; ) {
+    const facts = rows.map(({ device_id, state }) => factsRow(device_id, JSON.parse(state)));
+    await db.insertInto('device_facts').values(facts).execute();
+    rows = await states.where('device_id', '>', rows.at(-1)?.device_id ?? '').execute();
+  }
+}
