@@ -1,6 +1,5 @@
 // Fills a database. The first devices go through the real intake; the rest are copies of their rows.
 
-import { factsRow } from '../services/store/device-facts.js';
 import { randomUUID } from 'node:crypto';
 import { hashToken } from '../services/access/tokens.js';
 import { newDevice } from '../services/fleet/devices.js';
@@ -8,6 +7,7 @@ import type { Device } from '../services/fleet/types.js';
 import { receiveReport } from '../services/intake/receive-report.js';
 import { parseReport } from '../services/model/parse-report.js';
 import { type Context, type Transaction, transact } from '../services/store/context.js';
+import { factsRow } from '../services/store/device-facts.js';
 import { seal } from '../services/store/keyring.js';
 import type { Row } from '../services/store/tables.js';
 import { bindingOf, secretIdOf } from '../services/vault/keys.js';

@@ -35,7 +35,9 @@ export async function showQuery(turn: Turn, query: Query, page = 0): Promise<Car
     return countsCard(counts, query, page, moment, query.subject === 'devices' && dataDrivesOf(turn, query));
   }
   const rows = await readPage(context, actor, query, { page, size: ROWS });
-  const isAboutEncryption = query.where.some(({ filter, values }) => ENCRYPTION_FILTERS.includes(filter) && values.join() !== 'silent');
+  const isAboutEncryption = query.where.some(
+    ({ filter, values }) => ENCRYPTION_FILTERS.includes(filter) && values.join() !== 'silent',
+  );
   return listCard(rows, query, moment, {
     fixAll: rows.total > 0 && isFixable(query) ? await keepList(context, query) : undefined,
     dataDrives: isAboutEncryption && dataDrivesOf(turn, query),
@@ -43,13 +45,26 @@ export async function showQuery(turn: Turn, query: Query, page = 0): Promise<Car
 }
 
 export const showSummary = async (turn: Turn, query: Query): Promise<Card> =>
-  summaryCard(await complianceSummary(turn.context, turn.actor, query), { ...query, dataDrives: dataDrivesOf(turn, query) }, turn.moment);
+  summaryCard(
+    await complianceSummary(turn.context, turn.actor, query),
+    { ...query, dataDrives: dataDrivesOf(turn, query) },
+    turn.moment,
+  );
 
 /** Undefined when no key matches. `near` is the ID that was asked for, when `terms` are only like it. */
-export async function showKeys({ context, actor, moment }: Turn, terms: string[], page = 0, near?: string): Promise<Card | undefined> {
+export async function showKeys(
+  { context, actor, moment }: Turn,
+  terms: string[],
+  page = 0,
+  near?: string,
+): Promise<Card | undefined> {
   const keys = await findKeys(context, actor, terms, { page, size: KEYS });
   if (keys.total === 0) return undefined;
-  const checks = await callerChecks(context, actor, keys.items.flatMap(({ deviceId }) => deviceId ?? []));
+  const checks = await callerChecks(
+    context,
+    actor,
+    keys.items.flatMap(({ deviceId }) => deviceId ?? []),
+  );
   return keysCard(keys, near ? [] : terms, moment, { checks, near });
 }
 

@@ -118,7 +118,11 @@ export function alertCard(view: AlertDetail, moment: Moment): Card {
   const snoozed =
     (alert.snoozedUntil ?? 0) > moment.now &&
     `Snoozed by ${alert.snoozedBy} until ${timeOf(alert.snoozedUntil ?? 0, moment)}`;
-  const handled = dotted(alert.assignee && `With ${alert.assignee}`, alert.acknowledgedBy && `Acknowledged by ${alert.acknowledgedBy}`, snoozed);
+  const handled = dotted(
+    alert.assignee && `With ${alert.assignee}`,
+    alert.acknowledgedBy && `Acknowledged by ${alert.acknowledgedBy}`,
+    snoozed,
+  );
   return card(
     `${alert.severity === 'critical' ? 'Critical' : 'Warning'}: ${device.hostname}, ${alert.summary}`,
     [

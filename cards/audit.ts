@@ -59,12 +59,22 @@ function deedOf({ action, outcome, hostname, keyId }: AuditRecord): string {
 }
 
 export function auditLines(entry: AuditRecord, moment: Moment): Element {
-  const reason = entry.reason?.replace(/^[a-z-]+/, (code) => (Object.hasOwn(revealReasons, code) ? revealReasons[code as keyof typeof revealReasons] : code));
+  const reason = entry.reason?.replace(/^[a-z-]+/, (code) =>
+    Object.hasOwn(revealReasons, code) ? revealReasons[code as keyof typeof revealReasons] : code,
+  );
   // A change of the settings records a date as milliseconds.
-  const detail = entry.action === 'policy.change' ? entry.detail?.replace(/(?<=until[^;]*)\b\d{13}\b/g, (time) => dateOf(Number(time), moment)).replaceAll(' -> ', ' to ') : entry.detail;
+  const detail =
+    entry.action === 'policy.change'
+      ? entry.detail
+          ?.replace(/(?<=until[^;]*)\b\d{13}\b/g, (time) => dateOf(Number(time), moment))
+          .replaceAll(' -> ', ' to ')
+      : entry.detail;
   const why = clip(dotted(reason && `Reason: ${reason}`, detail), 240);
   return stack([
-    text([`${clip(entry.actor, 80)} `, BOLD], [deedOf(entry), { color: entry.outcome === 'ok' ? 'default' : 'attention' }]),
+    text(
+      [`${clip(entry.actor, 80)} `, BOLD],
+      [deedOf(entry), { color: entry.outcome === 'ok' ? 'default' : 'attention' }],
+    ),
     tight(text([dotted(timeOf(Date.parse(entry.at), moment), `entry ${entry.seq}`), SMALL])),
     why && tight(text([why, SMALL])),
   ]);

@@ -9,17 +9,20 @@ export type Change = { change: 'retire' | 'revoke' | 'unexempt' } | { change: 'a
 const WORDS = {
   retire: {
     verb: 'Retire',
-    follows: 'It leaves all counts, its alerts are closed and its job is cancelled. Its keys are kept. If it reports again, it comes back.',
+    follows:
+      'It leaves all counts, its alerts are closed and its job is cancelled. Its keys are kept. If it reports again, it comes back.',
     outcome: 'is retired. Its keys are kept.',
   },
   revoke: {
     verb: 'Revoke',
-    follows: 'Its machine can then neither report nor enroll, so no new recovery key of it is stored, until an admin readmits it from its card. Its keys are kept.',
+    follows:
+      'Its machine can then neither report nor enroll, so no new recovery key of it is stored, until an admin readmits it from its card. Its keys are kept.',
     outcome: 'is revoked, and can neither report nor enroll. Its keys are kept.',
   },
   unexempt: {
     verb: 'End the exemption of',
-    follows: 'The BitLocker policy applies to it again from its next report. It may then raise an alert, and be fixed automatically where policy says so.',
+    follows:
+      'The BitLocker policy applies to it again from its next report. It may then raise an alert, and be fixed automatically where policy says so.',
     outcome: 'is no longer exempt, and will be judged at its next report.',
   },
 };
@@ -41,7 +44,11 @@ export function changeCard(device: DeviceView, change: Change, pass: string): Ca
   const about = dotted(formatPlace(device), device.serial?.toUpperCase(), device.owner && `Owner ${device.owner}`);
   return card(
     title,
-    [headline('warning', 'Please confirm', title, about), text(follows), text(['Nothing happens unless you press the button within 15 minutes.', SMALL])],
+    [
+      headline('warning', 'Please confirm', title, about),
+      text(follows),
+      text(['Nothing happens unless you press the button within 15 minutes.', SMALL]),
+    ],
     [execute(change.change === 'unexempt' ? 'End the exemption' : verb, 'device.change', { id: device.id, pass })],
   );
 }

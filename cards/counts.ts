@@ -5,27 +5,57 @@ import type { DataDrivesLeftOut } from '../services/queries/data-drives.js';
 import type { GroupName } from '../services/queries/orders.js';
 import type { Query } from '../services/queries/query.js';
 import { pager } from './actions.js';
-import { BOLD, type Card, card, clip, type Element, headline, type Moment, near, SMALL, stack, tally, text, tight } from './elements.js';
+import {
+  BOLD,
+  type Card,
+  card,
+  clip,
+  type Element,
+  headline,
+  type Moment,
+  near,
+  SMALL,
+  stack,
+  tally,
+  text,
+  tight,
+} from './elements.js';
 import { dataDrivesNote, filterLine } from './lists.js';
 import { causeTitle, count, titleCase } from './words.js';
 
 const ROWS = 12;
 const GROUP_WORDS: Partial<Record<GroupName, string>> = { os: 'operating system', agentVersion: 'agent version' };
 
-export function countsCard(counts: CountRecord[], query: Query, page: number, moment: Moment, dataDrives: DataDrivesLeftOut = false): Card {
+export function countsCard(
+  counts: CountRecord[],
+  query: Query,
+  page: number,
+  moment: Moment,
+  dataDrives: DataDrivesLeftOut = false,
+): Card {
   const { subject, groupBy = 'organization' } = query;
   const items = counts.slice(page * ROWS, (page + 1) * ROWS);
   const { position, actions } = pager({ items, total: counts.length, page, size: ROWS }, 'list.show', { query });
   const line = ({ group, count: all, compliant, exempt }: CountRecord): Element => {
     const name = group === null ? 'Not reported' : (groupBy === 'finding' ? causeTitle : titleCase)(group);
     const judged = all - exempt;
-    const share = subject === 'devices' && groupBy !== 'finding' && judged > 0 && `${Math.floor((100 * compliant) / judged)}% of ${plural(judged, 'device')} compliant`;
+    const share =
+      subject === 'devices' &&
+      groupBy !== 'finding' &&
+      judged > 0 &&
+      `${Math.floor((100 * compliant) / judged)}% of ${plural(judged, 'device')} compliant`;
     return near(stack([tally(clip(name, 80), [count(all), BOLD]), share && tight(text([share, SMALL]))]));
   };
   const title = `${subject === 'audit' ? 'Audit entries' : titleCase(subject)} by ${GROUP_WORDS[groupBy] ?? groupBy}`;
   return card(
     title,
-    [headline('default', 'Counts', title, filterLine(query, moment)), counts.length === 0 && text('Nothing matches.'), ...items.map(line), ...position, dataDrivesNote(dataDrives)],
+    [
+      headline('default', 'Counts', title, filterLine(query, moment)),
+      counts.length === 0 && text('Nothing matches.'),
+      ...items.map(line),
+      ...position,
+      dataDrivesNote(dataDrives),
+    ],
     actions,
   );
 }

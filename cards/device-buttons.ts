@@ -11,11 +11,15 @@ import { twinButton } from './twins.js';
 
 export const SHOWN_VOLUMES = 6;
 
-export const goalButton = (id: string, goal: Goal): Element => openDialog(describeGoal(goal), 'job.open', { id, intent: intentOf(goal) });
+export const goalButton = (id: string, goal: Goal): Element =>
+  openDialog(describeGoal(goal), 'job.open', { id, intent: intentOf(goal) });
 
 export const cleanUpButtons = (id: string, volumes: VolumeView[]): Element[] =>
   volumes.map(({ id: volumeId, mountPoint }, index) =>
-    openDialog(`Free up space on ${/^[A-Z]:/i.exec(mountPoint ?? '')?.[0] ?? `volume ${index + 1}`}`, 'cleanup.open', { id, volumeId }),
+    openDialog(`Free up space on ${/^[A-Z]:/i.exec(mountPoint ?? '')?.[0] ?? `volume ${index + 1}`}`, 'cleanup.open', {
+      id,
+      volumeId,
+    }),
   );
 
 /** Undefined if a job can be started. */
@@ -38,6 +42,10 @@ export function deviceButtons(detail: DeviceDetail): Elements {
     twinId && twinButton(twinId),
     device.revokedAt !== null && execute('Readmit', 'device.readmit', { id }),
     device.retiredAt === null &&
-      secondary(isExemptedHere ? openDialog('End the exemption', 'exemption.end', { id }) : openDialog('Exempt from policy', 'exemption.open', { id })),
+      secondary(
+        isExemptedHere
+          ? openDialog('End the exemption', 'exemption.end', { id })
+          : openDialog('Exempt from policy', 'exemption.open', { id }),
+      ),
   ];
 }

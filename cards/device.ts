@@ -1,17 +1,12 @@
 import type { AlertView } from '../services/alerts/types.js';
 import { cipherNames, protectorNames } from '../services/bitlocker/display-names.js';
-import { plural } from '../services/model/text.js';
-import { systemName } from '../services/store/device-facts.js';
-import { deviceButtons, SHOWN_VOLUMES } from './device-buttons.js';
-import { dataDrivesNote } from './lists.js';
-import { formatHardware, severityTone } from './words.js';
-import { describeGoal } from '../services/bitlocker/describe.js';
 import type { DeviceView, VolumeView } from '../services/fleet/types.js';
-import { intentOf } from '../services/model/intent.js';
 import type { BitLockerState, Volume } from '../services/model/report.js';
+import { plural } from '../services/model/text.js';
 import { MINUTE } from '../services/model/time.js';
 import type { DeviceDetail } from '../services/queries/types.js';
-import { execute, openDialog, secondary } from './actions.js';
+import { systemName } from '../services/store/device-facts.js';
+import { deviceButtons, SHOWN_VOLUMES } from './device-buttons.js';
 import {
   BOLD,
   type Card,
@@ -33,11 +28,11 @@ import {
   tight,
 } from './elements.js';
 import { findingLines } from './findings.js';
-import { cancelButton, isActive, jobPanel } from './job.js';
+import { jobPanel } from './job.js';
 import { formatKeysHeldIn } from './keys.js';
-import { twinButton } from './twins.js';
+import { dataDrivesNote } from './lists.js';
 import { freeSpace, outlookOf, usageBar, volumeName, volumeTone } from './volume.js';
-import { dateOf, duration, formatPlace, timeOf, verdictWords } from './words.js';
+import { dateOf, duration, formatHardware, formatPlace, severityTone, timeOf, verdictWords } from './words.js';
 
 const SHOWN_ALERTS = 3;
 
@@ -91,15 +86,32 @@ function about({ device, state, keys }: DeviceDetail, moment: Moment): Elements 
   const seen =
     device.reportedAt &&
     `${timeOf(device.reportedAt, moment)}${age >= MINUTE ? ` (${duration(age)} ago)` : ''}, from ${source}`;
-  const hardware = dotted(formatHardware(facts?.manufacturer, facts?.model), device.serial && `serial ${device.serial.toUpperCase()}`, facts?.assetTag && `asset tag ${facts.assetTag}`);
-  const tpm = facts?.tpm?.present ? `TPM ${facts.tpm.version ?? 'present'}${facts.tpm.ready === false ? ', not ready' : ''}` : facts?.tpm?.present === false && 'No TPM';
-  const firmware = dotted(tpm, typeof facts?.secureBoot === 'boolean' && `Secure Boot ${facts.secureBoot ? 'on' : 'off'}`);
+  const hardware = dotted(
+    formatHardware(facts?.manufacturer, facts?.model),
+    device.serial && `serial ${device.serial.toUpperCase()}`,
+    facts?.assetTag && `asset tag ${facts.assetTag}`,
+  );
+  const tpm = facts?.tpm?.present
+    ? `TPM ${facts.tpm.version ?? 'present'}${facts.tpm.ready === false ? ', not ready' : ''}`
+    : facts?.tpm?.present === false && 'No TPM';
+  const firmware = dotted(
+    tpm,
+    typeof facts?.secureBoot === 'boolean' && `Secure Boot ${facts.secureBoot ? 'on' : 'off'}`,
+  );
   return [
     fact('Last report', seen || 'Never'),
     device.owner && fact('Owner', device.owner),
     device.user && fact('User', device.user),
     hardware && fact('Hardware', hardware),
-    facts?.os && fact('System', dotted(systemName(facts.os), facts.os.build && `build ${facts.os.build}`, facts.agentVersion && `agent ${facts.agentVersion}`)),
+    facts?.os &&
+      fact(
+        'System',
+        dotted(
+          systemName(facts.os),
+          facts.os.build && `build ${facts.os.build}`,
+          facts.agentVersion && `agent ${facts.agentVersion}`,
+        ),
+      ),
     firmware && fact('Firmware', firmware),
     ...keys
       .filter((key) => key.state !== 'earlier')
@@ -141,14 +153,20 @@ function standing({ device, twinId }: DeviceDetail, moment: Moment): Elements {
   ];
 }
 
-function alertLines({ severity, summary, assignee, acknowledgedBy, snoozedUntil, note }: AlertView, moment: Moment): Element {
+function alertLines(
+  { severity, summary, assignee, acknowledgedBy, snoozedUntil, note }: AlertView,
+  moment: Moment,
+): Element {
   const handled = dotted(
     assignee ? `With ${assignee}` : acknowledgedBy && `Acknowledged by ${acknowledgedBy}`,
     snoozedUntil && snoozedUntil > moment.now && `Snoozed until ${timeOf(snoozedUntil, moment)}`,
     note && `${note.by}: ${note.text}`,
   );
   return stack([
-    text([severity === 'critical' ? 'Critical alert: ' : 'Warning: ', { ...BOLD, color: severityTone[severity] }], clip(summary, 160)),
+    text(
+      [severity === 'critical' ? 'Critical alert: ' : 'Warning: ', { ...BOLD, color: severityTone[severity] }],
+      clip(summary, 160),
+    ),
     handled && tight(text([clip(handled, 200), SMALL])),
   ]);
 }
@@ -165,8 +183,12 @@ export function deviceCard(detail: DeviceDetail, moment: Moment, shared = false)
   const [urgent] = detail.alerts;
   // The BitLocker verdict alone would put a green "Compliant" over a drive that is nearly full.
   const leads = urgent && device.revokedAt === null && detail.alerts.some(({ kind }) => kind !== 'bitlocker');
-  const { label, tone } = leads ? { label: plural(detail.alerts.length, 'open alert'), tone: severityTone[urgent.severity] } : status;
-  const hasDataDrive = state?.volumes.some(({ bitLocker, driveType }) => bitLocker?.volumeType === 'Data' && driveType === 'Fixed');
+  const { label, tone } = leads
+    ? { label: plural(detail.alerts.length, 'open alert'), tone: severityTone[urgent.severity] }
+    : status;
+  const hasDataDrive = state?.volumes.some(
+    ({ bitLocker, driveType }) => bitLocker?.volumeType === 'Data' && driveType === 'Fixed',
+  );
   const findings = state?.findings ?? [];
   return card(
     `${device.hostname}: ${label}`,
@@ -194,7 +216,10 @@ export function deviceCard(detail: DeviceDetail, moment: Moment, shared = false)
         3,
       ),
       job && jobPanel({ ...job, attempts: job.attempts.slice(-3) }, moment),
-      section('Volumes', [...volumes(detail, moment), dataDrivesNote(hasDataDrive && !detail.coversDataDrives && 'everywhere')]),
+      section('Volumes', [
+        ...volumes(detail, moment),
+        dataDrivesNote(hasDataDrive && !detail.coversDataDrives && 'everywhere'),
+      ]),
       section(
         'Advice',
         findingLines(

@@ -7,7 +7,13 @@ export const handOverDialog = (alertId: string, hostname: string, summary: strin
     'Hand over or add a note',
     [
       text([`${hostname}: ${summary}`, BOLD]),
-      { type: 'Input.Text', id: 'to', label: "Hand it to (a colleague's email address)", maxLength: 200, style: 'Email' },
+      {
+        type: 'Input.Text',
+        id: 'to',
+        label: "Hand it to (a colleague's email address)",
+        maxLength: 200,
+        style: 'Email',
+      },
       { type: 'Input.Text', id: 'note', label: 'Note for the card', maxLength: 300, isMultiline: true },
     ],
     [submit('Save', 'alert.update', { id: alertId })],

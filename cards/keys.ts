@@ -1,8 +1,7 @@
 // Keys by their IDs. No password is on these cards.
-import type { CallerCheck } from '../services/queries/callers.js';
-import { fact } from './elements.js';
-import { formatHardware } from './words.js';
+
 import type { Page } from '../services/model/page.js';
+import type { CallerCheck } from '../services/queries/callers.js';
 import type { KeyView } from '../services/vault/types.js';
 import { openDialog, pager } from './actions.js';
 import {
@@ -14,6 +13,7 @@ import {
   dotted,
   type Element,
   type Elements,
+  fact,
   GAP,
   headline,
   type Moment,
@@ -23,7 +23,7 @@ import {
   text,
   tight,
 } from './elements.js';
-import { dateOf, formatPlace, timeOf } from './words.js';
+import { dateOf, formatHardware, formatPlace, timeOf } from './words.js';
 
 export const formatKeysHeldIn = ({ keysHeldIn }: KeyView): string =>
   ({ vault: 'in the vault', entra: 'only in Entra ID', both: 'in the vault and Entra ID' })[keysHeldIn];
@@ -71,14 +71,25 @@ const whereabouts = (key: KeyView): string =>
 const machineOf = (check: CallerCheck | undefined): string => (check ? formatHardware(check.make, check.model) : '');
 
 /** `checks` say who uses each device, by its ID. `near` is the ID that was asked for, when no key has exactly that. */
-export function keysCard(page: Page<KeyView>, terms: string[], moment: Moment, { checks = {}, near: asked }: { checks?: Record<string, CallerCheck>; near?: string } = {}): Card {
+export function keysCard(
+  page: Page<KeyView>,
+  terms: string[],
+  moment: Moment,
+  { checks = {}, near: asked }: { checks?: Record<string, CallerCheck>; near?: string } = {},
+): Card {
   const [only] = page.items;
   if (only && page.total === 1 && !asked) {
     const check = checks[only.deviceId ?? ''];
     const top = headline('default', 'Recovery key', keyOwner(only), whereabouts(only));
     return card(
       `Recovery key ${only.keyId.slice(0, 8)} of ${keyOwner(only)}`,
-      [top, ...keyLines(only, moment), check?.user && fact('User', check.user), check?.owner && fact('Owner', check.owner), machineOf(check) && fact('Model', machineOf(check))],
+      [
+        top,
+        ...keyLines(only, moment),
+        check?.user && fact('User', check.user),
+        check?.owner && fact('Owner', check.owner),
+        machineOf(check) && fact('Model', machineOf(check)),
+      ],
       [revealButton(only)],
     );
   }
@@ -99,7 +110,9 @@ export function keysCard(page: Page<KeyView>, terms: string[], moment: Moment, {
     ),
   );
   const title = asked ? `No key has exactly the ID ${clip(asked, 40)}` : `${page.total} keys match`;
-  const question = asked ? 'These are close. Have the caller read the ID again, and check the user and model.' : 'Which key ID does the recovery screen show?';
+  const question = asked
+    ? 'These are close. Have the caller read the ID again, and check the user and model.'
+    : 'Which key ID does the recovery screen show?';
   return card(
     title,
     [headline(asked ? 'warning' : 'default', 'Recovery keys', title, question), ...rows, ...position],

@@ -26,14 +26,18 @@ const LAYOUTS: { [Of in Subject]: Layout<Listed[Of]> } = {
 
 /** The filters in words, with the default that leaves out resolved alerts. */
 export function filterLine(query: Query, moment: Moment): string {
-  const isOpenOnly = query.subject === 'alerts' && !query.where.some(({ filter }) => filter === 'alertState' || filter === 'resolved');
+  const isOpenOnly =
+    query.subject === 'alerts' && !query.where.some(({ filter }) => filter === 'alertState' || filter === 'resolved');
   const line = dotted(isOpenOnly && 'open', ...describeQuery(query, moment));
   return line.charAt(0).toUpperCase() + line.slice(1);
 }
 
 export const dataDrivesNote = (leftOut: DataDrivesLeftOut | undefined): Element | false =>
   Boolean(leftOut) &&
-  text([`${leftOut === 'in places' ? 'In some places, policy' : 'Policy'} does not require data drives to be encrypted, so an unencrypted one does not count here.`, SMALL]);
+  text([
+    `${leftOut === 'in places' ? 'In some places, policy' : 'Policy'} does not require data drives to be encrypted, so an unencrypted one does not count here.`,
+    SMALL,
+  ]);
 
 export function listCard<Of extends Subject>(
   page: Page<Listed[Of]>,
@@ -48,7 +52,12 @@ export function listCard<Of extends Subject>(
   const filters = filterLine(query, moment);
   return card(
     dotted(title, filters),
-    [headline('default', label, title, filters), ...page.items.map((item) => row(item, moment, query)), ...position, dataDrivesNote(dataDrives)],
+    [
+      headline('default', label, title, filters),
+      ...page.items.map((item) => row(item, moment, query)),
+      ...position,
+      dataDrivesNote(dataDrives),
+    ],
     [...actions, fixAll && openDialog('Fix all', 'bulk.open', { id: fixAll })],
   );
 }

@@ -1,7 +1,7 @@
+import type { Notice } from '../services/outbox/types.js';
 import type { Query } from '../services/queries/query.js';
 import { execute } from './actions.js';
 import type { Element } from './elements.js';
-import type { Notice } from '../services/outbox/types.js';
 import { BOLD, type Card, card, clip, headline, near, SMALL, text } from './elements.js';
 import { twinButton } from './twins.js';
 
@@ -34,13 +34,20 @@ export const withRemark = ({ summary, content }: Card, remark: string): Card => 
 export type Understood = { title: string } & ({ query: Query; summary: boolean } | { text: string });
 
 export function notUnderstoodCard(phrases: string[], looksLikeName: boolean, understood?: Understood): Card {
-  const message = `I did not understand ${phrases.slice(0, 5).map((phrase) => `"${clip(phrase, 60)}"`).join(' and ')}.`;
+  const message = `I did not understand ${phrases
+    .slice(0, 5)
+    .map((phrase) => `"${clip(phrase, 60)}"`)
+    .join(' and ')}.`;
   const { title = '', ...data } = understood ?? {};
   return card(
     message,
     [
       text([message, BOLD], looksLikeName && ' I found no device by that name, serial number or user.'),
-      text(understood ? 'I can answer the rest of your question, or you can put it another way.' : 'Say "help" to see what you can ask.'),
+      text(
+        understood
+          ? 'I can answer the rest of your question, or you can put it another way.'
+          : 'Say "help" to see what you can ask.',
+      ),
     ],
     [understood && execute(clip(title, 80), 'query' in data ? 'list.show' : 'chat.ask', data)],
   );

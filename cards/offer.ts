@@ -14,10 +14,14 @@ const WORDS = {
 
 export function offerCard(kind: keyof typeof WORDS, detail: DeviceDetail): Card {
   const { device, state, goals, cures, volumes } = detail;
-  const wanted = goals.filter((goal) => (kind === 'fix' ? goal.kind === 'comply' || cures.includes(goal.kind) : goal.kind === kind));
+  const wanted = goals.filter((goal) =>
+    kind === 'fix' ? goal.kind === 'comply' || cures.includes(goal.kind) : goal.kind === kind,
+  );
   const spaces = volumes.filter(({ status }) => kind === 'clean-up' || (kind === 'fix' && status.warning)).slice(0, 3);
   const obstacle = whyNoJob(detail);
-  const buttons = obstacle ? [] : [...wanted.slice(0, 3).map((goal) => goalButton(device.id, goal)), ...cleanUpButtons(device.id, spaces)];
+  const buttons = obstacle
+    ? []
+    : [...wanted.slice(0, 3).map((goal) => goalButton(device.id, goal)), ...cleanUpButtons(device.id, spaces)];
   const title = `${WORDS[kind].title} ${clip(device.hostname, 64)}`;
   return card(
     title,
@@ -25,7 +29,9 @@ export function offerCard(kind: keyof typeof WORDS, detail: DeviceDetail): Card 
       headline('accent', 'Job', title, formatPlace(device)),
       ...(kind === 'fix' ? findingLines(state?.findings ?? [], 3) : []),
       ...spaces.map((volume) => text(`${clip(volumeName(volume), 40)} ${freeSpace(volume)}`)),
-      buttons.length > 0 ? text(['Nothing has started. The button shows the steps first.', SMALL]) : text(obstacle ?? WORDS[kind].nothing),
+      buttons.length > 0
+        ? text(['Nothing has started. The button shows the steps first.', SMALL])
+        : text(obstacle ?? WORDS[kind].nothing),
     ],
     buttons,
   );

@@ -1,9 +1,8 @@
 // Lines of lists. Pressing one opens its device.
 import { describeGoal } from '../services/bitlocker/describe.js';
-import type { Tone } from './elements.js';
-import { timeOf } from './words.js';
 import type { AlertListing, DeviceListing, JobListing, VolumeListing } from '../services/queries/types.js';
 import { openDialog } from './actions.js';
+import type { Tone } from './elements.js';
 import {
   BOLD,
   clip,
@@ -19,7 +18,7 @@ import {
   tight,
 } from './elements.js';
 import { freeSpace, outlookOf, volumeName, volumeTone } from './volume.js';
-import { causeTitle, formatPlace, severityTone, verdictWords } from './words.js';
+import { causeTitle, formatPlace, severityTone, timeOf, verdictWords } from './words.js';
 
 const NAME_LENGTH = 64;
 
@@ -37,13 +36,22 @@ export function deviceRow(device: DeviceListing & { retiredAt?: number | null },
     device.id,
     device.hostname,
     device.retiredAt ? ['Retired', {}] : [state, { color: tone }],
-    dotted(finding && finding !== device.cause && causeTitle(finding), formatPlace(device), device.source === 'intune' && 'From Intune'),
+    dotted(
+      finding && finding !== device.cause && causeTitle(finding),
+      formatPlace(device),
+      device.source === 'intune' && 'From Intune',
+    ),
   );
 }
 
 export function alertRow(alert: AlertListing): Element {
   const open = alert.resolvedAt === null;
-  const detail = dotted(formatPlace(alert), open && (alert.assignee ? `With ${alert.assignee}` : alert.acknowledgedBy && `Acknowledged by ${alert.acknowledgedBy}`), !open && alert.summary);
+  const detail = dotted(
+    formatPlace(alert),
+    open &&
+      (alert.assignee ? `With ${alert.assignee}` : alert.acknowledgedBy && `Acknowledged by ${alert.acknowledgedBy}`),
+    !open && alert.summary,
+  );
   return row(
     alert.deviceId,
     alert.hostname,
@@ -56,7 +64,10 @@ export function volumeRow(volume: VolumeListing, moment: Moment): Element {
   const { organization, location, status } = volume;
   const space = `${clip(volumeName(volume), 40)} ${freeSpace(volume)}`;
   const place = organization && location && formatPlace({ organization, location });
-  const [state, detail] = status.outlook.trend === 'filling' ? [outlookOf(volume, moment).when, dotted(space, place)] : [space, dotted(place)];
+  const [state, detail] =
+    status.outlook.trend === 'filling'
+      ? [outlookOf(volume, moment).when, dotted(space, place)]
+      : [space, dotted(place)];
   return row(volume.deviceId, volume.hostname, [state, { color: volumeTone(volume) }], detail);
 }
 

@@ -1,14 +1,12 @@
 // The compliance summary, on request and as the scheduled digest.
 
-import type { DataDrivesLeftOut } from '../services/queries/data-drives.js';
-import { type Condition, type Query, where } from '../services/queries/query.js';
-import type { Among } from '../services/queries/summary.js';
-import { stack } from './elements.js';
-import { dataDrivesNote, filterLine } from './lists.js';
 import { sparkline } from '../services/forecast/describe.js';
 import type { Verdict } from '../services/model/protocol.js';
 import { plural } from '../services/model/text.js';
 import { isoTime } from '../services/model/time.js';
+import type { DataDrivesLeftOut } from '../services/queries/data-drives.js';
+import { type Condition, type Query, where } from '../services/queries/query.js';
+import type { Among } from '../services/queries/summary.js';
 import type { Summary, VerdictCounts } from '../services/queries/types.js';
 import type { Digest } from '../services/reports/types.js';
 import { openDialog, secondary } from './actions.js';
@@ -26,12 +24,14 @@ import {
   SMALL,
   SUBTLE,
   section,
+  stack,
   tally,
   text,
   tight,
 } from './elements.js';
+import { dataDrivesNote, filterLine } from './lists.js';
 import { deviceRow, volumeRow } from './rows.js';
-import { causeTitle, count, dateOf, timeOf, titleCase, verdictWords } from './words.js';
+import { causeTitle, count, dateOf, timeOf, verdictWords } from './words.js';
 
 const CHART_COLORS: Record<Verdict, string> = {
   compliant: 'good',
@@ -117,14 +117,24 @@ const CHECKPOINT = 'checkpoint';
 const checkpointPanel = (checkpoint: string): Element =>
   stack(
     [
-      text(['Keep this outside Drivewarden. With it, "drivewarden audit verify" shows that no earlier audit entry was changed.', SMALL]),
+      text([
+        'Keep this outside Drivewarden. With it, "drivewarden audit verify" shows that no earlier audit entry was changed.',
+        SMALL,
+      ]),
       text(['Audit checkpoint ', SMALL], [checkpoint, { ...SMALL, fontType: 'Monospace' }]),
     ],
     { id: CHECKPOINT, isVisible: false },
   );
 
-export function summaryCard(summary: Summary, among: Among & { dataDrives?: DataDrivesLeftOut }, moment: Moment, digest?: Digest): Card {
-  const narrowed = (subject: 'devices' | 'volumes', ...more: Condition[]): { query: Query } => ({ query: { subject, where: [...(among.where ?? []), ...more] } });
+export function summaryCard(
+  summary: Summary,
+  among: Among & { dataDrives?: DataDrivesLeftOut },
+  moment: Moment,
+  digest?: Digest,
+): Card {
+  const narrowed = (subject: 'devices' | 'volumes', ...more: Condition[]): { query: Query } => ({
+    query: { subject, where: [...(among.where ?? []), ...more] },
+  });
   const { counts, causes, worst, filling, recoveryGroups } = summary;
   const title =
     judged(counts) === 0
@@ -133,7 +143,11 @@ export function summaryCard(summary: Summary, among: Among & { dataDrives?: Data
   const tone = judged(counts) === 0 ? 'default' : counts.compliant === judged(counts) ? 'good' : 'accent';
   const list = (verdict: Verdict): Element | false =>
     counts[verdict] > 0 &&
-    openDialog(`${verdictWords[verdict].label} (${count(counts[verdict])})`, 'list.show', narrowed('devices', where('verdict', verdict)));
+    openDialog(
+      `${verdictWords[verdict].label} (${count(counts[verdict])})`,
+      'list.show',
+      narrowed('devices', where('verdict', verdict)),
+    );
   const minor = [list('exempt'), list('unsupported')].map((action) => action && secondary(action));
   return card(
     `BitLocker summary: ${title}`,
@@ -142,9 +156,7 @@ export function summaryCard(summary: Summary, among: Among & { dataDrives?: Data
         tone,
         digest ? 'Digest: BitLocker summary' : 'BitLocker summary',
         title,
-        dotted(
-filterLine(narrowed('devices').query, moment),          dateOf(summary.at, moment),
-        ),
+        dotted(filterLine(narrowed('devices').query, moment), dateOf(summary.at, moment)),
       ),
       states(counts, digest?.history.at(-1)?.counts),
       ...(digest ? trend(digest, moment) : []),
@@ -152,7 +164,10 @@ filterLine(narrowed('devices').query, moment),          dateOf(summary.at, momen
         'Top causes',
         causes.map(({ cause, devices }) => tally(causeTitle(cause), [count(devices), BOLD])),
       ),
-      section('Worst devices', worst.map((device) => deviceRow(device))),
+      section(
+        'Worst devices',
+        worst.map((device) => deviceRow(device)),
+      ),
       section(
         `Filling within 30 days: ${count(filling.total)}`,
         filling.items.map((volume) => volumeRow(volume, moment)),
@@ -171,7 +186,8 @@ filterLine(narrowed('devices').query, moment),          dateOf(summary.at, momen
       filling.total > filling.items.length &&
         openDialog('All filling volumes', 'list.show', narrowed('volumes', where('fullWithinDays', 30))),
       ...minor,
-      digest?.checkpoint && secondary({ type: 'Action.ToggleVisibility', title: 'Audit checkpoint', targetElements: [CHECKPOINT] }),
+      digest?.checkpoint &&
+        secondary({ type: 'Action.ToggleVisibility', title: 'Audit checkpoint', targetElements: [CHECKPOINT] }),
     ],
   );
 }

@@ -4,9 +4,9 @@ import { z } from 'zod';
 import { csvLine } from '../services/files/csv-line.js';
 import { Failure } from '../services/model/errors.js';
 import type { Subject } from '../services/queries/filter-kinds.js';
+import { exportCounts, exportListing, type Listing } from '../services/queries/listings.js';
 import { groupParameter, parametersOf, queryFrom, VALUE_SYNTAX } from '../services/queries/parameters.js';
 import type { Query } from '../services/queries/query.js';
-import { exportCounts, exportListing, type Listing } from '../services/queries/listings.js';
 import { type DataOptions, dataCommand, withInstallation } from './installation.js';
 import { type Cell, type Format, printLine, printRecords, printTable } from './print.js';
 
@@ -64,7 +64,12 @@ export function printListing<Item extends Fields>(
   const query = queryOf(listing.subject, options);
   const { groupBy } = filterFrom(z.object({ groupBy: groupParameter.optional() }), options);
   return withInstallation(options, async (context, actor) => {
-    if (groupBy) return printRecords(await exportCounts(context, actor, listing, query, groupBy), ['group', 'count', 'compliant', 'exempt'], options);
+    if (groupBy)
+      return printRecords(
+        await exportCounts(context, actor, listing, query, groupBy),
+        ['group', 'count', 'compliant', 'exempt'],
+        options,
+      );
     const records = exportListing(context, actor, listing, query);
     if (options.json) return printJsonList(records);
     if (options.csv) return printCsvList(Object.keys(listing.record.shape), records);

@@ -1,7 +1,5 @@
 // The production bot, with the sandbox as its Teams.
-import { assignOwner } from '../services/admin/devices.js';
-import { findExactly } from '../services/fleet/find.js';
-import type { Context } from '../services/store/context.js';
+
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
@@ -13,6 +11,8 @@ import { sandboxUsers } from '../sandbox/people.js';
 import { type Sandbox, startSandbox } from '../sandbox/start-sandbox.js';
 import { SYSTEM } from '../services/access/actors.js';
 import { createToken } from '../services/access/tokens.js';
+import { assignOwner } from '../services/admin/devices.js';
+import { findExactly } from '../services/fleet/find.js';
 import { type DataFolder, dataFolder, initFolder } from '../services/installation/data-folder.js';
 import { logDestination } from '../services/installation/log-destination.js';
 import { createLogger } from '../services/installation/logger.js';
@@ -23,6 +23,7 @@ import { dueConversations } from '../services/outbox/outbox.js';
 import { postDigests } from '../services/reports/digest.js';
 import { type Config, DEFAULT_PLACE, roles } from '../services/settings/config.js';
 import { loadConfig } from '../services/settings/load-config.js';
+import type { Context } from '../services/store/context.js';
 
 export interface Demo {
   bot: string;

@@ -58,7 +58,7 @@ const escapeHtml = (text: string): string =>
 export function typedMessage(typed: string, place: Place, users: SandboxUser[] = []): Activity {
   const parts = typed.split(TYPED_MENTION).map(escapeHtml);
   if (parts.length === 1 && !place.user) parts.splice(0, 1, '', ` ${parts[0]}`);
-  const entities: object[] = parts.slice(1).map(() => ({ type: 'mention', text: MENTION, mentioned: botAccount }));
+  const entities = parts.slice(1).map(() => ({ type: 'mention', text: MENTION, mentioned: botAccount }));
   const text = parts.join(MENTION).replace(/(?<!\S)@([\w-]+)/g, (written, name: string) => {
     const user = users.find((one) => one.name.toLowerCase() === name.toLowerCase());
     if (!user) return written;

@@ -1,6 +1,6 @@
-import { cleanText } from '../../services/model/text.js';
 import { z } from 'zod';
 import { Failure } from '../../services/model/errors.js';
+import { cleanText } from '../../services/model/text.js';
 import type { Answer, Turn } from '../turn.js';
 
 export interface Action {
@@ -16,7 +16,10 @@ export const plainText = z
   .regex(/^\P{Cc}*$/u);
 export const id = plainText.min(1);
 /** What a person typed into an input. */
-export const typedText = z.string().default('').transform((text) => cleanText(text, 300));
+export const typedText = z
+  .string()
+  .default('')
+  .transform((text) => cleanText(text, 300));
 
 function define(dialogOnly: boolean) {
   return <Shape extends z.ZodRawShape>(

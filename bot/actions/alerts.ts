@@ -1,11 +1,19 @@
+import { z } from 'zod';
+import { SNOOZES } from '../../cards/alert.js';
 import { handOverDialog } from '../../cards/hand-over.js';
 import { authorize } from '../../services/access/authorize.js';
 import { alertById } from '../../services/alerts/alerts.js';
-import { deviceById } from '../../services/fleet/devices.js';
-import { z } from 'zod';
-import { SNOOZES } from '../../cards/alert.js';
-import { acknowledge, acknowledgeGroup, addNote, handOver, snooze, take, unsnooze } from '../../services/alerts/respond.js';
+import {
+  acknowledge,
+  acknowledgeGroup,
+  addNote,
+  handOver,
+  snooze,
+  take,
+  unsnooze,
+} from '../../services/alerts/respond.js';
 import { decideApproval } from '../../services/approvals/approvals.js';
+import { deviceById } from '../../services/fleet/devices.js';
 import { plural } from '../../services/model/text.js';
 import { action, dialogAction, id, typedText } from './action.js';
 

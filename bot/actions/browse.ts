@@ -18,7 +18,9 @@ const among = { page, place: word, role: z.enum(['workstation', 'server']).optio
 /** The four verbs that came before `list.show` carry one value for each filter, and cards with them are still posted. */
 const queryOf = (subject: Subject, values: Record<string, string | number | undefined>): Query => ({
   subject,
-  where: Object.entries(values).flatMap(([filter, value]) => (value === undefined || value === '' ? [] : ({ filter, values: [value] } as Condition))),
+  where: Object.entries(values).flatMap(([filter, value]) =>
+    value === undefined || value === '' ? [] : ({ filter, values: [value] } as Condition),
+  ),
 });
 
 export const browseActions = {

@@ -1,4 +1,3 @@
-import { listSelection } from '../../services/queries/fixable.js';
 import { z } from 'zod';
 import { bulkDialog, cleanUpDialog, jobDialog } from '../../cards/confirm.js';
 import { cleanUpCatalogue, describeGoal } from '../../services/bitlocker/describe.js';
@@ -9,6 +8,7 @@ import { Failure } from '../../services/model/errors.js';
 import { intents } from '../../services/model/intent.js';
 import { type CleanUpTarget, cleanUpTargets, type Goal } from '../../services/model/step.js';
 import { plural } from '../../services/model/text.js';
+import { listSelection } from '../../services/queries/fixable.js';
 import type { Answer, Turn } from '../turn.js';
 import { action, dialogAction, id } from './action.js';
 import { AWAITING, isAwaiting } from './awaiting.js';
@@ -27,7 +27,8 @@ async function start({ context, actor }: Turn, deviceId: string, goal: Goal): Pr
     : `Started: ${describeGoal(goal)}. The card in the conversation follows it to its end.`;
 }
 
-const selectionOf = async ({ context }: Turn, id: string): Promise<BulkSelection> => (await listSelection(context, id)) ?? groupSelection(context, id);
+const selectionOf = async ({ context }: Turn, id: string): Promise<BulkSelection> =>
+  (await listSelection(context, id)) ?? groupSelection(context, id);
 
 export const jobActions = {
   'job.open': dialogAction({ id, intent: z.enum(intents) }, async (turn, data) => {

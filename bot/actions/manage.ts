@@ -24,7 +24,12 @@ export const manageActions = {
     const { context, actor } = turn;
     const change = await spendPass<Change>(turn, [PURPOSE, data.id], data.pass);
     if (change.change === 'assign') await assignOwner(context, actor, data.id, change.owner);
-    else await { retire: retireDevice, revoke: revokeDevice, unexempt: endExemption }[change.change](context, actor, data.id);
+    else
+      await { retire: retireDevice, revoke: revokeDevice, unexempt: endExemption }[change.change](
+        context,
+        actor,
+        data.id,
+      );
     return changeOutcome((await deviceById(context, data.id)).hostname, change);
   }),
 
@@ -34,10 +39,15 @@ export const manageActions = {
     return exemptionCard(device, { reason: '', until: '' });
   }),
 
-  'exemption.make': action({ id, reason: typedText, until: z.string().max(10).default('') }, async ({ context, actor }, data) => {
-    await exemptDevice(context, actor, data.id, data.reason, data.until);
-    return `${(await deviceById(context, data.id)).hostname} is exempt up to and including ${data.until}.`;
-  }),
+  'exemption.make': action(
+    { id, reason: typedText, until: z.string().max(10).default('') },
+    async ({ context, actor }, data) => {
+      await exemptDevice(context, actor, data.id, data.reason, data.until);
+      return `${(await deviceById(context, data.id)).hostname} is exempt up to and including ${data.until}.`;
+    },
+  ),
 
-  'exemption.end': action({ id }, async (turn, data) => askToConfirm(turn, await deviceById(turn.context, data.id), { change: 'unexempt' })),
+  'exemption.end': action({ id }, async (turn, data) =>
+    askToConfirm(turn, await deviceById(turn.context, data.id), { change: 'unexempt' }),
+  ),
 };

@@ -28,7 +28,8 @@ interface Button {
 }
 
 async function mayPress({ context, actor }: Turn, { verb, data }: Button): Promise<boolean> {
-  const [permission, idOf] = NEEDS[verb ?? (data?.verb as Verb)] ?? [];
+  const pressed = verb ?? data?.verb;
+  const [permission, idOf] = (pressed && NEEDS[pressed]) || [];
   if (!permission) return true;
   const areas = areasOf(actor, permission);
   const device = idOf && data?.id ? await deviceBehind(context, idOf, data.id) : undefined;

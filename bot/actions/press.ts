@@ -1,4 +1,3 @@
-import { manageActions } from './manage.js';
 import type { Verb } from '../../cards/actions.js';
 import { Failure } from '../../services/model/errors.js';
 import type { Answer, Turn } from '../turn.js';
@@ -8,6 +7,7 @@ import { browseActions } from './browse.js';
 import { deviceActions } from './devices.js';
 import { jobActions } from './jobs.js';
 import { keyActions } from './keys.js';
+import { manageActions } from './manage.js';
 
 export const actions: Record<Verb, Action> = {
   ...alertActions,

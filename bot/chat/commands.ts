@@ -1,23 +1,18 @@
 // Every chat command, and the way from a message to its answer.
 import { helpCard } from '../../cards/help.js';
-import { choicesCard } from '../../cards/choices.js';
 import { lockedOutCard, messageCard, notUnderstoodCard, withRemark } from '../../cards/message.js';
 import { whoamiCard } from '../../cards/whoami.js';
 import { areasOf } from '../../services/access/scope.js';
-import { deviceViewOf } from '../../services/fleet/devices.js';
-import { findDevices } from '../../services/fleet/find.js';
 import { Failure } from '../../services/model/errors.js';
 import { redact } from '../../services/model/text.js';
-import { describeQuery } from '../../services/queries/query.js';
-import { showKeys } from '../answers.js';
 import type { Answer, Turn } from '../turn.js';
 import { adminCommands } from './commands/admin.js';
 import type { Command, Request } from './commands/command.js';
 import { intuneCommands } from './commands/intune.js';
 import { onCallCommands } from './commands/on-call.js';
 import { questions } from './commands/questions.js';
-import { notUnderstood } from './not-understood.js';
 import { recall } from './memory.js';
+import { notUnderstood } from './not-understood.js';
 import { MAX_LENGTH, plainWords, toSentence } from './sentence.js';
 import { understanding } from './understand.js';
 
@@ -54,12 +49,17 @@ const understand = understanding(commands);
 async function continued(turn: Turn, request: Request): Promise<Request> {
   if (!request.followUp || request.opening.length > 0 || request.it) return request;
   const { command, query } = await recall(turn);
-  if (request.command === 'device') return command === 'key' || command === 'policy' ? { ...request, command } : request;
+  if (request.command === 'device')
+    return command === 'key' || command === 'policy' ? { ...request, command } : request;
   if (request.command !== 'devices' || !query || !command) return request;
   const kept = query.where.filter(({ filter }) => !request.query.where.some((one) => one.filter === filter));
   const { order = query.order, top = query.top, groupBy = query.groupBy } = request.query;
   const sortable = query.subject === 'devices' ? order : query.order;
-  return { ...request, command, query: { ...query, where: [...kept, ...request.query.where], order: sortable, top, groupBy } };
+  return {
+    ...request,
+    command,
+    query: { ...query, where: [...kept, ...request.query.where], order: sortable, top, groupBy },
+  };
 }
 
 const LOCKED_OUT = /\b(keys?|locked|unlock|recovery|bitlocker|my)\b/;
@@ -69,7 +69,8 @@ export async function chat(turn: Turn, raw: string, chosen?: string): Promise<An
   const [text, sentence] = [plainWords(raw), toSentence(raw)];
   if (redact(sentence) !== sentence)
     return 'That looks like a recovery password. Teams keeps messages: delete yours, and rotate that key.';
-  if (text.length > MAX_LENGTH) return `I did not understand that: it is longer than ${MAX_LENGTH} characters. Ask one short question.`;
+  if (text.length > MAX_LENGTH)
+    return `I did not understand that: it is longer than ${MAX_LENGTH} characters. Ask one short question.`;
   try {
     const request = await continued(turn, { ...(await understand(turn, sentence)), text, chosen });
     if (request.unused.length > 0) return await notUnderstood(turn, request);

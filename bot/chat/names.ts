@@ -3,7 +3,16 @@ import { scopeOf } from '../../services/access/scope.js';
 import { searchName } from '../../services/fleet/devices.js';
 import { findExactly } from '../../services/fleet/find.js';
 import type { Device } from '../../services/fleet/types.js';
-import { devicesOfAccount, devicesPartlyNamed, devicesSpelled, devicesTagged, hardwareNames, isInAudit, placeNames, squashed } from '../../services/queries/names.js';
+import {
+  devicesOfAccount,
+  devicesPartlyNamed,
+  devicesSpelled,
+  devicesTagged,
+  hardwareNames,
+  isInAudit,
+  placeNames,
+  squashed,
+} from '../../services/queries/names.js';
 import { where } from '../../services/queries/query.js';
 import { asKeyId } from '../../services/vault/find.js';
 import { asMisheardKeyId } from '../../services/vault/near-keys.js';
@@ -30,7 +39,10 @@ const openWords = ({ pieces }: Lookup): string[] =>
 
 /** Every run of up to `longest` words that holds an unknown one. */
 function openPhrases({ words, pieces }: Lookup, longest = 4): string[] {
-  const open = pieces.filter(isOpen).slice(0, 2 * MAX_UNKNOWN).map(({ at }) => at);
+  const open = pieces
+    .filter(isOpen)
+    .slice(0, 2 * MAX_UNKNOWN)
+    .map(({ at }) => at);
   const phrases = words.flatMap((_, from) =>
     Array.from({ length: longest }, (_, more) => from + more + 1)
       .filter((to) => to <= words.length && open.some((at) => at >= from && at < to))
@@ -60,14 +72,19 @@ export async function lookUpPlaces({ context, actor }: Turn): Promise<Names> {
     if (!OWN_WORDS.has(first) && !places.includes(first)) phrases.set(first, [...(phrases.get(first) ?? []), place]);
   }
   for (const place of places) phrases.set(OWN_WORDS.has(place) ? `in ${place}` : wordsOf(place).join(' '), [place]);
-  return new Map([...phrases].map(([phrase, names]) => [phrase, { conditions: [where('place', ...names.slice(0, 20))] }]));
+  return new Map(
+    [...phrases].map(([phrase, names]) => [phrase, { conditions: [where('place', ...names.slice(0, 20))] }]),
+  );
 }
 
 /** By hostname, serial number, address or ID. Whatever follows "device" or "key" may be a name, even a word of ours. */
 async function exactNames(lookup: Lookup): Promise<void> {
   const { turn, words, names } = lookup;
   const [first = '', ...rest] = words;
-  const phrases = [...openPhrases(lookup), ...(/^(device|key|serial)$/.test(first) && rest.length > 0 ? [rest.join(' ')] : [])];
+  const phrases = [
+    ...openPhrases(lookup),
+    ...(/^(device|key|serial)$/.test(first) && rest.length > 0 ? [rest.join(' ')] : []),
+  ];
   const hostOf = (phrase: string): string => (/[ @]/.test(phrase) ? phrase.replaceAll(' ', '-') : searchName(phrase));
   const terms = [...new Set([...phrases, ...phrases.map(hostOf)])].filter((term) => !/ .*\.|\..* /.test(term));
   const found = terms.length > 0 ? await findExactly(turn.context, turn.actor, terms) : [];
@@ -94,7 +111,8 @@ async function wholeKeyIds(lookup: Lookup): Promise<void> {
 
 async function looseNames(lookup: Lookup): Promise<void> {
   const [{ turn, names }, scope, phrases] = [lookup, viewScope(lookup), openPhrases(lookup)];
-  for (const [tag, devices] of await devicesTagged(turn.context, scope, phrases)) if (devices.length > 0) names.set(tag, naming(devices));
+  for (const [tag, devices] of await devicesTagged(turn.context, scope, phrases))
+    if (devices.length > 0) names.set(tag, naming(devices));
   const spelled = await devicesSpelled(turn.context, scope, phrases);
   for (const phrase of phrases) {
     const devices = spelled.filter(({ name }) => squashed(name) === squashed(phrase));
@@ -107,13 +125,18 @@ async function people(lookup: Lookup): Promise<void> {
   const { turn, pieces, words, names } = lookup;
   const says = (subject: string): boolean => pieces.some(({ meaning }) => meaning?.subject === subject);
   const [auditing, scope] = [says('audit') || words.includes('did'), scopeOf(turn.actor, 'audit')];
-  for (const phrase of openPhrases(lookup, 3).filter((one) => one.split(' ').every((word) => !OWN_WORDS.has(word) || word === 'help'))) {
-    const follows = (lead: string): boolean => new RegExp(`\\b(${lead})$`).test(words.join(' ').split(` ${phrase}`)[0] ?? '');
+  for (const phrase of openPhrases(lookup, 3).filter((one) =>
+    one.split(' ').every((word) => !OWN_WORDS.has(word) || word === 'help'),
+  )) {
+    const follows = (lead: string): boolean =>
+      new RegExp(`\\b(${lead})$`).test(words.join(' ').split(` ${phrase}`)[0] ?? '');
     if (says('jobs') && !auditing && follows('by')) names.set(phrase, { conditions: [where('requestedBy', phrase)] });
-    else if (!auditing && follows('(acknowledged|acked) by')) names.set(phrase, { conditions: [where('acknowledgedBy', phrase)] });
+    else if (!auditing && follows('(acknowledged|acked) by'))
+      names.set(phrase, { conditions: [where('acknowledgedBy', phrase)] });
     else if (auditing && !follows('for|of') && (await isInAudit(turn.context, scope, 'person', phrase)))
       names.set(phrase, { subject: 'audit', conditions: [where('person', phrase)] });
-    else if (says('audit') && (await isInAudit(turn.context, scope, 'device', phrase))) names.set(phrase, { conditions: [where('device', phrase)] });
+    else if (says('audit') && (await isInAudit(turn.context, scope, 'device', phrase)))
+      names.set(phrase, { conditions: [where('device', phrase)] });
   }
 }
 
@@ -130,7 +153,11 @@ async function hardware(lookup: Lookup): Promise<void> {
   for (const phrase of openPhrases(lookup).filter((one) => !/^\d{1,3}$/.test(one))) {
     for (const name of new Set([phrase.replace(/s$/, ''), phrase])) {
       const filter = (['make', 'model'] as const).find((field) =>
-        known.some((one) => ` ${one[field].replace(/[.,]/g, ' ')} `.includes(` ${name} `) || (field === 'make' && name === 'hp' && one.make === 'hpe')),
+        known.some(
+          (one) =>
+            ` ${one[field].replace(/[.,]/g, ' ')} `.includes(` ${name} `) ||
+            (field === 'make' && name === 'hp' && one.make === 'hpe'),
+        ),
       );
       if (filter) lookup.names.set(phrase, { conditions: [where(filter, name)], plural: name !== phrase });
     }
@@ -138,10 +165,15 @@ async function hardware(lookup: Lookup): Promise<void> {
 }
 
 async function partsOfNames(lookup: Lookup): Promise<void> {
-  const counts = (word: string): boolean => /^\d+$/.test(word) && (word.length < 3 || lookup.pieces.some(({ meaning }) => meaning?.plural));
+  const counts = (word: string): boolean =>
+    /^\d+$/.test(word) && (word.length < 3 || lookup.pieces.some(({ meaning }) => meaning?.plural));
   for (const word of openWords(lookup).filter((one) => one.length > 1 && !counts(one))) {
     const { patterns, devices } = await devicesPartlyNamed(lookup.turn.context, viewScope(lookup), word);
-    if (devices.length > 0) lookup.names.set(word, { named: { devices, sure: false, several: true }, conditions: [where('name', ...patterns)] });
+    if (devices.length > 0)
+      lookup.names.set(word, {
+        named: { devices, sure: false, several: true },
+        conditions: [where('name', ...patterns)],
+      });
   }
 }
 

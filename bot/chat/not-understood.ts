@@ -15,7 +15,8 @@ export async function notUnderstood(turn: Turn, request: Request): Promise<Answe
     const before = unused[index - 1];
     phrases.push([...(before && before.at + before.words.length === at ? phrases.splice(-1) : []), ...own].join(' '));
   }
-  const isUnused = (index: number): boolean => unused.some(({ at, words: own }) => index >= at && index < at + own.length);
+  const isUnused = (index: number): boolean =>
+    unused.some(({ at, words: own }) => index >= at && index < at + own.length);
   const known = words.filter((_, index) => !isUnused(index));
   const [only = ''] = phrases;
   if (phrases.length === 1 && !target && !keyId && !unused[0]?.meaning) {
@@ -23,12 +24,22 @@ export async function notUnderstood(turn: Turn, request: Request): Promise<Answe
     const keys = command === 'key' && (await showKeys(turn, [only]));
     if (keys) return keys;
     const name = only.replaceAll(' ', '-');
-    const couldBeName = /\d/.test(name) || known.length === 0 || !/^(devices|volumes|compliance|alerts|jobs|audit)$/.test(command);
+    const couldBeName =
+      /\d/.test(name) || known.length === 0 || !/^(devices|volumes|compliance|alerts|jobs|audit)$/.test(command);
     const { devices } = couldBeName ? await findDevices(turn.context, turn.actor, [name]) : { devices: [] };
     const retyped = ({ id }: { id: string }): string =>
-      [...opening, ...words.flatMap((word, index) => (index === unused[0]?.at ? id : isUnused(index) ? [] : word)), ...(rest ? [command === 'note' ? '' : command === 'exempt' ? 'because' : 'to', rest] : [])].join(' ');
+      [
+        ...opening,
+        ...words.flatMap((word, index) => (index === unused[0]?.at ? id : isUnused(index) ? [] : word)),
+        ...(rest ? [command === 'note' ? '' : command === 'exempt' ? 'because' : 'to', rest] : []),
+      ].join(' ');
     if (devices.length > 0)
-      return choicesCard('No device has exactly that name. Did you mean one of these?', devices.map(deviceViewOf), turn.moment, retyped);
+      return choicesCard(
+        'No device has exactly that name. Did you mean one of these?',
+        devices.map(deviceViewOf),
+        turn.moment,
+        retyped,
+      );
   }
   const stated = describeQuery(query, turn.moment).join(', ');
   const isList = /^(devices|volumes|compliance|alerts|jobs|audit)$/.test(command);
@@ -37,4 +48,3 @@ export async function notUnderstood(turn: Turn, request: Request): Promise<Answe
   const offer = isList ? { title, query, summary: command === 'compliance' } : { title, text: known.join(' ') };
   return notUnderstoodCard(phrases, /[\d@]/.test(only) && !target, hasPart ? offer : undefined);
 }
-

@@ -27,7 +27,9 @@ export function plainWords(raw: string): string {
 export function toSentence(raw: string): string {
   return plainWords(raw)
     .toLowerCase()
-    .replace(/^(?:(?:hi|hey|hello|please|pls|ok|now|then|let'?s|can you|could you|would you|i (?:want|need|would like) to|i'd like to)[ ,!]+|[/:,] ?)+/, '')
+    .replace(
+      /^(?:(?:hi|hey|hello|please|pls|ok|now|then|let'?s|can you|could you|would you|i (?:want|need|would like) to|i'd like to)[ ,!]+|[/:,] ?)+/,
+      '',
+    )
     .replace(/(?:[ ?!.,]|\bplease|\bthanks|\bthank you)+$/, '');
 }
-

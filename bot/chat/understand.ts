@@ -17,7 +17,11 @@ export interface Understanding extends Reading {
   typos: [typed: string, meant: string][];
 }
 
-async function read(turn: Turn, typed: string[], order: string | undefined): Promise<Omit<Understanding, 'opening' | 'rest'>> {
+async function read(
+  turn: Turn,
+  typed: string[],
+  order: string | undefined,
+): Promise<Omit<Understanding, 'opening' | 'rest'>> {
   const names = await lookUpPlaces(turn);
   const ownWords = [...OWN_WORDS, ...names.keys()];
   const lookup: Lookup = { turn, words: typed, names, pieces: scan(typed, names, turn.moment) };
@@ -48,7 +52,9 @@ const NOTHING: Omit<Understanding, 'command' | 'rest' | 'opening'> = {
 };
 
 /** An order must open the sentence, so that "did anyone retire PC1?" retires nothing. */
-export function understanding(commands: Record<string, Command>): (turn: Turn, sentence: string) => Promise<Understanding> {
+export function understanding(
+  commands: Record<string, Command>,
+): (turn: Turn, sentence: string) => Promise<Understanding> {
   const orders = Object.entries(commands).flatMap(([name, { says, takes, tail, isAlsoWord }]) =>
     says ? [{ name, phrases: compile(says), takes, tail, isAlsoWord }] : [],
   );

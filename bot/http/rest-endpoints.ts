@@ -1,12 +1,12 @@
 // The REST API as a table, from which both its routes and its OpenAPI document are made.
-import { titleCase } from '../../services/model/title-case.js';
+
 import { z } from 'zod';
 import type { Actor } from '../../services/access/types.js';
 import { parseBody } from '../../services/model/parse-report.js';
-import { detailRecordSchema, readDevice, readSummary, summaryRecordSchema } from '../../services/queries/details.js';
+import { titleCase } from '../../services/model/title-case.js';
 import { countRecordSchema, readCounts } from '../../services/queries/counts.js';
+import { detailRecordSchema, readDevice, readSummary, summaryRecordSchema } from '../../services/queries/details.js';
 import { wholeNumber } from '../../services/queries/filter-kinds.js';
-import { groupParameter, parametersOf, placeFilter, queryFrom } from '../../services/queries/parameters.js';
 import {
   alertListing,
   complianceListing,
@@ -16,6 +16,7 @@ import {
   readSlice,
   volumeListing,
 } from '../../services/queries/listings.js';
+import { groupParameter, parametersOf, placeFilter, queryFrom } from '../../services/queries/parameters.js';
 import type { Context } from '../../services/store/context.js';
 
 export interface Endpoint {
@@ -54,7 +55,9 @@ function paged(listing: Listing): Pick<Endpoint, 'query' | 'reply' | 'read'> {
   };
 }
 
-const grouping = z.object({ groupBy: groupParameter.default('organization').describe(`${groupParameter.description}; organization by default`) });
+const grouping = z.object({
+  groupBy: groupParameter.default('organization').describe(`${groupParameter.description}; organization by default`),
+});
 
 function counted({ subject }: Listing): Endpoint {
   const parameters = parametersOf(subject).omit({ order: true });
@@ -65,7 +68,12 @@ function counted({ subject }: Listing): Endpoint {
     query: parameters.extend(grouping.shape),
     reply: z.object({ items: z.array(countRecordSchema) }),
     read: async (context, actor, input) => ({
-      items: await readCounts(context, actor, queryFrom(subject, parseBody(parameters, input)), parseBody(grouping, input).groupBy),
+      items: await readCounts(
+        context,
+        actor,
+        queryFrom(subject, parseBody(parameters, input)),
+        parseBody(grouping, input).groupBy,
+      ),
     }),
   };
 }

@@ -1,8 +1,9 @@
 // Who is behind a verified activity.
-import { notePerson } from '../../services/access/people.js';
+
 import type { TeamsChannelAccount, TurnContext } from 'botbuilder';
 import type { ConnectorClient } from 'botframework-connector';
 import { rolesOf } from '../../services/access/actors.js';
+import { notePerson } from '../../services/access/people.js';
 import { EVERYWHERE } from '../../services/access/scope.js';
 import type { Actor, Person } from '../../services/access/types.js';
 import { cleanText } from '../../services/model/text.js';
@@ -18,7 +19,12 @@ const KEPT_FOR = 7 * DAY;
 type Membership = Pick<Person, 'addresses' | 'guest'> & { at: number };
 
 /** Asks Teams about a member of this conversation. Undefined when Teams will not say. */
-export async function describeMember(context: Context, turn: TurnContext, teamsId: string, tenantId: string): Promise<Person | undefined> {
+export async function describeMember(
+  context: Context,
+  turn: TurnContext,
+  teamsId: string,
+  tenantId: string,
+): Promise<Person | undefined> {
   const client: ConnectorClient = turn.turnState.get(turn.adapter.ConnectorClientKey);
   const member: TeamsChannelAccount | undefined = await client.conversations
     .getConversationMember(conversationOf(turn.activity), teamsId, { abortSignal: AbortSignal.timeout(1.5 * SECOND) })

@@ -1,5 +1,5 @@
 // What the bot does with each kind of activity.
-import { withOfferedButtons } from '../actions/offered.js';
+
 import { type Activity, ActivityTypes, TurnContext } from 'botbuilder';
 import type { Card } from '../../cards/elements.js';
 import { welcomeCard } from '../../cards/help.js';
@@ -7,6 +7,7 @@ import { messageCard, refusalCard } from '../../cards/message.js';
 import { Failure } from '../../services/model/errors.js';
 import { markChannel } from '../../services/outbox/subscriptions.js';
 import type { Context } from '../../services/store/context.js';
+import { withOfferedButtons } from '../actions/offered.js';
 import { press } from '../actions/press.js';
 import { chat } from '../chat/commands.js';
 import { momentOf, type Turn } from '../turn.js';
@@ -66,7 +67,8 @@ async function spokenText({ context, tenantId }: Surroundings, turn: TurnContext
   const mentions = TurnContext.getMentions(activity).filter(({ mentioned, text }) => text && mentioned?.id);
   for (const [index, { mentioned, text }] of mentions.entries()) {
     const isBot = mentioned.id === activity.recipient.id;
-    const person = isBot || index >= MAX_MENTIONS ? undefined : await describeMember(context, turn, mentioned.id, tenantId);
+    const person =
+      isBot || index >= MAX_MENTIONS ? undefined : await describeMember(context, turn, mentioned.id, tenantId);
     const handle = person && (person.addresses[0] ?? person.id);
     if (isBot || handle) spoken = spoken.replaceAll(text, () => (isBot ? ' ' : ` ${handle}`));
   }
@@ -80,7 +82,9 @@ async function onMessage(surroundings: Surroundings, turn: TurnContext): Promise
   if (!pressed && !referenceOf(activity).personal && !mentionsBot(activity)) return;
   const card = await turnOf(surroundings, turn)
     .then(async (asked) => {
-      const answer = await (pressed ? press(asked, pressed.verb, pressed, false) : chat(asked, await spokenText(surroundings, turn)));
+      const answer = await (pressed
+        ? press(asked, pressed.verb, pressed, false)
+        : chat(asked, await spokenText(surroundings, turn)));
       return referenceOf(activity).personal ? withOfferedButtons(asked, answer) : answer;
     })
     .then((answer) => (typeof answer === 'string' ? messageCard(answer) : answer))

@@ -1,5 +1,5 @@
 // The three ways that Teams asks and waits: a card's button, a dialog, and the search box.
-import { withOfferedButtons } from '../actions/offered.js';
+
 import { type Activity, CardFactory } from 'botbuilder';
 import { forDialog } from '../../cards/actions.js';
 import { deviceCard } from '../../cards/device.js';
@@ -9,6 +9,7 @@ import { verdictWords } from '../../cards/words.js';
 import { EVERYWHERE } from '../../services/access/scope.js';
 import { findDevices } from '../../services/fleet/find.js';
 import { deviceDetail } from '../../services/queries/device.js';
+import { withOfferedButtons } from '../actions/offered.js';
 import { press } from '../actions/press.js';
 import { toSentence } from '../chat/sentence.js';
 import type { Answer, Turn } from '../turn.js';
@@ -46,7 +47,8 @@ function inDialog(answer: Answer): unknown {
 }
 
 const dialog: Invoke = {
-  answer: async (turn, value) => inDialog(await withOfferedButtons(turn, await press(turn, value?.data?.verb, value?.data, true))),
+  answer: async (turn, value) =>
+    inDialog(await withOfferedButtons(turn, await press(turn, value?.data?.verb, value?.data, true))),
   refusal: (message) => inDialog(refusalCard(message)),
 };
 

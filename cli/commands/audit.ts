@@ -1,9 +1,4 @@
-import { parameterText } from '../../services/queries/parameters.js';
 import { Command, Option } from 'commander';
-import { readPage } from '../../services/queries/pages.js';
-import { periodText } from '../../services/queries/periods.js';
-import { type Query, where } from '../../services/queries/query.js';
-import { type ListingOptions, queryCommand, queryOf } from '../listing.js';
 import { verifyAudit } from '../../services/audit/verify.js';
 import { auditReading } from '../../services/audit/write.js';
 import { csvLine } from '../../services/files/csv-line.js';
@@ -11,8 +6,13 @@ import { Failure } from '../../services/model/errors.js';
 import { plural } from '../../services/model/text.js';
 import { startOfDay } from '../../services/model/time.js';
 import { exportAudit } from '../../services/queries/audit.js';
+import { readPage } from '../../services/queries/pages.js';
+import { parameterText } from '../../services/queries/parameters.js';
+import { periodText } from '../../services/queries/periods.js';
+import { type Query, where } from '../../services/queries/query.js';
 import type { Context } from '../../services/store/context.js';
 import { asWholeNumber, type DataOptions, dataCommand, withInstallation } from '../installation.js';
+import { type ListingOptions, queryCommand, queryOf } from '../listing.js';
 import { type Format, printJson, printLine, printRecords } from '../print.js';
 
 type FilterOptions = ListingOptions & { since?: string; until?: string };
@@ -60,7 +60,8 @@ const exportCommand = filtering('export', 'Print entries, the oldest first')
   .addOption(new Option('--format <format>', 'JSON Lines or CSV').choices(['jsonl', 'csv']).default('jsonl'))
   .action((options: FilterOptions & { format: string }) =>
     withInstallation(options, async (context, actor) => {
-      if (options.order || options.top) throw new Failure('invalid', 'An export is whole and in order. Use "audit list" with --order and --top.');
+      if (options.order || options.top)
+        throw new Failure('invalid', 'An export is whole and in order. Use "audit list" with --order and --top.');
       let headed = false;
       for await (const entry of exportAudit(context, actor, filterOf(context, options))) {
         if (options.format === 'csv' && !headed) await printLine(csvLine(Object.keys(entry)));

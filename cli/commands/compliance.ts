@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { exportSummary, type SummaryRecord } from '../../services/queries/details.js';
-import { parametersOf, placeFilter } from '../../services/queries/parameters.js';
 import { complianceListing } from '../../services/queries/listings.js';
+import { parametersOf, placeFilter } from '../../services/queries/parameters.js';
 import { withInstallation } from '../installation.js';
 import { filterFrom, type ListingOptions, listingCommand, printListing } from '../listing.js';
 import { printJson, printRecords } from '../print.js';
@@ -28,7 +28,9 @@ function printSummary(options: ListingOptions): Promise<void> {
   });
 }
 
-const perDevice = [...Object.keys(parametersOf('devices').shape), 'groupBy'].filter((name) => !(name in placeFilter.shape));
+const perDevice = [...Object.keys(parametersOf('devices').shape), 'groupBy'].filter(
+  (name) => !(name in placeFilter.shape),
+);
 
 export const command: Command = listingCommand('compliance', "List each device's BitLocker verdict", complianceListing)
   .addOption(new Option('--summary', 'print the totals instead').conflicts(perDevice))

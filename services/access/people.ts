@@ -7,7 +7,9 @@ const KEPT_FOR = 90 * DAY;
 
 /** A guest's address is not theirs to claim. */
 export async function notePerson({ kv }: Context, person: Person): Promise<void> {
-  for (const handle of [person.id, ...(person.guest ? [] : person.addresses)]) await kv.set(`person:${handle}`, person, KEPT_FOR);
+  for (const handle of [person.id, ...(person.guest ? [] : person.addresses)])
+    await kv.set(`person:${handle}`, person, KEPT_FOR);
 }
 
-export const knownPerson = ({ kv }: Context, handle: string): Promise<Person | undefined> => kv.get<Person>(`person:${handle}`);
+export const knownPerson = ({ kv }: Context, handle: string): Promise<Person | undefined> =>
+  kv.get<Person>(`person:${handle}`);

@@ -28,7 +28,8 @@ export async function manage(
 }
 
 export function checkOwner(owner: string | null): void {
-  if (owner !== null && !OWNER.test(owner)) throw new Failure('invalid', 'Name the owner by address or by Entra object ID.');
+  if (owner !== null && !OWNER.test(owner))
+    throw new Failure('invalid', 'Name the owner by address or by Entra object ID.');
 }
 
 export function assignOwner(context: Context, actor: Actor, deviceId: string, owner: string | null): Promise<void> {

@@ -1,18 +1,17 @@
 // What a person can say back to an alert.
 import { rolesOf } from '../access/actors.js';
+import { authorize } from '../access/authorize.js';
 import { knownPerson } from '../access/people.js';
 import { anyOf, areasOf, inScope } from '../access/scope.js';
-import type { Device } from '../fleet/types.js';
-import { cleanText } from '../model/text.js';
-import { tellPeople } from '../outbox/notices.js';
-import type { Transaction } from '../store/context.js';
-import { authorize } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
 import { writeAudit } from '../audit/write.js';
 import { deviceById, lockDevice } from '../fleet/devices.js';
+import type { Device } from '../fleet/types.js';
 import { Failure } from '../model/errors.js';
-import { plural } from '../model/text.js';
+import { cleanText, plural } from '../model/text.js';
 import { HOUR } from '../model/time.js';
+import { tellPeople } from '../outbox/notices.js';
+import type { Transaction } from '../store/context.js';
 import { type Context, transact } from '../store/context.js';
 import { alertById, groupMembers } from './alerts.js';
 import type { Alert } from './types.js';
@@ -65,7 +64,12 @@ export function snooze(context: Context, actor: Actor, id: string, hours: number
 /** The reminder that the snooze was holding back is dropped, since whoever ends it is looking at the alert. */
 export async function unsnooze(context: Context, actor: Actor, id: string): Promise<void> {
   const { news } = await alertById(context, id);
-  const changes = { snoozed_by: null, snoozed_until: null, news: news === 'reminder' ? null : news, route_at: context.clock() };
+  const changes = {
+    snoozed_by: null,
+    snoozed_until: null,
+    news: news === 'reminder' ? null : news,
+    route_at: context.clock(),
+  };
   return respond(context, actor, id, 'alert.unsnooze', changes);
 }
 
@@ -84,9 +88,15 @@ export async function handOver(context: Context, actor: Actor, id: string, addre
   const { roles } = colleague ? await rolesOf(context, colleague) : { roles: [] };
   return respond(context, actor, id, 'alert.hand-over', changes, `; to ${to}`, async (tx, alert, device) => {
     if (!colleague)
-      throw new Failure('invalid', 'I do not know that colleague. Mention them with @, or give the email address of someone who has talked to me.');
+      throw new Failure(
+        'invalid',
+        'I do not know that colleague. Mention them with @, or give the email address of someone who has talked to me.',
+      );
     if (!inScope(anyOf(areasOf({ roles }, 'fix')), device))
-      throw new Failure('invalid', `${colleague.name} has no role that could work on this alert, so it was not handed over.`);
+      throw new Failure(
+        'invalid',
+        `${colleague.name} has no role that could work on this alert, so it was not handed over.`,
+      );
     const notice = { title: `${actor.name} handed you an alert`, text: `${device.hostname}: ${alert.summary}` };
     await tellPeople(tx, `hand-over:${id}:${tx.clock()}`, [colleague.id], notice);
   });
@@ -96,7 +106,14 @@ export async function handOver(context: Context, actor: Actor, id: string, addre
 export async function addNote(context: Context, actor: Actor, id: string, written: string): Promise<void> {
   const note = cleanText(written, 300);
   if (!note) throw new Failure('invalid', 'The note is empty. Say it like "note SQL01: waiting for a larger disk".');
-  return respond(context, actor, id, 'alert.note', { note, note_by: actor.name, route_at: context.clock() }, `; ${note}`);
+  return respond(
+    context,
+    actor,
+    id,
+    'alert.note',
+    { note, note_by: actor.name, route_at: context.clock() },
+    `; ${note}`,
+  );
 }
 
 /** Gives the number of the group's alerts that were in the actor's scope and unacknowledged. */

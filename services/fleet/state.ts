@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import { factsRow } from '../store/device-facts.js';
 import type { Situation } from '../bitlocker/types.js';
 import { policyFor } from '../settings/resolve-policy.js';
 import type { Reader, Transaction } from '../store/context.js';
+import { factsRow } from '../store/device-facts.js';
 import { prepared } from '../store/prepared.js';
 import type { Row } from '../store/tables.js';
 import type { Device, DeviceState, VolumeView } from './types.js';
@@ -45,7 +45,11 @@ export async function writeState({ db }: Transaction, deviceId: string, state: D
   const facts = factsRow(deviceId, state);
   const factsDigest = createHash('sha256').update(JSON.stringify(facts)).digest('base64url').slice(0, 16);
   if (factsDigest !== state.factsDigest)
-    await db.insertInto('device_facts').values(facts).onConflict((conflict) => conflict.column('device_id').doUpdateSet(facts)).execute();
+    await db
+      .insertInto('device_facts')
+      .values(facts)
+      .onConflict((conflict) => conflict.column('device_id').doUpdateSet(facts))
+      .execute();
   await upsertState(db, { device_id: deviceId, state: JSON.stringify({ ...state, factsDigest }) });
 }
 

@@ -1,15 +1,14 @@
 // Fixing every device of a group or a list. The jobs are queued, and the rollout lets them run a few at a time.
 import { type Expression, type SqlBool, sql } from 'kysely';
-import type { Scope } from '../access/types.js';
-import type { Device } from '../fleet/types.js';
 import { authorize } from '../access/authorize.js';
-import type { Actor } from '../access/types.js';
+import type { Actor, Scope } from '../access/types.js';
 import { groupMembers } from '../alerts/alerts.js';
 import type { PlacedAlert } from '../alerts/types.js';
 import { requestApproval, usableApproval, useApproval } from '../approvals/approvals.js';
 import type { ApprovalRequest, AwaitingApproval } from '../approvals/types.js';
 import { writeAudit } from '../audit/write.js';
 import { cleanUpCatalogue } from '../bitlocker/describe.js';
+import type { Device } from '../fleet/types.js';
 import { Failure } from '../model/errors.js';
 import { cleanUpTargets, type Goal } from '../model/step.js';
 import { plural } from '../model/text.js';
@@ -47,27 +46,57 @@ export const withoutJob: Expression<SqlBool> = sql<SqlBool>`not exists (select 1
 export const alertSelection = (alerts: PlacedAlert[]): BulkTarget[] =>
   alerts
     .filter(({ kind, resolved_at }) => kind !== 'silent' && resolved_at === null)
-    .map((alert) => ({ ...alert, goal: alert.kind === 'space' ? { ...BULK_CLEAN_UP, volumeId: alert.subject } : { kind: 'comply' } }));
+    .map((alert) => ({
+      ...alert,
+      goal: alert.kind === 'space' ? { ...BULK_CLEAN_UP, volumeId: alert.subject } : { kind: 'comply' },
+    }));
 
 export const groupSelection = (context: Context, id: string): BulkSelection => ({
   id,
   async targets(scope) {
-    const open = groupMembers(context, scope, id).where('resolved_at', 'is', null).where('kind', '!=', 'silent').where('source', '=', 'agent');
+    const open = groupMembers(context, scope, id)
+      .where('resolved_at', 'is', null)
+      .where('kind', '!=', 'silent')
+      .where('source', '=', 'agent');
     return alertSelection(await open.where(withoutJob).orderBy('alerts.id').limit(MAX_BULK_DEVICES).execute());
   },
 });
 
-const policyOf = ({ config }: Context, target: BulkTarget): Policy => policyFor(config, { ...target, id: target.device_id });
+const policyOf = ({ config }: Context, target: BulkTarget): Policy =>
+  policyFor(config, { ...target, id: target.device_id });
 
 /** One target for each device that the actor may fix, that has an agent and that has no job. */
-async function fixable(context: Context, actor: Actor, selection: BulkSelection, among?: string[]): Promise<BulkTarget[]> {
+async function fixable(
+  context: Context,
+  actor: Actor,
+  selection: BulkSelection,
+  among?: string[],
+): Promise<BulkTarget[]> {
   const all = await selection.targets(await authorize(context, actor, 'fix', { action: ACTION }));
-  const idle = context.db.selectFrom('devices').select('id').where('source', '=', 'agent').where('revoked_at', 'is', null).where('retired_at', 'is', null).where(withoutJob);
-  const ready = all.length > 0 ? await idle.where('id', 'in', all.map(({ device_id }) => device_id)).execute() : [];
+  const idle = context.db
+    .selectFrom('devices')
+    .select('id')
+    .where('source', '=', 'agent')
+    .where('revoked_at', 'is', null)
+    .where('retired_at', 'is', null)
+    .where(withoutJob);
+  const ready =
+    all.length > 0
+      ? await idle
+          .where(
+            'id',
+            'in',
+            all.map(({ device_id }) => device_id),
+          )
+          .execute()
+      : [];
   const [devices, counted] = [new Set(ready.map(({ id }) => id)), among && new Set(among)];
   const targets = all.filter(({ id, device_id }) => devices.has(device_id) && (counted?.has(id) ?? true));
   if (targets.length > 0) return [...new Map(targets.map((target) => [target.device_id, target])).values()];
-  throw new Failure('conflict', 'No device here is left for you to fix: each is resolved, has a job, or has no agent that reports.');
+  throw new Failure(
+    'conflict',
+    'No device here is left for you to fix: each is resolved, has a job, or has no agent that reports.',
+  );
 }
 
 function approvalFor(context: Context, groupId: string, targets: BulkTarget[]): ApprovalRequest | null {
@@ -89,7 +118,9 @@ export async function previewBulk(context: Context, actor: Actor, selection: Bul
   const needed = approvalFor(context, selection.id, all);
   const approved = needed && (await usableApproval(context, actor, { ...needed, places: [] }));
   const targets = approved ? await fixable(context, actor, selection, approved.request.alertIds) : all;
-  const policies = targets.filter(({ goal }) => goal.kind !== 'clean-up').map((target) => policyOf(context, target).bitLocker);
+  const policies = targets
+    .filter(({ goal }) => goal.kind !== 'clean-up')
+    .map((target) => policyOf(context, target).bitLocker);
   return {
     alertIds: targets.map(({ id }) => id),
     goals: [...new Map(targets.map((target) => [target.goal.kind, target.goal])).values()],

@@ -3,14 +3,13 @@
 import { sql } from 'kysely';
 import { authorize } from '../access/authorize.js';
 import type { Actor, Scope } from '../access/types.js';
-import { type AlertQuery, alertById, alertsWithin, alertViewOf, groupMembers } from '../alerts/alerts.js';
+import { type AlertQuery, alertById, alertViewOf, groupMembers } from '../alerts/alerts.js';
 import type { PlacedAlert } from '../alerts/types.js';
 import { deviceById, deviceViewOf } from '../fleet/devices.js';
 import { readState, volumeViewOf } from '../fleet/state.js';
 import { decodeHistory, samplesOf } from '../forecast/history.js';
 import { recentJobs } from '../jobs/jobs.js';
 import { Failure } from '../model/errors.js';
-import type { Page, PageRequest } from '../model/page.js';
 import { mapPage } from '../model/page.js';
 import { postById } from '../outbox/outbox.js';
 import type { Context, Reader } from '../store/context.js';
@@ -86,4 +85,3 @@ export async function groupView(context: Reader, scope: Scope, id: string, page:
 export async function readGroup(context: Context, actor: Actor, id: string, page: number): Promise<GroupView> {
   return groupView(context, await authorize(context, actor, 'view', { action: 'alert.list' }), id, page);
 }
-

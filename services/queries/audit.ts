@@ -1,16 +1,12 @@
+import { authorize } from '../access/authorize.js';
+import type { Actor } from '../access/types.js';
+import { entriesAfter, recordOf } from '../audit/entries.js';
+import type { AuditRecord } from '../audit/types.js';
+import { writeAudit } from '../audit/write.js';
+import { type Context, transact } from '../store/context.js';
 import { parameterText } from './parameters.js';
 import type { Query } from './query.js';
 import { selectAudit } from './select.js';
-import { authorize } from '../access/authorize.js';
-import { withinScope } from '../access/scope.js';
-import type { Actor, Scope } from '../access/types.js';
-import { type AuditQuery, entriesAfter, recordOf } from '../audit/entries.js';
-import type { AuditRecord } from '../audit/types.js';
-import { writeAudit } from '../audit/write.js';
-import type { Page, PageRequest } from '../model/page.js';
-import { type Context, transact } from '../store/context.js';
-import { contains } from '../store/like.js';
-import { pageOf } from '../store/page.js';
 
 /** Oldest first. The export is itself recorded, before anything leaves. */
 export async function* exportAudit(context: Context, actor: Actor, query: Query): AsyncGenerator<AuditRecord> {

@@ -12,7 +12,11 @@ export interface CallerCheck {
 }
 
 /** By device ID, for the devices that the actor may see. */
-export async function callerChecks(context: Context, actor: Actor, deviceIds: string[]): Promise<Record<string, CallerCheck>> {
+export async function callerChecks(
+  context: Context,
+  actor: Actor,
+  deviceIds: string[],
+): Promise<Record<string, CallerCheck>> {
   const checks: Record<string, CallerCheck> = {};
   for (const { id, claimed_user, owner } of await findExactly(context, actor, deviceIds)) {
     const facts = (await readState(context, id))?.device;

@@ -18,7 +18,11 @@ export const countRecordSchema = z.object({
 });
 export type CountRecord = z.infer<typeof countRecordSchema>;
 
-function withDevices(context: Reader, scope: Scope, { subject, where }: Query): SelectQueryBuilder<Tables, 'devices', object> {
+function withDevices(
+  context: Reader,
+  scope: Scope,
+  { subject, where }: Query,
+): SelectQueryBuilder<Tables, 'devices', object> {
   const selections: Record<Subject, () => unknown> = {
     devices: () => selectDevices(context, scope, where),
     volumes: () => selectVolumes(context, scope, where),
@@ -48,7 +52,9 @@ export async function countGroups(context: Reader, scope: Scope, query: Query, b
       counts.set(group, sum);
     }
   }
-  const ranked = [...counts.values()].sort((a, b) => b.count - a.count || String(a.group).localeCompare(String(b.group)));
+  const ranked = [...counts.values()].sort(
+    (a, b) => b.count - a.count || String(a.group).localeCompare(String(b.group)),
+  );
   return ranked.slice(0, query.top);
 }
 

@@ -18,7 +18,9 @@ export function leavesOutDataDrives(config: Config, scope: Scope, conditions: Co
   const reached = [{ organization: '', location: '' }, ...levels].filter(
     (place) => inScope(scope, place) && (organizations.length === 0 || organizations.includes(place.organization)),
   );
-  const covered = (reached.length > 0 ? reached : [{ organization: '', location: '' }, ...levels]).map((place) => policyFor(config, place).bitLocker.fixedDrives);
+  const covered = (reached.length > 0 ? reached : [{ organization: '', location: '' }, ...levels]).map(
+    (place) => policyFor(config, place).bitLocker.fixedDrives,
+  );
   if (covered.every(Boolean)) return false;
   return covered.some(Boolean) ? 'in places' : 'everywhere';
 }

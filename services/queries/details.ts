@@ -11,8 +11,8 @@ import { isoTime } from '../model/time.js';
 import type { Context, Reader } from '../store/context.js';
 import type { KeyView } from '../vault/types.js';
 import { deviceDetail } from './device.js';
-import { narrowed, type PlaceFilter } from './parameters.js';
 import { beginExport } from './listings.js';
+import { narrowed, type PlaceFilter } from './parameters.js';
 import {
   deviceRecord,
   deviceRecordSchema,
@@ -129,6 +129,8 @@ export const readSummary = async (context: Context, actor: Actor, filter: PlaceF
   summaryRecord(context, narrowed(await authorize(context, actor, 'view', { action: 'compliance.read' }), filter));
 
 export async function exportSummary(context: Context, actor: Actor, filter: PlaceFilter): Promise<SummaryRecord> {
-  const detail = Object.entries(filter).map(([name, value]) => `${name} ${value}`).join(', ');
+  const detail = Object.entries(filter)
+    .map(([name, value]) => `${name} ${value}`)
+    .join(', ');
   return summaryRecord(context, narrowed(await beginExport(context, actor, 'compliance', detail), filter));
 }

@@ -59,7 +59,9 @@ export const namePattern = (name: string): Sql =>
   name.includes('*') ? like('devices.name', escapeLike(name).replaceAll('*', '%')) : contains('devices.hostname', name);
 
 export const deviceFilters = {
-  role: oneOf(on, { workstation: 'workstations (laptops and desktops)', server: 'servers' }, (role) => is('devices.role', role)),
+  role: oneOf(on, { workstation: 'workstations (laptops and desktops)', server: 'servers' }, (role) =>
+    is('devices.role', role),
+  ),
   organization: place('only this organization', ['organization']),
   location: place('only this location', ['location']),
   place: place('only this organization or location', ['organization', 'location']),
@@ -74,21 +76,39 @@ export const deviceFilters = {
     namePattern,
   ),
   user: text('the user or owner, by address or short name', (name) => `used by ${name}`, isAccount),
-  make: text('part of the manufacturer', (make) => `made by ${titleCase(make)}`, (make) => hasFact(contains('make', make))),
-  model: text('part of the model', (model) => `model ${titleCase(model)}`, (model) => hasFact(contains('model', model))),
-  assetTag: text('the asset tag', (tag) => `asset tag ${tag}`, (tag) => hasFact(is('asset_tag', tag.toLowerCase()))),
+  make: text(
+    'part of the manufacturer',
+    (make) => `made by ${titleCase(make)}`,
+    (make) => hasFact(contains('make', make)),
+  ),
+  model: text(
+    'part of the model',
+    (model) => `model ${titleCase(model)}`,
+    (model) => hasFact(contains('model', model)),
+  ),
+  assetTag: text(
+    'the asset tag',
+    (tag) => `asset tag ${tag}`,
+    (tag) => hasFact(is('asset_tag', tag.toLowerCase())),
+  ),
   os: text(
     'part of the operating system, like "Windows 11", "Server 2022" or "Enterprise"',
     (os) => `running ${titleCase(os)}`,
     (os) => hasFact(contains('os', os)),
   ),
-  build: text('the Windows build, like 26100', (build) => `on build ${build}`, (build) => hasFact(is('build', build))),
+  build: text(
+    'the Windows build, like 26100',
+    (build) => `on build ${build}`,
+    (build) => hasFact(is('build', build)),
+  ),
   agentVersion: text(
     "the agent's version, like 0.1 or 0.1.0",
     (version) => `with agent version ${version}`,
     (version) => hasFact(anyOf([is('agent_version', version), like('agent_version', `${escapeLike(version)}.%`)])),
   ),
-  source: oneOf(on, { agent: 'with the agent', intune: 'known only from Intune' }, (source) => is('devices.source', source)),
+  source: oneOf(on, { agent: 'with the agent', intune: 'known only from Intune' }, (source) =>
+    is('devices.source', source),
+  ),
   verdict: oneOf(
     on,
     {
@@ -125,7 +145,13 @@ export const deviceFilters = {
   protector: oneOf(on, prefixed('unlocked by', protectorNames), (type) => hasFact(inSet('protectors', type))),
   tpm: oneOf(
     on,
-    { present: 'with a TPM', ready: 'with a TPM that is ready', 'not-ready': 'with a TPM that is not ready', missing: 'without a TPM', unknown: 'whose TPM is unknown' },
+    {
+      present: 'with a TPM',
+      ready: 'with a TPM that is ready',
+      'not-ready': 'with a TPM that is not ready',
+      missing: 'without a TPM',
+      unknown: 'whose TPM is unknown',
+    },
     (state) => (state === 'present' ? hasFact(sql`tpm in ('ready', 'not-ready')`) : factIs('tpm', state)),
   ),
   tpmVersion: text(
@@ -154,11 +180,15 @@ export const deviceFilters = {
   deviceState: oneOf(
     on,
     { active: 'in use', retired: 'retired', all: 'retired ones included' },
-    (state) => sql<SqlBool>`${sql.raw({ active: 'devices.retired_at is null', retired: 'devices.retired_at is not null', all: 'true' }[state])}`,
+    (state) =>
+      sql<SqlBool>`${sql.raw({ active: 'devices.retired_at is null', retired: 'devices.retired_at is not null', all: 'true' }[state])}`,
     'state',
   ),
 };
 
 function prefixed<Name extends string>(prefix: string, names: Record<Name, string>): Record<Name, string> {
-  return Object.fromEntries(Object.entries(names).map(([name, words]) => [name, `${prefix} ${words}`])) as Record<Name, string>;
+  return Object.fromEntries(Object.entries(names).map(([name, words]) => [name, `${prefix} ${words}`])) as Record<
+    Name,
+    string
+  >;
 }

@@ -1,15 +1,14 @@
-import { alertViewOf } from '../alerts/alerts.js';
 import { authorize } from '../access/authorize.js';
-import type { Device } from '../fleet/types.js';
-import { type ExplainedSetting, explainPolicy } from '../settings/resolve-policy.js';
 import type { Actor } from '../access/types.js';
+import { alertViewOf } from '../alerts/alerts.js';
 import { curingGoals, offeredGoals } from '../bitlocker/goals.js';
 import { deviceById, deviceViewOf, hasAgent, twinsAmong } from '../fleet/devices.js';
 import { authorizeUnlessOwner } from '../fleet/ownership.js';
 import { readState, volumeViewOf } from '../fleet/state.js';
+import type { Device } from '../fleet/types.js';
 import { recentJobs } from '../jobs/jobs.js';
 import { planningSituation } from '../jobs/preview.js';
-import { policyFor } from '../settings/resolve-policy.js';
+import { type ExplainedSetting, explainPolicy, policyFor } from '../settings/resolve-policy.js';
 import type { Context } from '../store/context.js';
 import { keyViewsOfDevice } from '../vault/find.js';
 import type { DeviceDetail } from './types.js';
@@ -25,7 +24,11 @@ export async function deviceDetail(context: Context, actor: Actor, deviceId: str
     .select(['id', 'mount_point', 'size', 'free', 'status'])
     .where('device_id', '=', id);
   const situation = state && hasAgent(device) && (await planningSituation(context, device, state));
-  const openAlerts = context.db.selectFrom('alerts').selectAll().where('device_id', '=', id).where('resolved_at', 'is', null);
+  const openAlerts = context.db
+    .selectFrom('alerts')
+    .selectAll()
+    .where('device_id', '=', id)
+    .where('resolved_at', 'is', null);
   const { bitLocker } = policyFor(context.config, device);
   const [twins] = await twinsAmong(context, [device]);
   return {
@@ -52,7 +55,14 @@ export async function devicePolicy(context: Context, actor: Actor, id: string): 
 }
 
 /** The device that a row is, or belongs to. It authorizes nothing, so what it gives is not for showing. */
-export function deviceBehind({ db }: Context, table: 'devices' | 'recovery_keys' | 'jobs', id: string): Promise<Device | undefined> {
-  const deviceId = table === 'devices' ? id : db.selectFrom(table).select('device_id').where('id', '=', id).$castTo<{ device_id: string }>();
+export function deviceBehind(
+  { db }: Context,
+  table: 'devices' | 'recovery_keys' | 'jobs',
+  id: string,
+): Promise<Device | undefined> {
+  const deviceId =
+    table === 'devices'
+      ? id
+      : db.selectFrom(table).select('device_id').where('id', '=', id).$castTo<{ device_id: string }>();
   return db.selectFrom('devices').selectAll().where('id', '=', deviceId).executeTakeFirst();
 }

@@ -6,7 +6,20 @@ import { plural } from '../model/text.js';
 import { DAY } from '../model/time.js';
 import { contains } from '../store/like.js';
 import { deviceFilters } from './device-filters.js';
-import { anyOf, during, escapeLike, type Filter, filter, freeText, is, like, oneOf, type Sql, type Subject, wholeNumber } from './filter-kinds.js';
+import {
+  anyOf,
+  during,
+  escapeLike,
+  type Filter,
+  filter,
+  freeText,
+  is,
+  like,
+  oneOf,
+  type Sql,
+  type Subject,
+  wholeNumber,
+} from './filter-kinds.js';
 
 const percentOf = (amount: string): number | undefined =>
   /^\d{1,3}(\.\d+)?%$/.test(amount) && Number.parseFloat(amount) <= 100 ? Number.parseFloat(amount) : undefined;
@@ -21,14 +34,18 @@ function space(column: 'free' | 'size', operator: '<' | '>', words: string): Fil
     help: `only volumes ${words.replace('#', 'this much')}, like ${examples}`,
     value: z
       .string()
-      .refine((amount) => Number.isSafeInteger(Math.round(percent(amount) ?? parseBytes(amount) ?? Number.NaN)), `must be an amount, like ${examples}`),
+      .refine(
+        (amount) => Number.isSafeInteger(Math.round(percent(amount) ?? parseBytes(amount) ?? Number.NaN)),
+        `must be an amount, like ${examples}`,
+      ),
     where(amount) {
       const share = percent(amount);
       return share === undefined
         ? sql<SqlBool>`${left} ${compare} ${parseBytes(amount)}`
         : sql<SqlBool>`${left} * 10000.0 ${compare} volumes.size * 1.0 * ${Math.round(share * 100)}`;
     },
-    words: (amount) => words.replace('#', percent(amount) === undefined ? formatBytes(parseBytes(amount) ?? 0) : amount),
+    words: (amount) =>
+      words.replace('#', percent(amount) === undefined ? formatBytes(parseBytes(amount) ?? 0) : amount),
   };
 }
 
@@ -90,7 +107,8 @@ const alertFilters = {
       all: 'open or resolved',
     },
     (state, { now }) => {
-      if (state === 'all' || state === 'resolved') return raw(state === 'all' ? 'true' : 'alerts.resolved_at is not null');
+      if (state === 'all' || state === 'resolved')
+        return raw(state === 'all' ? 'true' : 'alerts.resolved_at is not null');
       const open = {
         open: raw('true'),
         unacknowledged: raw('alerts.acknowledged_by is null'),
@@ -102,7 +120,9 @@ const alertFilters = {
     },
     'state',
   ),
-  severity: oneOf('alerts', { warning: 'of warning severity', critical: 'critical' }, (severity) => is('alerts.severity', severity)),
+  severity: oneOf('alerts', { warning: 'of warning severity', critical: 'critical' }, (severity) =>
+    is('alerts.severity', severity),
+  ),
   kind: oneOf(
     'alerts',
     { space: 'about disk space', bitlocker: 'about BitLocker', silent: 'about a device that stopped reporting' },
@@ -117,7 +137,15 @@ const alertFilters = {
 const jobFilters = {
   jobState: oneOf(
     'jobs',
-    { unfinished: 'running or queued', queued: 'queued', running: 'running', done: 'done', failed: 'failed', cancelled: 'cancelled', expired: 'expired' },
+    {
+      unfinished: 'running or queued',
+      queued: 'queued',
+      running: 'running',
+      done: 'done',
+      failed: 'failed',
+      cancelled: 'cancelled',
+      expired: 'expired',
+    },
     (state) => (state === 'unfinished' ? raw('jobs.finished_at is null') : is('jobs.state', state)),
     'state',
   ),
@@ -141,7 +169,9 @@ const auditFilters = {
     where: (action) => contains('audit.action', action),
     words: (action) => (action === 'key.reveal' ? 'about revealing a key' : `with the action ${action}`),
   }),
-  person: person('audit', 'by', (name) => anyOf([is('audit.actor_id', name.toLowerCase()), contains('audit.actor_name', name)])),
+  person: person('audit', 'by', (name) =>
+    anyOf([is('audit.actor_id', name.toLowerCase()), contains('audit.actor_name', name)]),
+  ),
   keyId: filter({
     on: 'audit',
     help: 'the start of a key ID',
@@ -149,7 +179,9 @@ const auditFilters = {
     where: (id) => like('audit.key_id', `${escapeLike(id)}%`),
     words: (id) => `for key ${id.toUpperCase()}`,
   }),
-  outcome: oneOf('audit', { ok: 'allowed', refused: 'refused', failed: 'failed' }, (outcome) => is('audit.outcome', outcome)),
+  outcome: oneOf('audit', { ok: 'allowed', refused: 'refused', failed: 'failed' }, (outcome) =>
+    is('audit.outcome', outcome),
+  ),
   period: during('audit', 'audit.at', 'recorded'),
 };
 

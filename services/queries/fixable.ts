@@ -17,12 +17,15 @@ function goalFor({ where }: Query): Goal | undefined {
   const wanted = where.filter(({ not }) => !not);
   const findings = wanted.flatMap(({ filter, values }) => (filter === 'finding' || filter === 'cause' ? values : []));
   if (findings.length > 0) return findings.includes('silent') ? undefined : bulkGoalOf(findings[0]);
-  const has = (name: string, value: string): boolean => wanted.some(({ filter, values }) => filter === name && values.join() === value);
+  const has = (name: string, value: string): boolean =>
+    wanted.some(({ filter, values }) => filter === name && values.join() === value);
   return has('verdict', 'non-compliant') || has('encrypted', 'no') ? bulkGoalOf(undefined) : undefined;
 }
 
 export const isFixable = (query: Query): boolean =>
-  query.subject === 'volumes' || query.subject === 'alerts' || (query.subject === 'devices' && goalFor(query) !== undefined);
+  query.subject === 'volumes' ||
+  query.subject === 'alerts' ||
+  (query.subject === 'devices' && goalFor(query) !== undefined);
 
 /** Gives the ID by which a button, and an approval, name the list. */
 export async function keepList({ kv }: Context, query: Query): Promise<string> {
@@ -49,12 +52,24 @@ export async function listSelection(context: Context, id: string): Promise<BulkS
       }
       if (query.subject === 'volumes') {
         const volumes = selectVolumes(context, scope, query.where).$if(skipsBusy, (rows) => rows.where(withoutJob));
-        const rows = await volumes.select([...columns, 'volumes.id as volumeId']).orderBy(orderOf(query)).limit(limit).execute();
-        return rows.map(({ volumeId, ...row }) => ({ ...row, id: `${row.device_id}/${volumeId}`, goal: { ...BULK_CLEAN_UP, volumeId } }));
+        const rows = await volumes
+          .select([...columns, 'volumes.id as volumeId'])
+          .orderBy(orderOf(query))
+          .limit(limit)
+          .execute();
+        return rows.map(({ volumeId, ...row }) => ({
+          ...row,
+          id: `${row.device_id}/${volumeId}`,
+          goal: { ...BULK_CLEAN_UP, volumeId },
+        }));
       }
       const goal = goalFor(query);
       const devices = selectDevices(context, scope, query.where).$if(skipsBusy, (rows) => rows.where(withoutJob));
-      const rows = await devices.select([...columns, 'verdict']).orderBy(orderOf(query)).limit(limit).execute();
+      const rows = await devices
+        .select([...columns, 'verdict'])
+        .orderBy(orderOf(query))
+        .limit(limit)
+        .execute();
       return rows.flatMap((row) => (goal && row.verdict !== 'exempt' ? { ...row, id: row.device_id, goal } : []));
     },
   };

@@ -1,18 +1,14 @@
 // The lists that leave Drivewarden, through the CLI and the REST API alike.
 
+import type { SelectQueryBuilder } from 'kysely';
 import type { z } from 'zod';
 import { authorize } from '../access/authorize.js';
-import { withinScope } from '../access/scope.js';
 import type { Actor, Scope } from '../access/types.js';
-import { alertsWithin } from '../alerts/alerts.js';
 import { writeAudit } from '../audit/write.js';
 import { deviceViewOf } from '../fleet/devices.js';
 import { volumeViewOf, withStates } from '../fleet/state.js';
 import type { DeviceState, DeviceView } from '../fleet/types.js';
-import { DAY } from '../model/time.js';
 import { type Context, type Reader, transact } from '../store/context.js';
-import { contains } from '../store/like.js';
-import type { SelectQueryBuilder } from 'kysely';
 import { type CountRecord, countGroups } from './counts.js';
 import { orderedSliceOf, type Slice, type SliceRequest, sliceOf } from './cursor.js';
 import type { Subject } from './filter-kinds.js';
@@ -20,7 +16,6 @@ import { jobRecord, jobRecordSchema } from './job-record.js';
 import type { GroupName } from './orders.js';
 import { parameterText } from './parameters.js';
 import type { Query } from './query.js';
-import { orderOf, selectAlerts, selectDevices, selectJobs, selectVolumes } from './select.js';
 import {
   alertRecord,
   alertRecordSchema,
@@ -31,6 +26,7 @@ import {
   volumeRecord,
   volumeRecordSchema,
 } from './records.js';
+import { orderOf, selectAlerts, selectDevices, selectJobs, selectVolumes } from './select.js';
 
 export interface Listing<Item = unknown> {
   /** As in the audit log's device.export. */
@@ -54,7 +50,9 @@ const slice = <Schema, Table extends keyof Schema, Output>(
   query: Query,
   request: SliceRequest,
 ): Promise<Slice<Output>> =>
-  query.order || query.top ? orderedSliceOf(rows.orderBy(orderOf(query)), query.top, request) : sliceOf(rows, keys, request);
+  query.order || query.top
+    ? orderedSliceOf(rows.orderBy(orderOf(query)), query.top, request)
+    : sliceOf(rows, keys, request);
 
 async function sliceOfDevices<Item>(
   context: Reader,
@@ -112,7 +110,9 @@ export const jobListing: Listing<z.infer<typeof jobRecordSchema>> = {
   subject: 'jobs',
   record: jobRecordSchema,
   async slice(context, scope, query, request) {
-    const rows = selectJobs(context, scope, query.where).selectAll('jobs').select(['name', 'hostname', 'organization', 'location']);
+    const rows = selectJobs(context, scope, query.where)
+      .selectAll('jobs')
+      .select(['name', 'hostname', 'organization', 'location']);
     return mapped(await slice(rows, ['name', 'jobs.id'], query, request), jobRecord);
   },
 };
@@ -136,7 +136,12 @@ export async function beginExport(context: Context, actor: Actor, noun: string, 
   return scope;
 }
 
-export async function* exportListing<Item>(context: Context, actor: Actor, listing: Listing<Item>, query: Query): AsyncGenerator<Item> {
+export async function* exportListing<Item>(
+  context: Context,
+  actor: Actor,
+  listing: Listing<Item>,
+  query: Query,
+): AsyncGenerator<Item> {
   const scope = await beginExport(context, actor, listing.noun, parameterText(query));
   for (let cursor: string | null = ''; cursor !== null; ) {
     const batch: Slice<Item> = await listing.slice(context, scope, query, { limit: EXPORT_BATCH, cursor });
@@ -145,5 +150,11 @@ export async function* exportListing<Item>(context: Context, actor: Actor, listi
   }
 }
 
-export const exportCounts = async (context: Context, actor: Actor, { noun }: Listing, query: Query, by: GroupName): Promise<CountRecord[]> =>
+export const exportCounts = async (
+  context: Context,
+  actor: Actor,
+  { noun }: Listing,
+  query: Query,
+  by: GroupName,
+): Promise<CountRecord[]> =>
   countGroups(context, await beginExport(context, actor, noun, `${parameterText(query)} counted by ${by}`), query, by);

@@ -14,36 +14,76 @@ const MAX_DEVICES = 100;
 export const squashed = (name: string): string => name.replace(/[ _-]/g, '');
 
 export async function placeNames({ db }: Reader, scope: Scope): Promise<string[]> {
-  const rows = await db.selectFrom('devices').select(['organization', 'location']).distinct().where(withinScope(scope, 'devices')).execute();
+  const rows = await db
+    .selectFrom('devices')
+    .select(['organization', 'location'])
+    .distinct()
+    .where(withinScope(scope, 'devices'))
+    .execute();
   return [...new Set(rows.flatMap(({ organization, location }) => [organization, location]))];
 }
 
 async function devicesWhere({ db }: Reader, scope: Scope, test: Sql): Promise<Device[]> {
-  const devices = await db.selectFrom('devices').selectAll().where(test).where('merged_into', 'is', null).where(withinScope(scope, 'devices')).limit(MAX_DEVICES).execute();
-  return devices.sort((a, b) => Number(a.retired_at !== null) - Number(b.retired_at !== null) || a.name.localeCompare(b.name));
+  const devices = await db
+    .selectFrom('devices')
+    .selectAll()
+    .where(test)
+    .where('merged_into', 'is', null)
+    .where(withinScope(scope, 'devices'))
+    .limit(MAX_DEVICES)
+    .execute();
+  return devices.sort(
+    (a, b) => Number(a.retired_at !== null) - Number(b.retired_at !== null) || a.name.localeCompare(b.name),
+  );
 }
 
 /** The devices whose hostname is one of these, apart from spaces and hyphens. */
 export const devicesSpelled = (context: Reader, scope: Scope, names: string[]): Promise<Device[]> =>
-  devicesWhere(context, scope, sql<SqlBool>`replace(replace(name, '-', ''), '_', '') in (${sql.join(names.map(squashed))})`);
+  devicesWhere(
+    context,
+    scope,
+    sql<SqlBool>`replace(replace(name, '-', ''), '_', '') in (${sql.join(names.map(squashed))})`,
+  );
 
 export async function devicesTagged(context: Reader, scope: Scope, tags: string[]): Promise<[tag: string, Device[]][]> {
-  const rows = await context.db.selectFrom('device_facts').select('asset_tag').distinct().where('asset_tag', 'in', tags).execute();
-  const tagged = (tag: string): Sql => sql<SqlBool>`id in (select device_id from device_facts where asset_tag = ${tag})`;
-  return Promise.all(rows.map(async ({ asset_tag }): Promise<[string, Device[]]> => [asset_tag ?? '', await devicesWhere(context, scope, tagged(asset_tag ?? ''))]));
+  const rows = await context.db
+    .selectFrom('device_facts')
+    .select('asset_tag')
+    .distinct()
+    .where('asset_tag', 'in', tags)
+    .execute();
+  const tagged = (tag: string): Sql =>
+    sql<SqlBool>`id in (select device_id from device_facts where asset_tag = ${tag})`;
+  return Promise.all(
+    rows.map(
+      async ({ asset_tag }): Promise<[string, Device[]]> => [
+        asset_tag ?? '',
+        await devicesWhere(context, scope, tagged(asset_tag ?? '')),
+      ],
+    ),
+  );
 }
 
-export const devicesOfAccount = (context: Reader, scope: Scope, name: string): Promise<Device[]> => devicesWhere(context, scope, isAccount(name));
+export const devicesOfAccount = (context: Reader, scope: Scope, name: string): Promise<Device[]> =>
+  devicesWhere(context, scope, isAccount(name));
 
 /**
  * The pattern by which a word is a part of hostnames, and the devices that it finds. A word of letters alone must be
  * a whole part, so that "mac" does not find MACHINE-7.
  */
-export async function devicesPartlyNamed(context: Reader, scope: Scope, word: string): Promise<{ patterns: string[]; devices: Device[] }> {
+export async function devicesPartlyNamed(
+  context: Reader,
+  scope: Scope,
+  word: string,
+): Promise<{ patterns: string[]; devices: Device[] }> {
   const numbered = [...'0123456789'].map((digit) => `${word}${digit}*`);
   const patterns = /[\d-]/.test(word) ? [`*${word}*`] : [`${word}-*`, `*-${word}-*`, `*-${word}`, ...numbered];
   const fits = (pattern: string): Sql => like('name', escapeLike(pattern).replaceAll('*', '%'));
-  const devices = await devicesWhere(context, scope, sql<SqlBool>`${contains('name', word)} and ${anyOf(patterns.map(fits))}`);
+  const devices = await devicesWhere(
+    context,
+    scope,
+    sql<SqlBool>`${contains('name', word)} and ${anyOf(patterns.map(fits))}`,
+  );
   if (devices.length === MAX_DEVICES) return { patterns, devices };
   const finds = (pattern: string): boolean =>
     devices.some(({ name }) => `^${name}$`.includes(`^${pattern}$`.replace(/^\^\*|\*\$$/g, '')));
@@ -53,7 +93,10 @@ export async function devicesPartlyNamed(context: Reader, scope: Scope, word: st
 /** Each make and model that is in use, in lower case. */
 export async function hardwareNames({ db }: Reader, scope: Scope): Promise<{ make: string; model: string }[]> {
   const facts = db.selectFrom('device_facts').select(['make', 'model']).distinct();
-  const rows = await facts.innerJoin('devices', 'devices.id', 'device_id').where(withinScope(scope, 'devices')).execute();
+  const rows = await facts
+    .innerJoin('devices', 'devices.id', 'device_id')
+    .where(withinScope(scope, 'devices'))
+    .execute();
   return rows.map(({ make, model }) => ({ make: make?.toLowerCase() ?? '', model: model?.toLowerCase() ?? '' }));
 }
 

@@ -31,7 +31,12 @@ const table = {
   'last-seen': { words: 'the longest unseen first', by: forAll('devices.reported_at nulls first') },
   newest: {
     words: 'the newest first',
-    by: { devices: 'devices.enrolled_at desc', alerts: 'alerts.opened_at desc', jobs: 'jobs.created_at desc', audit: 'audit.seq desc' },
+    by: {
+      devices: 'devices.enrolled_at desc',
+      alerts: 'alerts.opened_at desc',
+      jobs: 'jobs.created_at desc',
+      audit: 'audit.seq desc',
+    },
   },
   oldest: {
     words: 'the oldest first',

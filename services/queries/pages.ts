@@ -55,7 +55,15 @@ export const pageReaders: {
   devices: async (context, scope, query, request) =>
     mapPage(await paged(selectDevices(context, scope, query.where).selectAll(), query, request), deviceViewOf),
   async volumes(context, scope, query, request) {
-    const rows = selectVolumes(context, scope, query.where).select(['volumes.id', 'mount_point', 'size', 'free', 'status', 'device_id', ...PLACED]);
+    const rows = selectVolumes(context, scope, query.where).select([
+      'volumes.id',
+      'mount_point',
+      'size',
+      'free',
+      'status',
+      'device_id',
+      ...PLACED,
+    ]);
     return mapPage(await paged(rows, query, request), ({ device_id, hostname, organization, location, ...volume }) => ({
       ...volumeViewOf(volume),
       deviceId: device_id,

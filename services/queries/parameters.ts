@@ -16,8 +16,14 @@ function conditionSchema(name: FilterName): z.ZodType<Condition, string> {
     .string()
     .transform((text, context) => {
       const not = text.startsWith('not:');
-      const parsed = text.slice(not ? 4 : 0).split(',').map((part) => value.safeParse(part.trim()));
-      const problem = parsed.length > 20 ? 'must have at most 20 values' : parsed.find(({ error }) => error)?.error?.issues[0]?.message;
+      const parsed = text
+        .slice(not ? 4 : 0)
+        .split(',')
+        .map((part) => value.safeParse(part.trim()));
+      const problem =
+        parsed.length > 20
+          ? 'must have at most 20 values'
+          : parsed.find(({ error }) => error)?.error?.issues[0]?.message;
       if (problem) context.addIssue({ code: 'custom', message: problem });
       return { filter: name, values: parsed.map(({ data }) => data), ...(not && { not }) } as Condition;
     })
@@ -36,7 +42,9 @@ export function parametersOf(subject: Subject): z.ZodObject {
   const names = filterNames.filter((name) => appliesTo(subject, name));
   const possible = orderNames.filter((name) => orders[name].by[subject]);
   return z.object({
-    ...Object.fromEntries(names.map((name) => [flagOf(subject, name), conditionSchema(name).optional().describe(filterOf(name).help)])),
+    ...Object.fromEntries(
+      names.map((name) => [flagOf(subject, name), conditionSchema(name).optional().describe(filterOf(name).help)]),
+    ),
     order: choice(possible).optional().describe(possible.join(', ')),
     top: wholeNumber(1, MAX_TOP).optional().describe('only the first so many'),
   });

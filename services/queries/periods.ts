@@ -31,7 +31,11 @@ const LENGTHS: [RegExp, number][] = [
 const LONGEST = 36_500 * DAY;
 
 /** The words of periods in which chat forgives a typo. */
-export const PERIOD_WORDS = [...MONTHS, ...WEEKDAYS, ...'today yesterday tomorrow week weeks month months hours days'.split(' ')];
+export const PERIOD_WORDS = [
+  ...MONTHS,
+  ...WEEKDAYS,
+  ...'today yesterday tomorrow week weeks month months hours days'.split(' '),
+];
 
 export function numberOf(word: string): number | undefined {
   if (/^\d{1,9}(\.\d{1,3})?$/.test(word)) return Number(word);
@@ -41,22 +45,30 @@ export function numberOf(word: string): number | undefined {
 /** Like "2 days", "a week" or "4h". */
 export function lengthOf(text: string): number | undefined {
   const [, digits, word, unit = ''] = /^(?:([\d.]+) ?|(\w+) )?([a-z]+)$/.exec(text) ?? [];
-  const amount = word === 'a' || word === 'an' ? 1 : numberOf(digits ?? word ?? (unit.endsWith('s') || unit.length < 3 ? '' : '1'));
+  const amount =
+    word === 'a' || word === 'an' ? 1 : numberOf(digits ?? word ?? (unit.endsWith('s') || unit.length < 3 ? '' : '1'));
   const each = LENGTHS.find(([pattern]) => pattern.test(unit))?.[1];
   return amount && each && amount * each <= LONGEST ? Math.round(amount * each) : undefined;
 }
 
+/** Chat tries every run of words as a period, and asking for today's date in a time zone is slow. */
+const CALENDAR_WORD = new RegExp(`day|morrow|night|^(this|last|previous|next) \\w+$|^2\\d{3}|\\b(${MONTHS.map((name) => name.slice(0, 3)).join('|')})`);
+
 type Day = [year: number, month: number, day: number];
 
 function calendarPeriod(text: string, { now, timeZone }: Now, direction: Direction): Period | undefined {
+  if (!CALENDAR_WORD.test(text)) return undefined;
   const today = new Date(wallClock(now, timeZone).slice(0, 10));
   const [year, month, day] = [today.getUTCFullYear(), today.getUTCMonth(), today.getUTCDate()];
   const start = (date: Day): number | undefined => startOfDay(isoTime(Date.UTC(...date)).slice(0, 10), timeZone);
   const between = (from: Day, to: Day): Period => ({ since: start(from), until: start(to) });
-  const days = (from: number, count = 1): Period => between([year, month, day + from], [year, month, day + from + count]);
+  const days = (from: number, count = 1): Period =>
+    between([year, month, day + from], [year, month, day + from + count]);
   const ahead = direction === 'future';
 
-  const near = ['yesterday', 'today', 'tomorrow'].indexOf(text.replace(/^(this (morning|afternoon|evening)|tonight)$/, 'today'));
+  const near = ['yesterday', 'today', 'tomorrow'].indexOf(
+    text.replace(/^(this (morning|afternoon|evening)|tonight)$/, 'today'),
+  );
   if (near >= 0) return days(near - 1);
 
   const [, which = '', unit] = /^(last|previous|this|next) (week|month|quarter|year)$/.exec(text) ?? [];
@@ -110,12 +122,15 @@ export function parsePeriod(written: string, at: Now, direction: Direction): Per
     return first && last && { since: first.since, until: last.until };
   }
 
-  const [, beyond = ''] = /^(?:(?:for|in) )?(?:more than|over|at least|longer than|older than) (.+?)(?: ago)?$/.exec(text) ?? [];
+  const [, beyond = ''] =
+    /^(?:(?:for|in) )?(?:more than|over|at least|longer than|older than) (.+?)(?: ago)?$/.exec(text) ?? [];
   const distance = lengthOf(beyond);
   if (distance) return direction === 'past' ? { until: now - distance } : { since: now + distance };
 
   const [, lead, the, side, rest = ''] =
-    /^(?:(in|within|for|during|over|since|(?:in )?(?:less than|under)) )?(the )?(?:(last|past|previous|next|coming) )?(.+)$/.exec(text) ?? [];
+    /^(?:(in|within|for|during|over|since|(?:in )?(?:less than|under)) )?(the )?(?:(last|past|previous|next|coming) )?(.+)$/.exec(
+      text,
+    ) ?? [];
   // "Last week" is the calendar's; "the last week" and "past week" are seven days.
   const counted = /^[\d.]| /.test(rest);
   const length = (counted || (side && (the || side === 'past' || side === 'coming'))) && lengthOf(rest);

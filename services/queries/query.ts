@@ -37,7 +37,11 @@ export const querySchema = z
     where: z
       .array(
         z
-          .object({ filter: z.enum(filterNames), values: z.array(z.unknown()).min(1).max(20), not: z.boolean().optional() })
+          .object({
+            filter: z.enum(filterNames),
+            values: z.array(z.unknown()).min(1).max(20),
+            not: z.boolean().optional(),
+          })
           .refine(({ filter, values }) =>
             values.every((value) => value !== undefined && filterOf(filter).value.safeParse(value).data === value),
           ),
@@ -47,11 +51,16 @@ export const querySchema = z
     top: z.int().min(1).max(MAX_TOP).optional(),
     groupBy: z.enum(groupNames).optional(),
   })
-  .refine(({ subject, where, order }) =>
-    where.every(({ filter }) => appliesTo(subject, filter)) && (!order || orders[order].by[subject] !== undefined),
+  .refine(
+    ({ subject, where, order }) =>
+      where.every(({ filter }) => appliesTo(subject, filter)) && (!order || orders[order].by[subject] !== undefined),
   ) as z.ZodType<Query>;
 
-const OWNERS: Partial<Record<Subject, string>> = { volumes: 'a volume', alerts: 'an alert that is', jobs: 'a job that is' };
+const OWNERS: Partial<Record<Subject, string>> = {
+  volumes: 'a volume',
+  alerts: 'an alert that is',
+  jobs: 'a job that is',
+};
 
 function describeCondition({ filter: name, values, not }: Condition, subject: Subject, at: Now): string {
   const { on, words } = filterOf(name);
@@ -59,7 +68,9 @@ function describeCondition({ filter: name, values, not }: Condition, subject: Su
   const owner = on !== subject && OWNERS[on];
   if (owner) return `${not ? 'without' : 'with'} ${owner} ${stated}`;
   if (!not) return stated;
-  return values.length > 1 || /^(not|no|without) /.test(stated) ? `except: ${stated}` : `not ${stated}`.replace(/^not with /, 'without ');
+  return values.length > 1 || /^(not|no|without) /.test(stated)
+    ? `except: ${stated}`
+    : `not ${stated}`.replace(/^not with /, 'without ');
 }
 
 /** Each filter in words, in the order of the table, like ["servers", "not in Berlin"]. */

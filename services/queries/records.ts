@@ -19,7 +19,11 @@ export const timeOrNull = (time: number | null | undefined): string | null =>
 
 export const placed = { hostname: z.string(), organization: z.string(), location: z.string() };
 type Placed = Pick<Device, keyof typeof placed>;
-export const placeFields = ({ hostname, organization, location }: Placed): Placed => ({ hostname, organization, location });
+export const placeFields = ({ hostname, organization, location }: Placed): Placed => ({
+  hostname,
+  organization,
+  location,
+});
 
 const judged = {
   verdict: z.enum(verdicts),

@@ -1,11 +1,12 @@
 // From a query to SQL. Every list starts here, so every list keeps to its scope.
-import { revealsPasswordOf } from '../vault/exposure.js';
+
 import { type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
 import { withinScope } from '../access/scope.js';
 import type { Scope } from '../access/types.js';
 import { alertsWithin } from '../alerts/alerts.js';
 import type { Reader } from '../store/context.js';
 import type { Tables } from '../store/tables.js';
+import { revealsPasswordOf } from '../vault/exposure.js';
 import { allOf, anyOf, is, type Sql, type Subject } from './filter-kinds.js';
 import { filterOf } from './filters.js';
 import { type OrderName, orders } from './orders.js';
@@ -23,13 +24,17 @@ function testOf({ filter, values, not }: Condition, at: Now): Sql {
   return not ? unless(test) : test;
 }
 
-const has = (conditions: Condition[], ...names: string[]): boolean => conditions.some(({ filter }) => names.includes(filter));
+const has = (conditions: Condition[], ...names: string[]): boolean =>
+  conditions.some(({ filter }) => names.includes(filter));
 
 /** Retired devices and resolved alerts are left out unless they are asked for. */
 function withDefaults(table: Subject, conditions: Condition[]): Condition[] {
-  if (table === 'alerts' && !has(conditions, 'alertState', 'resolved')) return [...conditions, where('alertState', 'open')];
+  if (table === 'alerts' && !has(conditions, 'alertState', 'resolved'))
+    return [...conditions, where('alertState', 'open')];
   const counted = table === 'devices' || table === 'volumes';
-  return counted && !has(conditions, 'deviceState', 'retired') ? [...conditions, where('deviceState', 'active')] : conditions;
+  return counted && !has(conditions, 'deviceState', 'retired')
+    ? [...conditions, where('deviceState', 'active')]
+    : conditions;
 }
 
 function deviceHas(table: Subject, conditions: Condition[], at: Now): Sql {
@@ -44,7 +49,9 @@ function matching(subject: Subject, given: Condition[], at: Now): Sql {
   const others = (['volumes', 'alerts', 'jobs'] as const).filter((table) => table !== subject);
   return allOf([
     // A device that was merged away is retired, and is not listed even with those.
-    ...(has(given, 'deviceState', 'retired') && subject === 'devices' ? [sql<SqlBool>`devices.merged_into is null`] : []),
+    ...(has(given, 'deviceState', 'retired') && subject === 'devices'
+      ? [sql<SqlBool>`devices.merged_into is null`]
+      : []),
     ...[...new Set<Subject>([subject, 'devices'])].flatMap(on).map((one) => testOf(one, at)),
     ...others.flatMap((table) => {
       const wanted = on(table).filter(({ not }) => !not);
@@ -60,9 +67,16 @@ function matching(subject: Subject, given: Condition[], at: Now): Sql {
 type Selection<Table extends keyof Tables> = SelectQueryBuilder<Tables, Table, object>;
 
 export const selectDevices = (context: Reader, scope: Scope, conditions: Condition[]): Selection<'devices'> =>
-  context.db.selectFrom('devices').where(withinScope(scope, 'devices')).where(matching('devices', conditions, nowOf(context)));
+  context.db
+    .selectFrom('devices')
+    .where(withinScope(scope, 'devices'))
+    .where(matching('devices', conditions, nowOf(context)));
 
-export const selectVolumes = (context: Reader, scope: Scope, conditions: Condition[]): Selection<'devices' | 'volumes'> =>
+export const selectVolumes = (
+  context: Reader,
+  scope: Scope,
+  conditions: Condition[],
+): Selection<'devices' | 'volumes'> =>
   context.db
     .selectFrom('devices')
     .innerJoin('volumes', 'volumes.device_id', 'devices.id')
@@ -81,7 +95,8 @@ export const selectJobs = (context: Reader, scope: Scope, conditions: Condition[
 
 /** An entry keeps the name and place that its device had then, and may be about an imported key that has no device. */
 const RECORDED: Record<string, (value: string) => Sql> = {
-  device: (name) => anyOf([is('audit.device_id', name.toLowerCase()), sql<SqlBool>`lower(audit.hostname) = ${name.toLowerCase()}`]),
+  device: (name) =>
+    anyOf([is('audit.device_id', name.toLowerCase()), sql<SqlBool>`lower(audit.hostname) = ${name.toLowerCase()}`]),
   organization: (name) => is('audit.organization', name),
   location: (name) => is('audit.location', name),
   place: (name) => anyOf([is('audit.organization', name), is('audit.location', name)]),
@@ -96,11 +111,15 @@ export function selectAudit(context: Reader, scope: Scope, conditions: Condition
     const plain = [{ ...condition, not: false }];
     const found = sql`(select coalesce(merged_into, id) from devices where ${matching('audit', plain, at)})`;
     const ofDevice = sql<SqlBool>`audit.device_id in (select id from devices where coalesce(merged_into, id) in ${found})`;
-    const atHome = filter === 'device' ? [revealsPasswordOf(sql`home.id in ${found} and ${withinScope(scope, 'home')}`)] : [];
+    const atHome =
+      filter === 'device' ? [revealsPasswordOf(sql`home.id in ${found} and ${withinScope(scope, 'home')}`)] : [];
     const test = anyOf([ofDevice, ...atHome, ...values.flatMap((value) => RECORDED[filter]?.(String(value)) ?? [])]);
     return not ? unless(test) : test;
   });
-  return context.db.selectFrom('audit').where(anyOf([withinScope(scope, 'audit'), revealsPasswordOf(withinScope(scope, 'home'))])).where(allOf(tests));
+  return context.db
+    .selectFrom('audit')
+    .where(anyOf([withinScope(scope, 'audit'), revealsPasswordOf(withinScope(scope, 'home'))]))
+    .where(allOf(tests));
 }
 
 const TIES: Record<Subject, string> = {

@@ -1,11 +1,10 @@
 import { sql } from 'kysely';
-import { withinScope } from '../access/scope.js';
-import { countRevealed } from '../vault/exposure.js';
-import { allOf, anyOf } from './filter-kinds.js';
 import { authorize } from '../access/authorize.js';
+import { withinScope } from '../access/scope.js';
 import type { Actor, Scope } from '../access/types.js';
 import type { Context, Reader } from '../store/context.js';
-import { countOf } from '../store/page.js';
+import { countRevealed } from '../vault/exposure.js';
+import { allOf, anyOf } from './filter-kinds.js';
 import { pageReaders } from './pages.js';
 import { type Query, where } from './query.js';
 import { orderOf, selectDevices } from './select.js';
@@ -44,7 +43,10 @@ const LISTED = ['id', 'hostname', 'organization', 'location', 'verdict', 'cause'
 
 export async function summarize(context: Reader, scope: Scope, among: Among): Promise<Summary> {
   const fleet = selectDevices(context, scope, among.where ?? []);
-  const worst = await fleet.where('weight', '>', 0).where('verdict', '=', 'non-compliant').orderBy(orderOf({ subject: 'devices', where: [] }))
+  const worst = await fleet
+    .where('weight', '>', 0)
+    .where('verdict', '=', 'non-compliant')
+    .orderBy(orderOf({ subject: 'devices', where: [] }))
     .select(LISTED)
     .limit(SHOWN)
     .execute();
@@ -60,9 +62,15 @@ export async function summarize(context: Reader, scope: Scope, among: Among): Pr
   // An imported key that has not met its device has a place, and nothing else that a filter could test.
   const waiting = allOf([
     withinScope(scope, 'recovery_keys'),
-    ...conditions.map(({ filter, values, not }) => (filter === 'place' && !not ? anyOf(values.map((name) => sql`${name} in (organization, location)`)) : anyOf([]))),
+    ...conditions.map(({ filter, values, not }) =>
+      filter === 'place' && !not ? anyOf(values.map((name) => sql`${name} in (organization, location)`)) : anyOf([]),
+    ),
   ]);
-  const revealedNotRotated = await countRevealed(context, selectDevices(context, scope, [...conditions, where('deviceState', 'all')]), waiting);
+  const revealedNotRotated = await countRevealed(
+    context,
+    selectDevices(context, scope, [...conditions, where('deviceState', 'all')]),
+    waiting,
+  );
   const { items, total } = await pageReaders.volumes(
     context,
     scope,

@@ -1,13 +1,13 @@
 import type { AlertView } from '../alerts/types.js';
 import type { Finding } from '../bitlocker/types.js';
-import type { Device, DeviceState, DeviceView, VolumeView } from '../fleet/types.js';
+import type { DeviceState, DeviceView, VolumeView } from '../fleet/types.js';
 import type { Sample } from '../forecast/types.js';
 import type { JobView } from '../jobs/types.js';
 import type { Page } from '../model/page.js';
 import type { Verdict } from '../model/protocol.js';
 import type { Goal } from '../model/step.js';
 import type { BitLockerPolicy } from '../settings/policy.js';
-import type { AlertKind, KeysHeldIn } from '../store/tables.js';
+import type { KeysHeldIn } from '../store/tables.js';
 import type { KeyView } from '../vault/types.js';
 
 export type DeviceListing = Pick<
@@ -20,7 +20,9 @@ export type AlertListing = AlertView & Pick<DeviceView, 'hostname' | 'organizati
 export type JobListing = JobView & Pick<DeviceView, 'hostname' | 'organization' | 'location'>;
 
 /** A digest that was stored before volumes were listed with their place has none. */
-export type VolumeListing = VolumeView & { deviceId: string; hostname: string } & Partial<Pick<DeviceView, 'organization' | 'location'>>;
+export type VolumeListing = VolumeView & { deviceId: string; hostname: string } & Partial<
+    Pick<DeviceView, 'organization' | 'location'>
+  >;
 
 export type VerdictCounts = Record<Verdict, number>;
 
@@ -79,4 +81,3 @@ export interface GroupView {
   causes: { cause: string; alerts: number }[];
   members: Page<AlertListing>;
 }
-

@@ -44,6 +44,9 @@ const TOPIC_WORDS: Record<Topic, string> = {
 export function subscriptionWords({ topics, organizations, locations, severity }: Subscription): string {
   const list = (words: string[]): string => new Intl.ListFormat('en-GB').format(words);
   const what = topics ? list(topics.map((topic) => TOPIC_WORDS[topic])) : 'all alerts';
-  const places = [organizations && ` for ${list(organizations.map(titleCase))}`, locations && ` in ${list(locations.map(titleCase))}`];
+  const places = [
+    organizations && ` for ${list(organizations.map(titleCase))}`,
+    locations && ` in ${list(locations.map(titleCase))}`,
+  ];
   return `${what}${places.join('')}${severity === 'critical' ? ', leaving out alerts that are not critical' : ''}`;
 }

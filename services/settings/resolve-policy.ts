@@ -6,7 +6,13 @@ export interface Place {
   location: string;
 }
 
-export type PolicyTarget = Place & { id?: string; hostname?: string; former_names?: string | null; exempt_until?: number | null; exempt_reason?: string | null };
+export type PolicyTarget = Place & {
+  id?: string;
+  hostname?: string;
+  former_names?: string | null;
+  exempt_until?: number | null;
+  exempt_reason?: string | null;
+};
 
 export interface ExplainedSetting {
   setting: string;
@@ -52,8 +58,13 @@ function overlay(policy: Policy, layer: PolicyLayer): Policy {
 }
 
 /** An exemption made from the device's card counts, unless the settings have one that lasts longer. */
-function exemptionLayer({ bitLocker }: Policy, { exempt_until: until, exempt_reason: reason }: PolicyTarget): PolicyLayer | undefined {
-  return until && reason && until >= (bitLocker.exemption?.until ?? 0) ? { bitLocker: { exemption: { reason, until } } } : undefined;
+function exemptionLayer(
+  { bitLocker }: Policy,
+  { exempt_until: until, exempt_reason: reason }: PolicyTarget,
+): PolicyLayer | undefined {
+  return until && reason && until >= (bitLocker.exemption?.until ?? 0)
+    ? { bitLocker: { exemption: { reason, until } } }
+    : undefined;
 }
 
 /** Every report needs its policy, and the number of distinct ones is bounded by the configuration. */

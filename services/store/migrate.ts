@@ -1,15 +1,19 @@
-import { secretsAndTwins } from './migrations/002-secrets-and-twins.js';
-import { fillDeviceFacts, queries } from './migrations/003-queries.js';
-import type { Db } from './tables.js';
 import { sql } from 'kysely';
 import { Failure } from '../model/errors.js';
 import { advisoryLock } from './context.js';
 import { readMeta, writeMeta } from './meta.js';
 import { initial } from './migrations/001-initial.js';
+import { secretsAndTwins } from './migrations/002-secrets-and-twins.js';
+import { fillDeviceFacts, queries } from './migrations/003-queries.js';
 import type { Store } from './store.js';
+import type { Db } from './tables.js';
 
 /** The format version is the number of these that have run. Append; never edit one that was released. */
-const migrations: { script: string; fill?: (db: Db) => Promise<void> }[] = [{ script: initial }, { script: secretsAndTwins }, { script: queries, fill: fillDeviceFacts }];
+const migrations: { script: string; fill?: (db: Db) => Promise<void> }[] = [
+  { script: initial },
+  { script: secretsAndTwins },
+  { script: queries, fill: fillDeviceFacts },
+];
 export const FORMAT: number = migrations.length;
 
 /** PostgreSQL is told to compare text by bytes, as SQLite does, so that ranges and order agree. */
@@ -32,7 +36,10 @@ export function migrate(store: Store): Promise<void> {
       const versions = `format ${format}; this one reads up to ${FORMAT}`;
       throw new Failure('setup', `The database was written by a newer Drivewarden (${versions}). Upgrade Drivewarden.`);
     }
-    for (const { script, fill } of migrations.slice(format)) {await run(script); await fill?.(db);}
+    for (const { script, fill } of migrations.slice(format)) {
+      await run(script);
+      await fill?.(db);
+    }
     if (format < FORMAT) await writeMeta(db, 'format', FORMAT);
   });
 }

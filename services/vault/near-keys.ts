@@ -8,7 +8,10 @@ const MAX_NEAR = 200;
 /** The text as the start of a key ID, if it has 6 to 9 characters of which at most one cannot be in one. */
 export function asMisheardKeyId(text: string): string | undefined {
   const typed = text.toUpperCase().replace(/[\s{}-]/g, '');
-  const id = (typed.length === 32 ? typed.slice(0, 8) : typed).replace(/[OILSZG]/g, (letter) => LOOKALIKES[letter] ?? letter);
+  const id = (typed.length === 32 ? typed.slice(0, 8) : typed).replace(
+    /[OILSZG]/g,
+    (letter) => LOOKALIKES[letter] ?? letter,
+  );
   const foreign = [...typed.slice(0, 9)].filter((character) => !HEX.includes(character));
   const isPlausible = /^\w{6,9}$/.test(id) && id.replace(/[0-9A-F]/g, '').length <= 1 && foreign.length <= 3;
   return isPlausible && (/\d/.test(typed) || foreign.length === 0) ? id : undefined;

@@ -4,23 +4,20 @@ import { commands } from '../../bot/chat/commands.js';
 import { alertCard } from '../../cards/alert.js';
 import { approvalCard } from '../../cards/approval.js';
 import { changeCard } from '../../cards/change.js';
-import { countsCard } from '../../cards/counts.js';
-import { exemptionCard } from '../../cards/exemption.js';
-import { handOverDialog } from '../../cards/hand-over.js';
-import { offerCard } from '../../cards/offer.js';
-import { policyCard } from '../../cards/policy.js';
-import { where } from '../../services/queries/query.js';
-import { configSchema } from '../../services/settings/config.js';
-import { explainPolicy } from '../../services/settings/resolve-policy.js';
 import { choicesCard } from '../../cards/choices.js';
 import { bulkDialog, cleanUpDialog, jobDialog } from '../../cards/confirm.js';
+import { countsCard } from '../../cards/counts.js';
 import { deviceCard } from '../../cards/device.js';
+import { exemptionCard } from '../../cards/exemption.js';
 import { groupCard } from '../../cards/group.js';
+import { handOverDialog } from '../../cards/hand-over.js';
 import { helpCard, welcomeCard } from '../../cards/help.js';
 import { jobCard } from '../../cards/job.js';
 import { keysCard } from '../../cards/keys.js';
 import { listCard } from '../../cards/lists.js';
-import { lockedOutCard, messageCard, notUnderstoodCard, noticeCard, refusalCard } from '../../cards/message.js';
+import { lockedOutCard, messageCard, noticeCard, notUnderstoodCard, refusalCard } from '../../cards/message.js';
+import { offerCard } from '../../cards/offer.js';
+import { policyCard } from '../../cards/policy.js';
 import { passwordDialog, revealDialog } from '../../cards/reveal.js';
 import { statusCard } from '../../cards/status.js';
 import { summaryCard } from '../../cards/summary.js';
@@ -31,6 +28,9 @@ import { deviceViewOf, newDevice } from '../../services/fleet/devices.js';
 import { GB } from '../../services/model/bytes.js';
 import { cleanUpTargets } from '../../services/model/step.js';
 import { DAY, HOUR } from '../../services/model/time.js';
+import { where } from '../../services/queries/query.js';
+import { configSchema } from '../../services/settings/config.js';
+import { explainPolicy } from '../../services/settings/resolve-policy.js';
 import { guidOf, passwordOf } from './reports.js';
 
 const now = Date.parse('2026-11-02T09:00:00Z');
@@ -194,6 +194,8 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
     keys: some(key),
     job: length > 5 ? job({ state: 'failed', finishedAt: now, note: t('Failed.') }) : null,
     goals: [{ kind: 'comply' }, { kind: 'rotate' }, { kind: 'reseal' }, { kind: 'back-up', to: 'entra' }],
+    cures: [],
+    alerts: some(listed),
     exemption: null,
   };
   const approval = (state): any => ({
@@ -285,22 +287,46 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
       moment,
       true,
     ),
-    choices: choicesCard('Which device do you mean?', [laptop, ...some((n) => deviceOf(`FIN-LT-04${n}`))], moment, 'key fin-lt'),
+    choices: choicesCard(
+      'Which device do you mean?',
+      [laptop, ...some((n) => deviceOf(`FIN-LT-04${n}`))],
+      moment,
+      'key fin-lt',
+    ),
     'device list': listCard(
       page((n) => deviceOf(`HR-LT-00${n}`)),
-      { subject: 'devices', where: [where('verdict', 'non-compliant'), where('place', 'berlin')] }, moment, { fixAll: 'list:1', dataDrives: 'everywhere' },
+      { subject: 'devices', where: [where('verdict', 'non-compliant'), where('place', 'berlin')] },
+      moment,
+      { fixAll: 'list:1', dataDrives: 'everywhere' },
     ),
-    'filling list': listCard(page(filling), { subject: 'volumes', where: [where('fullWithinDays', 7), where('role', 'server')] }, moment),
+    'filling list': listCard(
+      page(filling),
+      { subject: 'volumes', where: [where('fullWithinDays', 7), where('role', 'server')] },
+      moment,
+    ),
     'alert list': listCard(page(listed), { subject: 'alerts', where: [] }, moment),
-    counts: countsCard(some((n) => ({ group: t(`site ${n}`), count: 40 - n, compliant: 30 - n, exempt: 1 })), { subject: 'devices', where: [], groupBy: 'location' }, 0, moment),
+    counts: countsCard(
+      some((n) => ({ group: t(`site ${n}`), count: 40 - n, compliant: 30 - n, exempt: 1 })),
+      { subject: 'devices', where: [], groupBy: 'location' },
+      0,
+      moment,
+    ),
     'near keys': keysCard(page(key, 5), [], moment, { near: '3F9A21C5' }),
-    'not understood': notUnderstoodCard([t('cracked screen')], false, { title: 'Show devices: servers', query: { subject: 'devices', where: [where('role', 'server')] }, summary: false }),
+    'not understood': notUnderstoodCard([t('cracked screen')], false, {
+      title: 'Show devices: servers',
+      query: { subject: 'devices', where: [where('role', 'server')] },
+      summary: false,
+    }),
     'locked out': lockedOutCard(t('Call extension 4357')),
     'offer to fix': offerCard('fix', detail),
     'confirm retire': changeCard(laptop, { change: 'retire' }, 'pass'),
     exemption: exemptionCard(laptop, { reason: '', until: '' }),
     'hand over': handOverDialog('id', laptop.hostname, t('C: has 3 GB free')),
-    policy: policyCard(laptop, explainPolicy(configSchema.parse({ policy: { forecast: { daysToLead: 3 } } }), laptop), moment),
+    policy: policyCard(
+      laptop,
+      explainPolicy(configSchema.parse({ policy: { forecast: { daysToLead: 3 } } }), laptop),
+      moment,
+    ),
     'twin dialog': twinDialog({ older: laptop, newer: deviceOf('FIN-LT-042', { reportedAt: now }) }, 'pass', moment),
     'twin notice': noticeCard({
       title: 'One machine seems to be listed twice',
@@ -366,7 +392,11 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
     ),
     'pending approval': approvalCard(approval('pending'), moment),
     'granted approval': approvalCard(approval('approved'), moment),
-    audit: listCard(page(entry), { subject: 'audit', where: [where('device', t('fin-lt-042').slice(0, 255)), where('period', 'last 7 days')] }, moment),
+    audit: listCard(
+      page(entry),
+      { subject: 'audit', where: [where('device', t('fin-lt-042').slice(0, 255)), where('period', 'last 7 days')] },
+      moment,
+    ),
     whoami: whoamiCard({
       id: guidOf('me'),
       name: t('Operator'),

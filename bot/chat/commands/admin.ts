@@ -4,10 +4,10 @@ import { statusCard } from '../../../cards/status.js';
 import { readStatus } from '../../../services/health/status.js';
 import { setRolloutHalted } from '../../../services/jobs/rollout.js';
 import { Failure } from '../../../services/model/errors.js';
+import { wallClock } from '../../../services/model/time.js';
 import { subscribe, unsubscribe } from '../../../services/outbox/subscriptions.js';
 import { parsePeriod } from '../../../services/queries/periods.js';
 import { subscriptionWords } from '../../../services/settings/area.js';
-import { wallClock } from '../../../services/model/time.js';
 import { askToConfirm } from '../../actions/manage.js';
 import type { Command } from './command.js';
 import { parseSubscription } from './subscription.js';
@@ -47,7 +47,9 @@ export const adminCommands: Record<string, Command> = {
     async run({ context, actor }, { opening }) {
       const resumes = opening.includes('resume');
       await setRolloutHalted(context, actor, !resumes);
-      return resumes ? 'Queued fixes will start again.' : 'No more queued fixes will start. Those that are running go on.';
+      return resumes
+        ? 'Queued fixes will start again.'
+        : 'No more queued fixes will start. Those that are running go on.';
     },
   },
   assign: {
@@ -80,7 +82,10 @@ export const adminCommands: Record<string, Command> = {
     does: 'Exempts it from the BitLocker policy, with a reason and an end.',
     ...order('manage', 'device.exempt', async ({ moment }, device, { period, rest }) => {
       const until = period && parsePeriod(period, moment, 'future')?.until;
-      return exemptionCard(device, { reason: rest, until: until ? wallClock(until - 1, moment.timeZone).slice(0, 10) : '' });
+      return exemptionCard(device, {
+        reason: rest,
+        until: until ? wallClock(until - 1, moment.timeZone).slice(0, 10) : '',
+      });
     }),
   },
   unexempt: {

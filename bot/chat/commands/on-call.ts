@@ -22,7 +22,8 @@ async function alertsOf({ context, actor }: Turn, device: Device, { query }: Req
   const conditions = [...query.where.filter(({ filter }) => filter !== 'role'), where('device', device.id)];
   const { items } = await readPage(context, actor, { subject: 'alerts', where: conditions }, { page: 0, size: 50 });
   const drive = query.where.find(({ filter }) => filter === 'drive');
-  const isOnDrive = ({ summary }: AlertListing): boolean => drive?.values.some((letter) => summary.toLowerCase().startsWith(`${letter}:`)) ?? true;
+  const isOnDrive = ({ summary }: AlertListing): boolean =>
+    drive?.values.some((letter) => summary.toLowerCase().startsWith(`${letter}:`)) ?? true;
   return items.filter((alert) => isOnDrive(alert) !== Boolean(drive?.not));
 }
 
@@ -34,7 +35,8 @@ const onAlerts = (
   order('fix', action, async (turn, device, request) => {
     const { each, done, after = '' } = prepare(turn, request);
     const alerts = await alertsOf(turn, device, request);
-    if (alerts.length === 0) return `${device.hostname} has no such open alert, so there is nothing to ${request.opening.join(' ')}.`;
+    if (alerts.length === 0)
+      return `${device.hostname} has no such open alert, so there is nothing to ${request.opening.join(' ')}.`;
     for (const { id } of alerts) await each(id);
     return `${done} ${plural(alerts.length, 'alert')} on ${device.hostname}${after}: ${alerts.map(({ summary }) => summary).join('; ')}.`;
   });
@@ -51,12 +53,16 @@ function snoozeEnd({ moment }: Turn, text = 'for 1 day'): number {
 function asTyped({ text, rest }: Request): string {
   const [first = ''] = rest.split(' ');
   const afterColon = /:\s+(.+)$/.exec(text)?.[1];
-  return afterColon?.toLowerCase().includes(first) ? afterColon : text.slice(text.toLowerCase().indexOf(` ${first}`, text.indexOf(' ') + 1) + 1);
+  return afterColon?.toLowerCase().includes(first)
+    ? afterColon
+    : text.slice(text.toLowerCase().indexOf(` ${first}`, text.indexOf(' ') + 1) + 1);
 }
 
 /** A job starts only from its dialog, which shows the steps first. For a list, the answer is the list and its "Fix all". */
 function offering(kind: Parameters<typeof offerCard>[0]): ReturnType<typeof order> {
-  const one = order('fix', 'job.start', async ({ context, actor }, { id }) => offerCard(kind, await deviceDetail(context, actor, id)));
+  const one = order('fix', 'job.start', async ({ context, actor }, { id }) =>
+    offerCard(kind, await deviceDetail(context, actor, id)),
+  );
   return {
     ...one,
     run(turn, request) {
@@ -72,7 +78,10 @@ export const onCallCommands: Record<string, Command> = {
     says: 'ack|acknowledge',
     example: 'ack DEVICE',
     does: 'Acknowledges its alerts, which stops their escalation.',
-    ...onAlerts('alert.acknowledge', ({ context, actor }) => ({ each: (id) => acknowledge(context, actor, id), done: 'Acknowledged' })),
+    ...onAlerts('alert.acknowledge', ({ context, actor }) => ({
+      each: (id) => acknowledge(context, actor, id),
+      done: 'Acknowledged',
+    })),
   },
   snooze: {
     says: 'snooze|mute|silence',
@@ -88,7 +97,10 @@ export const onCallCommands: Record<string, Command> = {
     says: 'unsnooze|unmute|un-snooze, end|cancel|stop the? snooze|snoozing',
     example: 'unsnooze DEVICE',
     does: 'Ends the snooze.',
-    ...onAlerts('alert.unsnooze', ({ context, actor }) => ({ each: (id) => unsnooze(context, actor, id), done: 'Ended the snooze of' })),
+    ...onAlerts('alert.unsnooze', ({ context, actor }) => ({
+      each: (id) => unsnooze(context, actor, id),
+      done: 'Ended the snooze of',
+    })),
   },
   take: {
     says: 'i? will? take|claim',
@@ -101,16 +113,39 @@ export const onCallCommands: Record<string, Command> = {
     tail: /^(.*?) ?(?:over )?\bto (.+)$/,
     example: 'hand DEVICE to @colleague',
     does: 'Hands its alerts over, and tells the colleague.',
-    ...onAlerts('alert.hand-over', ({ context, actor }, { rest }) => ({ each: (id) => handOver(context, actor, id, rest), done: 'Handed', after: ` to ${rest}` })),
+    ...onAlerts('alert.hand-over', ({ context, actor }, { rest }) => ({
+      each: (id) => handOver(context, actor, id, rest),
+      done: 'Handed',
+      after: ` to ${rest}`,
+    })),
   },
   note: {
     says: 'add? a? note on|to|for?',
     tail: /^(\S+(?: in \S+)?) (.+)$/,
     example: 'note DEVICE: TEXT',
     does: "Puts a note on its alerts' cards.",
-    ...onAlerts('alert.note', ({ context, actor }, request) => ({ each: (id) => addNote(context, actor, id, request.rest && asTyped(request)), done: 'Put your note on' })),
+    ...onAlerts('alert.note', ({ context, actor }, request) => ({
+      each: (id) => addNote(context, actor, id, request.rest && asTyped(request)),
+      done: 'Put your note on',
+    })),
   },
-  fix: { says: 'fix|remediate|repair|encrypt|resume, enable|turn on? bitlocker|encryption', example: 'fix DEVICE', does: 'Shows what a fix would do, and lets you start it.', ...offering('fix') },
-  'clean up': { says: 'clean|clear|tidy up?, cleanup|clean-up, free up', tail: /^(it) up()$/, example: 'clean up DEVICE', does: 'Shows what can be deleted to free up space.', ...offering('clean-up') },
-  rotate: { says: 'rotate|renew, change|replace|reset the|its? bitlocker? recovery? key', example: 'rotate key DEVICE', does: 'Replaces its recovery key.', ...offering('rotate') },
+  fix: {
+    says: 'fix|remediate|repair|encrypt|resume, enable|turn on? bitlocker|encryption',
+    example: 'fix DEVICE',
+    does: 'Shows what a fix would do, and lets you start it.',
+    ...offering('fix'),
+  },
+  'clean up': {
+    says: 'clean|clear|tidy up?, cleanup|clean-up, free up',
+    tail: /^(it) up()$/,
+    example: 'clean up DEVICE',
+    does: 'Shows what can be deleted to free up space.',
+    ...offering('clean-up'),
+  },
+  rotate: {
+    says: 'rotate|renew, change|replace|reset the|its? bitlocker? recovery? key',
+    example: 'rotate key DEVICE',
+    does: 'Replaces its recovery key.',
+    ...offering('rotate'),
+  },
 };

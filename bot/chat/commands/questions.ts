@@ -10,13 +10,17 @@ import { recall, remember } from '../memory.js';
 import type { Command, Request } from './command.js';
 import { withDevice } from './target.js';
 
-const WHICH_KEY = 'Which key? Say "key" and the first 8 characters of the key ID on the recovery screen, or the name of the device.';
+const WHICH_KEY =
+  'Which key? Say "key" and the first 8 characters of the key ID on the recovery screen, or the name of the device.';
 
 async function answerKey(turn: Turn, request: Request): Promise<Answer> {
   const { keyId, target, mine, it, story, query } = request;
   if (keyId) {
     const keys = (await showKeys(turn, [keyId])) ?? (await showNearKeys(turn, keyId));
-    return keys ?? 'No key matches. A key ID has only the digits 0 to 9 and the letters A to F. The device name or serial number works too.';
+    return (
+      keys ??
+      'No key matches. A key ID has only the digits 0 to 9 and the letters A to F. The device name or serial number works too.'
+    );
   }
   if (mine && !target) {
     const own = (await myDevices(turn.context, turn.actor)).slice(0, 8).map(({ id }) => id);
@@ -24,7 +28,11 @@ async function answerKey(turn: Turn, request: Request): Promise<Answer> {
   }
   const refersBack = (it || (!story && query.where.length === 0)) && (await recall(turn)).deviceId;
   if (!target && !refersBack && !request.chosen) return (await showKeys(turn, [])) ?? WHICH_KEY;
-  return withDevice(turn, request, async (_, { id, hostname }) => (await showKeys(turn, [id])) ?? `No recovery key is stored for ${hostname}.`);
+  return withDevice(
+    turn,
+    request,
+    async (_, { id, hostname }) => (await showKeys(turn, [id])) ?? `No recovery key is stored for ${hostname}.`,
+  );
 }
 
 const answerDevice: Command['run'] = (turn, request) => withDevice(turn, request, (_, { id }) => showDevice(turn, id));
@@ -41,9 +49,15 @@ const listing =
   async (turn, request) => {
     const { query, mine, it, command } = request;
     const ofDevices = query.subject === 'devices' || query.subject === 'volumes';
-    const isAboutOwn = mine && !query.where.some(({ filter }) => filter === 'place') && !/\b(which|all|list)\b.+\b(are|have|is)\b/.test(request.words.join(' '));
+    const isAboutOwn =
+      mine &&
+      !query.where.some(({ filter }) => filter === 'place') &&
+      !/\b(which|all|list)\b.+\b(are|have|is)\b/.test(request.words.join(' '));
     if (ofDevices && (it || isAboutOwn)) return answerDevice(turn, { ...request, command: 'device' });
-    if (it) return withDevice(turn, request, (_, { name, organization }) => show(turn, { ...query, where: [...query.where, where('device', name), where('place', organization)] }));
+    if (it)
+      return withDevice(turn, request, (_, { name, organization }) =>
+        show(turn, { ...query, where: [...query.where, where('device', name), where('place', organization)] }),
+      );
     const answer = await show(turn, mine ? { ...query, where: [...query.where, ownedBy(turn, query)] } : query);
     await remember(turn, { command, query });
     return answer;
@@ -58,7 +72,14 @@ export const questions: Record<string, Command> = {
     needs: 'view',
     run: answerDevice,
   },
-  'my devices': { says: 'my device(s)|laptop|computer|pc', example: 'my laptop', does: 'Shows your own devices.', needs: 'view', forOwners: true, run: (turn, request) => answerDevice(turn, { ...request, mine: true, opening: [] }) },
+  'my devices': {
+    says: 'my device(s)|laptop|computer|pc',
+    example: 'my laptop',
+    does: 'Shows your own devices.',
+    needs: 'view',
+    forOwners: true,
+    run: (turn, request) => answerDevice(turn, { ...request, mine: true, opening: [] }),
+  },
   key: {
     example: 'key 3F9A21C4',
     does: 'Finds a recovery key by its ID, device or user. "my key" finds your own.',
@@ -72,16 +93,33 @@ export const questions: Record<string, Command> = {
     needs: 'view',
     run: listing((turn, query) => (query.groupBy || query.top ? showQuery(turn, query) : showSummary(turn, query))),
   },
-  devices: { example: 'unencrypted laptops in Berlin', does: 'Lists devices by state, place, model and more.', needs: 'view', run: list },
-  volumes: { example: 'low disk space', does: 'Lists drives. Try "forecast" or "top 5 fullest drives".', needs: 'view', run: list },
+  devices: {
+    example: 'unencrypted laptops in Berlin',
+    does: 'Lists devices by state, place, model and more.',
+    needs: 'view',
+    run: list,
+  },
+  volumes: {
+    example: 'low disk space',
+    does: 'Lists drives. Try "forecast" or "top 5 fullest drives".',
+    needs: 'view',
+    run: list,
+  },
   alerts: { example: 'alerts', does: 'Lists the open alerts. Try "critical space alerts".', needs: 'view', run: list },
   jobs: { example: 'jobs', does: 'Lists fixes. Try "failed jobs this week".', needs: 'view', run: list },
-  audit: { example: 'audit', does: 'Shows who did what. Try "who revealed keys last week".', needs: 'audit', run: list },
+  audit: {
+    example: 'audit',
+    does: 'Shows who did what. Try "who revealed keys last week".',
+    needs: 'audit',
+    run: list,
+  },
   policy: {
     example: 'policy DEVICE',
     does: 'Explains the policy that applies to it.',
     needs: 'view',
     run: (turn, request) =>
-      withDevice(turn, request, async (_, device) => policyCard(deviceViewOf(device), await devicePolicy(turn.context, turn.actor, device.id), turn.moment)),
+      withDevice(turn, request, async (_, device) =>
+        policyCard(deviceViewOf(device), await devicePolicy(turn.context, turn.actor, device.id), turn.moment),
+      ),
   },
 };

@@ -1,9 +1,6 @@
 // The arguments of "subscribe".
 
-import type { Moment } from '../../../cards/elements.js';
-import type { AuditFilter } from '../../../services/audit/types.js';
 import { Failure } from '../../../services/model/errors.js';
-import { DAY, HOUR, startOfDay, wallClock } from '../../../services/model/time.js';
 import { type Subscription, type Topic, topics } from '../../../services/settings/area.js';
 import { placeName } from '../../../services/settings/config.js';
 
@@ -57,4 +54,3 @@ export function parseSubscription(text: string): Subscription {
     severity: found.has('critical') ? 'critical' : 'warning',
   };
 }
-

@@ -20,20 +20,27 @@ async function candidatesOf(turn: Turn, { target, mine, chosen }: Request): Prom
 export async function withDevice(turn: Turn, request: Request, answer: DeviceAnswer): Promise<Answer> {
   const { target, mine, it, opening, query, text, command, chosen } = request;
   // "Ack servers" does not mean the last device.
-  const isAboutOthers = !target && !mine && !it && query.where.some(({ filter }) => !['kind', 'severity', 'drive'].includes(filter));
-  const devices = isAboutOthers || (!target && request.words.includes('all')) ? undefined : await candidatesOf(turn, request);
+  const isAboutOthers =
+    !target && !mine && !it && query.where.some(({ filter }) => !['kind', 'severity', 'drive'].includes(filter));
+  const devices =
+    isAboutOthers || (!target && request.words.includes('all')) ? undefined : await candidatesOf(turn, request);
   if (!devices) return `Which device do you mean? Name one, like "${opening.join(' ') || command} FIN-LT-042".`;
   const [only] = devices;
   if (!only) return target ? 'I found no device by that name in that place.' : 'No device is assigned to you.';
   const isGuess = opening.length > 0 && target?.sure === false && !chosen;
-  if (devices.length > 1 || isGuess) return choicesCard('Which device do you mean?', devices.map(deviceViewOf), turn.moment, text);
+  if (devices.length > 1 || isGuess)
+    return choicesCard('Which device do you mean?', devices.map(deviceViewOf), turn.moment, text);
   const answered = await answer(turn, only, request);
   await remember(turn, { deviceId: only.id, command });
   return answered;
 }
 
 /** An order about one device. Whoever may not give it is refused before being asked which device they mean. */
-export const order = (needs: Permission, action: string, answer: DeviceAnswer): Pick<Command, 'takes' | 'needs' | 'run'> => ({
+export const order = (
+  needs: Permission,
+  action: string,
+  answer: DeviceAnswer,
+): Pick<Command, 'takes' | 'needs' | 'run'> => ({
   takes: 'device',
   needs,
   async run(turn, request) {

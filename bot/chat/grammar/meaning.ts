@@ -5,7 +5,8 @@ import type { GroupName, OrderName } from '../../../services/queries/orders.js';
 import type { Condition } from '../../../services/queries/query.js';
 
 /** What a period can be the time of. Each is also the name of a filter. */
-export type EventName = 'seen' | 'enrolled' | 'retired' | 'full' | 'opened' | 'resolved' | 'requested' | 'finished' | 'period';
+export type EventName =
+  'seen' | 'enrolled' | 'retired' | 'full' | 'opened' | 'resolved' | 'requested' | 'finished' | 'period';
 
 /** Filler has none of these. */
 export interface Meaning {

@@ -78,7 +78,11 @@ function matchFrom(phrase: Phrase, index: number, words: string[], at: number): 
 }
 
 /** The row whose phrase takes the most words from `at` on. Of two that take as many, the earlier one. */
-export function longestMatch<Row extends { phrases: Phrase[] }>(rows: Row[], words: string[], at: number): (Match & { row: Row }) | undefined {
+export function longestMatch<Row extends { phrases: Phrase[] }>(
+  rows: Row[],
+  words: string[],
+  at: number,
+): (Match & { row: Row }) | undefined {
   let best: (Match & { row: Row }) | undefined;
   for (const row of rows) {
     for (const phrase of row.phrases) {

@@ -47,6 +47,7 @@ function pieceAt(words: string[], at: number, names: Names, now: Now): Piece {
 /** At each word the longest reading wins: a name, a period, or a phrase of the vocabulary. */
 export function scan(words: string[], names: Names, now: Now): Piece[] {
   const pieces: Piece[] = [];
-  for (let at = 0; at < words.length; at += pieces.at(-1)?.words.length ?? 1) pieces.push(pieceAt(words, at, names, now));
+  for (let at = 0; at < words.length; at += pieces.at(-1)?.words.length ?? 1)
+    pieces.push(pieceAt(words, at, names, now));
   return pieces;
 }

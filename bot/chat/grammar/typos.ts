@@ -6,7 +6,11 @@ import { vocabulary } from './vocabulary.js';
 export const OWN_WORDS = new Set([...vocabulary.flatMap(({ phrases }) => wordsIn(phrases)), ...PERIOD_WORDS]);
 
 /** Words in their own right that lie one slip from ours. */
-const REAL_WORDS = new Set('drivers driver services service complaint complaints serves filing lacked looked locker sever form trial sorted'.split(' '));
+const REAL_WORDS = new Set(
+  'drivers driver services service complaint complaints serves filing lacked looked locker sever form trial sorted'.split(
+    ' ',
+  ),
+);
 
 /** Swapped neighbours always count. The longer the word, the more other slips do. */
 function isSlipOf(typed: string, word: string): boolean {

@@ -10,9 +10,15 @@ const subjects: Row[] = [
   ['devices|machines|computers|pcs|hosts|endpoints|systems|boxes|clients|ones|inventory|everything', { plural: true }],
   ['volume|drive|disk, hard drive|disk', { topic: 'space' }],
   ['volumes|drives|disks, hard drives|disks', { topic: 'space', subject: 'volumes', plural: true }],
-  ['free|available? disk|drive? space|storage|capacity|room left|remaining|available|free?, disk usage, free', { topic: 'space', opposite: where('space', 'low') }],
+  [
+    'free|available? disk|drive? space|storage|capacity|room left|remaining|available|free?, disk usage, free',
+    { topic: 'space', opposite: where('space', 'low') },
+  ],
   ['bitlocker|encryption|protection', { topic: 'bitlocker', opposite: where('encrypted', 'no') }],
-  ['alert(s)|alarm(s)|incident(s)|problem(s)|issue(s)|trouble|warnings, what|anything is? wrong|broken, need(s)|needing attention', { subject: 'alerts' }],
+  [
+    'alert(s)|alarm(s)|incident(s)|problem(s)|issue(s)|trouble|warnings, what|anything is? wrong|broken, need(s)|needing attention',
+    { subject: 'alerts' },
+  ],
   ['job(s)|fixes|remediations|tasks', { subject: 'jobs' }],
   ['audit log(s)|trail|entries|history?, activity, who did what', { subject: 'audit' }],
 ];
@@ -21,10 +27,19 @@ const FILL = 'fill(s)|filling|filled up?, be|get|become full, run(s)|running out
 const KEY_NAMES = 'key(s)|password(s)|code(s)';
 
 const commands: Row[] = [
-  [`bitlocker? recovery? key(s) id?, bitlocker|recovery|unlock ${KEY_NAMES}|id, 48 digit(s) recovery? ${KEY_NAMES}|number?, keyid`, { command: 'key', opposite: WITHOUT_KEY }],
-  ['unlock|reveal|recover, locked out?, bitlocker? recovery screen|mode|prompt?, bitlocker blue? screen|prompt', { command: 'key', needs: 'key' }],
+  [
+    `bitlocker? recovery? key(s) id?, bitlocker|recovery|unlock ${KEY_NAMES}|id, 48 digit(s) recovery? ${KEY_NAMES}|number?, keyid`,
+    { command: 'key', opposite: WITHOUT_KEY },
+  ],
+  [
+    'unlock|reveal|recover, locked out?, bitlocker? recovery screen|mode|prompt?, bitlocker blue? screen|prompt',
+    { command: 'key', needs: 'key' },
+  ],
   ['policy|policies|settings|configuration|thresholds', { command: 'policy' }],
-  ['compliance rate|score?, summary|overview|digest|dashboard|stats|statistics|posture, how compliant, how are|is we|things doing|looking?', { command: 'compliance' }],
+  [
+    'compliance rate|score?, summary|overview|digest|dashboard|stats|statistics|posture, how compliant, how are|is we|things doing|looking?',
+    { command: 'compliance' },
+  ],
   ['percentage|percent|share|proportion', { command: 'compliance' }],
   [`forecast(s)|prediction(s)|outlook, ${FILL}`, { command: 'forecast', event: 'full' }],
   ['full', { ...only(where('space', 'low')), event: 'full' }],
@@ -34,7 +49,10 @@ const superlative = (words: string, order: OrderName): Row[] => [
   [words, { order }],
   [words.replace(/(^|, )/g, '$1<number> '), (top) => ({ order, top: Number(top) })],
 ];
-const by = (words: string, groupBy: GroupName): Row => [`grouped|split|broken? down? by|per|each ${words}`, { groupBy }];
+const by = (words: string, groupBy: GroupName): Row => [
+  `grouped|split|broken? down? by|per|each ${words}`,
+  { groupBy },
+];
 const sorted = (words: string, order: OrderName): Row => [`sorted|sort|ordered|order|ranked by ${words}`, { order }];
 
 const arrangements: Row[] = [
@@ -75,7 +93,10 @@ const arrangements: Row[] = [
 
 const links: Row[] = [
   ['not|non|no|never', { link: 'not' }],
-  ['except|excluding|exclude|without|outside|besides|minus|missing|lack(s)|lacking|neither, other than, apart from, but not', { link: 'except' }],
+  [
+    'except|excluding|exclude|without|outside|besides|minus|missing|lack(s)|lacking|neither, other than, apart from, but not',
+    { link: 'except' },
+  ],
   ['but', { link: 'but' }],
   ['and|,|&|plus', { link: 'and' }],
   ['or|nor', { link: 'or' }],
@@ -97,7 +118,10 @@ const context: Row[] = [
   [
     `stuck|caller|calling|called|asking|asks|asked|prompting|prompted|prompts|wants|screen|blue|boot|boots|booting|booted|says|saying|shows|showing|reads|displays|
     password|code|number|she|he|her|his|they|someone|somebody|customer|employee|colleague|morning|urgent|urgently|starts|starting|begins|ticket|phone|help|lost|forgot,
-    can|will|does not boot|start|login, can not get|log in|into?, after a|an|the? bios|firmware|windows? update|upgrade|reboot|restart`.replace(/\|\s+/g, '|'),
+    can|will|does not boot|start|login, can not get|log in|into?, after a|an|the? bios|firmware|windows? update|upgrade|reboot|restart`.replace(
+      /\|\s+/g,
+      '|',
+    ),
     { needs: 'key' },
   ],
 ];
@@ -111,7 +135,10 @@ const FILLER = `a about affected all already also am an any anybody anyone anyth
 
 const filler: Row[] = [
   [FILLER.split(/\s+/).join('|'), {}],
-  ['good morning|afternoon|evening, at the moment, number of, serial number|no, service|asset tag, break down, pull up, assigned to, used by, how long until|before|till', {}],
+  [
+    'good morning|afternoon|evening, at the moment, number of, serial number|no, service|asset tag, break down, pull up, assigned to, used by, how long until|before|till',
+    {},
+  ],
 ];
 
 export interface Entry {
@@ -120,6 +147,16 @@ export interface Entry {
 }
 
 /** Where two rows take the same words, the earlier one wins. */
-export const vocabulary: Entry[] = [...subjects, ...commands, ...arrangements, ...links, ...references, ...filterWords, ...filler, ...context].map(
-  ([phrases, meaning]) => ({ phrases: compile(phrases), meaning: typeof meaning === 'function' ? meaning : () => meaning }),
-);
+export const vocabulary: Entry[] = [
+  ...subjects,
+  ...commands,
+  ...arrangements,
+  ...links,
+  ...references,
+  ...filterWords,
+  ...filler,
+  ...context,
+].map(([phrases, meaning]) => ({
+  phrases: compile(phrases),
+  meaning: typeof meaning === 'function' ? meaning : () => meaning,
+}));
