@@ -1,4 +1,5 @@
 // A query's rows, counted by group.
+import type { Verdict } from '../services/model/protocol.js';
 import { plural } from '../services/model/text.js';
 import type { CountRecord } from '../services/queries/counts.js';
 import type { DataDrivesLeftOut } from '../services/queries/data-drives.js';
@@ -21,9 +22,16 @@ import {
   tight,
 } from './elements.js';
 import { dataDrivesNote, filterLine } from './lists.js';
-import { causeTitle, count, titleCase } from './words.js';
+import { causeTitle, count, titleCase, verdictWords } from './words.js';
 
 const ROWS = 12;
+const GROUP_NAMES: Partial<Record<GroupName, (stored: string) => string>> = {
+  finding: causeTitle,
+  organization: titleCase,
+  location: titleCase,
+  role: titleCase,
+  verdict: (verdict) => verdictWords[verdict as Verdict].label,
+};
 const GROUP_WORDS: Partial<Record<GroupName, string>> = { os: 'operating system', agentVersion: 'agent version' };
 
 export function countsCard(
@@ -37,7 +45,7 @@ export function countsCard(
   const items = counts.slice(page * ROWS, (page + 1) * ROWS);
   const { position, actions } = pager({ items, total: counts.length, page, size: ROWS }, 'list.show', { query });
   const line = ({ group, count: all, compliant, exempt }: CountRecord): Element => {
-    const name = group === null ? 'Not reported' : (groupBy === 'finding' ? causeTitle : titleCase)(group);
+    const name = group === null ? 'Not reported' : (GROUP_NAMES[groupBy]?.(group) ?? group);
     const judged = all - exempt;
     const share =
       subject === 'devices' &&
@@ -46,7 +54,7 @@ export function countsCard(
       `${Math.floor((100 * compliant) / judged)}% of ${plural(judged, 'device')} compliant`;
     return near(stack([tally(clip(name, 80), [count(all), BOLD]), share && tight(text([share, SMALL]))]));
   };
-  const title = `${subject === 'audit' ? 'Audit entries' : titleCase(subject)} by ${GROUP_WORDS[groupBy] ?? groupBy}`;
+  const title = `${titleCase(subject).replace('Audit', 'Audit entries')} by ${GROUP_WORDS[groupBy] ?? groupBy}`;
   return card(
     title,
     [

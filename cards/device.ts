@@ -53,7 +53,7 @@ function volumeLines(reported: Volume | undefined, space: VolumeView | undefined
   const name = clip(volumeName({ mountPoint: reported?.mountPoint ?? space?.mountPoint ?? null }), 40);
   const outlook = space && outlookOf(space, moment);
   return stack([
-    text([`${name}${reported?.label ? ` (${reported.label})` : ''}${GAP}`, BOLD], space && freeSpace(space)),
+    text([`${name}${reported?.label ? ` (${clip(reported.label, 40)})` : ''}${GAP}`, BOLD], space && freeSpace(space)),
     space && usageBar(space),
     space &&
       outlook &&
@@ -102,7 +102,7 @@ function about({ device, state, keys }: DeviceDetail, moment: Moment): Elements 
     fact('Last report', seen || 'Never'),
     device.owner && fact('Owner', device.owner),
     device.user && fact('User', device.user),
-    hardware && fact('Hardware', hardware),
+    hardware && fact('Hardware', clip(hardware, 200)),
     facts?.os &&
       fact(
         'System',
@@ -165,9 +165,9 @@ function alertLines(
   return stack([
     text(
       [severity === 'critical' ? 'Critical alert: ' : 'Warning: ', { ...BOLD, color: severityTone[severity] }],
-      clip(summary, 160),
+      clip(summary, 100),
     ),
-    handled && tight(text([clip(handled, 200), SMALL])),
+    handled && tight(text([clip(handled, 120), SMALL])),
   ]);
 }
 

@@ -24,11 +24,12 @@ const LAYOUTS: { [Of in Subject]: Layout<Listed[Of]> } = {
   audit: { label: 'Audit log', noun: 'audit entry', row: auditLines },
 };
 
-/** The filters in words, with the default that leaves out resolved alerts. */
+const isOpenOnly = ({ subject, where }: Query): boolean =>
+  subject === 'alerts' && !where.some(({ filter }) => filter === 'alertState' || filter === 'resolved');
+
+/** The filters in words. */
 export function filterLine(query: Query, moment: Moment): string {
-  const isOpenOnly =
-    query.subject === 'alerts' && !query.where.some(({ filter }) => filter === 'alertState' || filter === 'resolved');
-  const line = dotted(isOpenOnly && 'open', ...describeQuery(query, moment));
+  const line = dotted(...describeQuery(query, moment));
   return line.charAt(0).toUpperCase() + line.slice(1);
 }
 
@@ -45,7 +46,8 @@ export function listCard<Of extends Subject>(
   moment: Moment,
   { fixAll, dataDrives }: { fixAll?: string; dataDrives?: DataDrivesLeftOut } = {},
 ): Card {
-  const { label, noun, row } = LAYOUTS[query.subject as Of];
+  const { label, noun: plain, row } = LAYOUTS[query.subject as Of];
+  const noun = isOpenOnly(query) ? `open ${plain}` : plain;
   const nouns = `${noun.replace(/y$/, 'ie')}s`;
   const title = page.total === 1 ? plural(1, noun) : `${page.total === 0 ? 'No' : count(page.total)} ${nouns}`;
   const { position, actions } = pager(page, 'list.show', { query });

@@ -36,7 +36,7 @@ export type Understood = { title: string } & ({ query: Query; summary: boolean }
 export function notUnderstoodCard(phrases: string[], looksLikeName: boolean, understood?: Understood): Card {
   const message = `I did not understand ${phrases
     .slice(0, 5)
-    .map((phrase) => `"${clip(phrase, 60)}"`)
+    .map((phrase) => `"${clip(phrase, 80)}"`)
     .join(' and ')}.`;
   const { title = '', ...data } = understood ?? {};
   return card(

@@ -1,7 +1,7 @@
 // Gives meaning to the words that the vocabulary lacks, by looking them up in the fleet: the surest kind of match first.
 import { scopeOf } from '../../services/access/scope.js';
 import { searchName } from '../../services/fleet/devices.js';
-import { findExactly } from '../../services/fleet/find.js';
+import { findDevices, findExactly } from '../../services/fleet/find.js';
 import type { Device } from '../../services/fleet/types.js';
 import {
   devicesOfAccount,
@@ -32,7 +32,8 @@ export interface Lookup {
 }
 
 /** A word that makes sense only beside a device or a key may be a name instead. */
-export const isOpen = ({ meaning }: Piece): boolean => !meaning || (meaning.needs !== undefined && !meaning.command);
+export const isOpen = ({ meaning }: Piece): boolean =>
+  !meaning || (meaning.needs !== undefined && meaning.needs !== 'place' && !meaning.command);
 
 const openWords = ({ pieces }: Lookup): string[] =>
   [...new Set(pieces.filter(({ meaning }) => !meaning).flatMap(({ words }) => words))].slice(0, MAX_UNKNOWN);
@@ -181,9 +182,14 @@ async function misheardKeyIds(lookup: Lookup): Promise<void> {
   const asksForKey = lookup.pieces.some(({ meaning }) => meaning?.command === 'key');
   for (const phrase of openPhrases(lookup, LONGEST_NAME - 1)) {
     const keyId = !phrase.split(' ').some((word) => word.length > 1 && OWN_WORDS.has(word)) && asMisheardKeyId(phrase);
-    if (keyId && (asksForKey || phrase === lookup.words.join(' '))) lookup.names.set(phrase, { keyId });
+    if (!keyId || !(asksForKey || phrase === lookup.words.join(' '))) continue;
+    // ACC-NB-1O1 is more likely a misspelt hostname.
+    const isName =
+      /[^\da-f ]/.test(phrase) &&
+      (await findDevices(lookup.turn.context, lookup.turn.actor, [phrase])).devices.length > 0;
+    if (!isName) lookup.names.set(phrase, { keyId });
   }
 }
 
 /** Each runs only while words are left, so a plain question costs one indexed query. */
-export const lookups = [exactNames, wholeKeyIds, looseNames, people, accounts, hardware, misheardKeyIds, partsOfNames];
+export const lookups = [exactNames, wholeKeyIds, looseNames, people, accounts, hardware, partsOfNames, misheardKeyIds];

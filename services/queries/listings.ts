@@ -63,7 +63,8 @@ async function sliceOfDevices<Item>(
 ): Promise<Slice<Item>> {
   const devices = await slice(selectDevices(context, scope, query.where).selectAll(), ['name', 'id'], query, request);
   const items: Item[] = [];
-  for await (const [device, reported] of withStates(context, devices.items)) items.push(recordOf(deviceViewOf(device), reported));
+  for await (const [device, reported] of withStates(context, devices.items))
+    items.push(recordOf(deviceViewOf(device), reported));
   return { ...devices, items };
 }
 

@@ -52,7 +52,9 @@ export function lengthOf(text: string): number | undefined {
 }
 
 /** Chat tries every run of words as a period, and asking for today's date in a time zone is slow. */
-const CALENDAR_WORD = new RegExp(`day|morrow|night|^(this|last|previous|next) \\w+$|^2\\d{3}|\\b(${MONTHS.map((name) => name.slice(0, 3)).join('|')})`);
+const CALENDAR_WORD = new RegExp(
+  `day|morrow|night|^(this|last|previous|next) \\w+$|^2\\d{3}|\\b(${MONTHS.map((name) => name.slice(0, 3)).join('|')})`,
+);
 
 type Day = [year: number, month: number, day: number];
 
@@ -112,7 +114,11 @@ function pointOf(text: string, at: Now, direction: Direction): Period | undefine
 
 /** Undefined unless all of the text is a period. */
 export function parsePeriod(written: string, at: Now, direction: Direction): Period | undefined {
-  const text = written.trim().toLowerCase().replace(/\s+/g, ' ');
+  const text = written
+    .trim()
+    .toLowerCase()
+    .replace(/\s+/g, ' ')
+    .replace(/^(?:before|by|until) (?:the )?end of (?:the |this )?(week|month|quarter|year)$/, 'by this $1');
   const { now } = at;
   const point = (part: string): Period | undefined => pointOf(part, at, direction);
 

@@ -241,7 +241,7 @@ test('two machines with one token become two devices, and both keep their keys',
   await world.settle();
   expect(textOf(world.card('One token on two machines'))).toContain('COPY reports with the token of GOLD');
 
-  await world.say('admin', 'revoke copy');
+  await world.confirm('admin', 'revoke copy');
   await expect(original.report(clone)).rejects.toThrow(/401/);
   expect(await world.ask('custodian', 'key copy')).toContain(guidOf('COPY'));
 });

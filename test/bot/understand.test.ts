@@ -71,7 +71,10 @@ test.each([
   ['for 4h', 'future', '2026-10-26T09:00Z', '2026-10-26T13:00Z'],
   ['since 2026-01-01 until 2026-01-31', 'past', '2025-12-31T23:00Z', '2026-01-31T23:00Z'],
 ] as const)('the period "%s", in the %s', (text, direction, since, until) =>
-  expect(parsePeriod(text, moment, direction)).toEqual({ since: since && Date.parse(since), until: until && Date.parse(until) }),
+  expect(parsePeriod(text, moment, direction)).toEqual({
+    since: since && Date.parse(since),
+    until: until && Date.parse(until),
+  }),
 );
 
 test.each(['since 2026-02-30', '31 april', 'last', '999999999 years', 'soonish'])('"%s" is no period', (text) =>

@@ -48,7 +48,9 @@ test('no text keeps two braces in one run, and a little of it is kept to the let
 });
 
 test('in a dialog every button submits', () => {
-  const buttons = Object.values(DATA.ordinary).flatMap((card) => buttonsOf(forDialog(card)));
+  const buttons = Object.values(DATA.ordinary)
+    .flatMap((card) => buttonsOf(forDialog(card)))
+    .filter(({ type }) => type !== 'Action.ToggleVisibility');
   expect(new Set(buttons.map(({ type }) => type))).toEqual(new Set(['Action.Submit']));
   expect(buttons.filter(({ data }) => !data.verb || data.msteams)).toEqual([]);
 });

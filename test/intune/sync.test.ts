@@ -123,7 +123,7 @@ test('an exemption applies, and an owner whom an admin assigned stays', async ()
   await sync();
   expect(await stored('KIOSK')).toMatchObject({ verdict: 'exempt', owner: 'second@example.com' });
   expect(await world.audit('device.assign')).toMatchObject([{ detail: 'second@example.com, from Intune' }]);
-  await world.say('admin', 'assign KIOSK to owner@example.com');
+  await world.confirm('admin', 'assign KIOSK to owner@example.com');
   await sync();
   expect((await stored('KIOSK')).owner).toBe('owner@example.com');
 });
@@ -174,7 +174,7 @@ test('a device that an admin retired stays so until it syncs again', async () =>
   const { world, manage, sync, stored, now } = await createTenant();
   const record = manage('LT-1');
   await sync();
-  await world.say('admin', 'retire LT-1');
+  await world.confirm('admin', 'retire LT-1');
   await sync();
   expect((await stored('LT-1')).retired_at).not.toBeNull();
   world.skip(HOUR);

@@ -90,14 +90,27 @@ const COMMANDS: Record<string, [text: string, served: RegExp, allowed: string[]]
   key: [`key ${guidOf('TARGET').slice(0, 8)}`, /TARGET/, VIEW],
   compliance: ['compliance', /TARGET|14 devices/, VIEW],
   devices: ['who is not compliant', /TARGET|13/, VIEW],
-  forecast: ['forecast', /TARGET/, VIEW],
+  volumes: ['forecast', /TARGET/, VIEW],
   alerts: ['alerts', /TARGET|14/, VIEW],
   'my devices': ['my laptop', /No device is assigned/, EVERYONE.slice(3)],
   audit: ['audit action escrow', /TARGET/, REVEAL],
+  jobs: ['jobs', /No jobs/, EVERYONE.slice(3)],
+  policy: ['policy target', /Policy of TARGET/, VIEW],
+  ack: ['ack target', /^Acknowledged/, FIX],
+  snooze: ['snooze target for 2 days', /^Snoozed/, FIX],
+  unsnooze: ['unsnooze target', /^Ended the snooze/, FIX],
+  take: ['take target', /^You took/, FIX],
+  hand: ['hand target to operator@example.com', /^Handed/, FIX],
+  note: ['note target: waiting', /^Put your note/, FIX],
+  fix: ['fix target', /Fix TARGET/, FIX],
+  'clean up': ['clean up target', /Free up space on TARGET/, FIX],
+  rotate: ['rotate key target', /Rotate the recovery key of TARGET/, FIX],
+  exempt: ['exempt target', /Exempt TARGET/, MANAGE],
+  unexempt: ['end exemption target', /TARGET has no exemption/, MANAGE],
   assign: ['assign target to nobody', /TARGET now belongs/, MANAGE],
   retire: ['retire target', /TARGET is retired/, MANAGE],
   revoke: ['revoke target', /TARGET is revoked/, MANAGE],
-  subscribe: ['subscribe organization contoso location berlin', /now subscribed/, MANAGE],
+  subscribe: ['subscribe organization contoso location berlin', /now gets all alerts for Contoso in Berlin/, MANAGE],
   unsubscribe: ['unsubscribe', /no more alerts/, MANAGE],
   status: ['status', /Delivery is/, ['admin']],
   rollout: ['rollout halt', /No more queued fixes/, ['admin']],
@@ -129,6 +142,7 @@ const withTwin = (press) => async (user: string, scene: Scene) => {
 const onKey = ({ key }) => ({ id: key });
 const onJob = ({ device }) => ({ id: device, intent: 'fix' });
 const onVolume = ({ device }) => ({ id: device, volumeId: 'system' });
+const onAlert = ({ alert }) => ({ id: alert });
 const onGroup = ({ group }) => ({ id: group });
 
 const ACTIONS: Record<
@@ -139,6 +153,20 @@ const ACTIONS: Record<
   'group.page': [pressing('group.page', onGroup), /TARGET|12/, VIEW],
   'list.devices': [pressing('list.devices', () => ({})), /TARGET|14/, VIEW],
   'list.filling': [pressing('list.filling', () => ({ days: 30 })), /TARGET/, VIEW],
+  'list.show': [
+    pressing('list.show', () => ({ query: { subject: 'devices', where: [], groupBy: 'location' } })),
+    /14 devices/,
+    VIEW,
+  ],
+  'chat.ask': [pressing('chat.ask', ({ device }) => ({ text: 'policy', id: device })), /TARGET/, VIEW],
+  'alert.take': [pressing('alert.take', onAlert), /is yours/, FIX],
+  'alert.unsnooze': [pressing('alert.unsnooze', onAlert), /is over/, FIX],
+  'alert.open': [pressing('alert.open', onAlert), /TARGET/, FIX],
+  'alert.update': [pressing('alert.update', ({ alert }) => ({ id: alert, note: 'Waiting' })), /on the card/, FIX],
+  'exemption.open': [pressing('exemption.open', onJob), /TARGET/, MANAGE],
+  'exemption.end': [pressing('exemption.end', onJob), /TARGET/, MANAGE],
+  'exemption.make': [pressing('exemption.make', onJob), /needs a reason/, MANAGE],
+  'device.change': [submitting('exemption.end', 'device.change', onJob), /has no exemption/, MANAGE],
   'list.alerts': [pressing('list.alerts', () => ({})), /TARGET|14/, VIEW],
   'list.audit': [pressing('list.audit', () => ({ action: 'escrow' })), /TARGET/, REVEAL],
   'key.find': [pressing('key.find', ({ device }) => ({ terms: [device] })), /TARGET/, VIEW],
@@ -224,7 +252,7 @@ test('commands serve those whose role and scope allow it', { timeout: 180_000 },
     const inChannel = name.endsWith('subscribe');
     const attempt = async (user) => {
       if (inChannel) await world.say('admin', COMMANDS.subscribe[0], 'channel');
-      return world.say(user, text, inChannel ? 'channel' : 'personal');
+      return inChannel ? world.say(user, text, 'channel') : world.confirm(user, text);
     };
     expect([name, await servedAmong(shared, served, attempt)]).toEqual([name, [...allowed].sort()]);
   }

@@ -180,7 +180,7 @@ test('retiring a device closes its alerts, and retention then leaves only keys a
   const device = await world.device('PC1', { bitLocker: SUSPENDED });
   await world.startJob(device.id, { kind: 'comply' });
   await world.settle();
-  await world.say('admin', 'retire pc1');
+  await world.confirm('admin', 'retire pc1');
   await world.settle();
   expect(textOf(world.card('PC1'))).toMatch(/RESOLVED[\s\S]*The device was retired/);
   expect(await world.ask('viewer', 'compliance')).toContain('No devices');

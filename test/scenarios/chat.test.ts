@@ -21,7 +21,7 @@ async function office() {
 test('questions about a device get its card', async () => {
   const world = await office();
   expect(await world.ask('viewer', '@Drivewarden is fin-lt-042 encrypted?', 'channel')).toMatch(
-    /^COMPLIANT\nFIN-LT-042[\s\S]*Encrypted · XtsAes128/,
+    /^COMPLIANT\nFIN-LT-042[\s\S]*Encrypted \(XTS-AES 128\), with TPM and recovery key/,
   );
   expect(await world.ask('viewer', 'how much space does SQL01 have left')).toMatch(
     /80 GB free of 500 GB \(16%\)\nFull in about 4 days/,
@@ -47,25 +47,24 @@ test('questions about the fleet are narrowed by place, kind and time', async () 
   expect(await names('which laptops will fill up this week')).toBeNull();
   expect(await names('what will be full tomorrow')).toBeNull();
   expect(await names('alerts in berlin')).toEqual(['HR-LT-007', 'SQL01']);
-  expect(await world.ask('viewer', 'who is not compliant in Berlni')).toContain(
-    'no organization or location called "berlni"',
-  );
+  expect(await world.ask('viewer', 'who is not compliant in Berlni')).toContain('I read "berlni" as "berlin"');
+  expect(await world.ask('viewer', 'who is not compliant in Atlantis')).toContain('did not understand "atlantis"');
 });
 
 test('a typo or a shared name gets choices, and an action on either is refused', async () => {
   const world = await office();
   const typo = await world.say('admin', 'is fin-lt-024 encrypted');
   expect(textOf(typo)).toMatch(/Did you mean one of these\?\nFIN-LT-042/);
-  expect(textOf(await world.press('admin', typo, 'Open'))).toMatch(/^COMPLIANT\nFIN-LT-042/);
+  expect(textOf(await world.press('admin', typo, 'Choose'))).toMatch(/^COMPLIANT\nFIN-LT-042/);
   expect(await world.ask('admin', 'lt-00')).toMatch(/HR-LT-007[\s\S]*NY-LT-001/);
-  expect(await world.ask('admin', 'zzzzz')).toContain('I found no device');
-  expect(await world.ask('admin', 'retire fin-lt-024')).toMatch(/No device has that name.*Did you mean FIN-LT-042/);
+  expect(await world.ask('admin', 'zzzzz')).toContain('I did not understand "zzzzz"');
+  expect(await world.ask('admin', 'retire fin-lt-024')).toMatch(/Did you mean one of these\?\nFIN-LT-042/);
 
   const twin = await world.device('FIN-LT-042');
-  expect(buttonsOf(await world.say('admin', 'fin-lt-042')).map(({ title }) => title)).toEqual(['Open', 'Open']);
-  expect(await world.ask('admin', 'retire fin-lt-042')).toContain('Several devices match');
+  expect(buttonsOf(await world.say('admin', 'fin-lt-042')).map(({ title }) => title)).toEqual(['Choose', 'Choose']);
+  expect(await world.ask('admin', 'retire fin-lt-042')).toContain('Which device do you mean?');
   expect((await world.devices()).filter(({ retired_at }) => retired_at)).toEqual([]);
-  expect(await world.ask('admin', `retire ${twin.id}`)).toContain('is retired');
+  expect(textOf(await world.confirm('admin', `retire ${twin.id}`))).toContain('is retired');
 });
 
 test('a long list is paged', async () => {

@@ -36,7 +36,7 @@ test('earlier keys, and those of a retired and reinstalled device, stay and can 
   const old = await world.device('PC1');
   world.skip(DAY);
   await old.report(holding(recoveryProtector('second')));
-  await world.say('admin', 'retire pc1');
+  await world.confirm('admin', 'retire pc1');
   world.skip(DAY);
   await world.device('PC1', holding(recoveryProtector('reinstalled')));
 
@@ -131,7 +131,7 @@ test('past the hourly limit a reveal is refused and the admins are told, even wh
 test("the channel and the device's owner are told of a reveal, where policy says so", async () => {
   const world = await createWorld({ config: { policy: { keys: { tellChannel: true, tellOwner: true } } } });
   await world.device('PC1');
-  await world.say('admin', 'assign pc1 to Owner@example.com');
+  await world.confirm('admin', 'assign pc1 to Owner@example.com');
   await world.say('owner', 'help');
   await reveal(world, 'custodian', 'pc1');
   await world.settle();
@@ -173,7 +173,7 @@ test("self-service is off by default; on, it gives an assigned owner their own k
   const world = await createWorld();
   await world.device('PC1');
   await world.device('CLAIMED', { device: { user: 'owner@example.com' } });
-  await world.say('admin', 'assign pc1 to owner@example.com');
+  await world.confirm('admin', 'assign pc1 to owner@example.com');
   expect(await world.ask('owner', 'my laptop')).toContain('not allowed');
 
   await world.restart({ policy: { keys: { selfService: true } } });

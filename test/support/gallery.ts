@@ -307,7 +307,7 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
     'alert list': listCard(page(listed), { subject: 'alerts', where: [] }, moment),
     counts: countsCard(
       some((n) => ({ group: t(`site ${n}`), count: 40 - n, compliant: 30 - n, exempt: 1 })),
-      { subject: 'devices', where: [], groupBy: 'location' },
+      { subject: 'devices', where: [], groupBy: 'model' },
       0,
       moment,
     ),

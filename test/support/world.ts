@@ -18,7 +18,7 @@ import { loadConfig } from '../../services/settings/load-config.js';
 import { transact } from '../../services/store/context.js';
 import { keysOfDevice, passwordOf } from '../../services/vault/keys.js';
 import { setPolicySecret } from '../../services/vault/policy-secrets.js';
-import { buttonOf, textOf } from './cards.js';
+import { buttonOf, buttonsOf, textOf } from './cards.js';
 import { drivewarden, scratchFolder } from './cli.js';
 import { onPostgres, scratchDatabase } from './database.js';
 import { reportOf } from './reports.js';
@@ -188,6 +188,12 @@ export async function createWorld(options: WorldOptions = {}) {
       const action = buttonOf(shown, title);
       const response = await sandbox.act({ user, conversation, messageId, action, inputs, inDialog: 'task' in shown });
       return { ...(response as object), conversation, messageId };
+    },
+    /** Gives an order that asks for confirmation, and confirms it if it is offered. */
+    async confirm(user: string, text: string) {
+      const question = await world.say(user, text);
+      const button = buttonsOf(question).find(({ verb }) => verb === 'device.change');
+      return button ? world.press(user, question, button.title) : question;
     },
     /** The messages that the bot posted by itself, as they stand now. */
     posts: (conversation = 'channel') =>

@@ -130,7 +130,7 @@ export const onCallCommands: Record<string, Command> = {
     })),
   },
   fix: {
-    says: 'fix|remediate|repair|encrypt|resume, enable|turn on? bitlocker|encryption',
+    says: 'fix|remediate|repair|encrypt|resume, enable|turn on? bitlocker|encryption back? on?',
     example: 'fix DEVICE',
     does: 'Shows what a fix would do, and lets you start it.',
     ...offering('fix'),
@@ -143,7 +143,7 @@ export const onCallCommands: Record<string, Command> = {
     ...offering('clean-up'),
   },
   rotate: {
-    says: 'rotate|renew, change|replace|reset the|its? bitlocker? recovery? key',
+    says: 'rotate|renew, generate|issue? a? new bitlocker? recovery? key, change|replace|reset the|its? bitlocker? recovery? key',
     example: 'rotate key DEVICE',
     does: 'Replaces its recovery key.',
     ...offering('rotate'),

@@ -1,7 +1,9 @@
 // The commands that only read.
+
 import { policyCard } from '../../../cards/policy.js';
-import { deviceViewOf } from '../../../services/fleet/devices.js';
+import { deviceViewOf, searchName } from '../../../services/fleet/devices.js';
 import { myDevices } from '../../../services/fleet/find.js';
+import type { Device } from '../../../services/fleet/types.js';
 import { devicePolicy } from '../../../services/queries/device.js';
 import { type Condition, type Query, where } from '../../../services/queries/query.js';
 import { showDevice, showKeys, showNearKeys, showQuery, showSummary } from '../../answers.js';
@@ -10,8 +12,19 @@ import { recall, remember } from '../memory.js';
 import type { Command, Request } from './command.js';
 import { withDevice } from './target.js';
 
+/** As many as the buttons that turn a card's pages may carry. */
+const MAX_TERMS = 8;
 const WHICH_KEY =
   'Which key? Say "key" and the first 8 characters of the key ID on the recovery screen, or the name of the device.';
+
+/** The name as typed also finds the imported keys that have not met their device. Several devices' keys share one card. */
+function keyTerms({ words, query }: Request, devices: Device[]): string[] {
+  const typed = words.filter((word) =>
+    devices.every(({ name, serial }) => name === searchName(word) || serial === word),
+  );
+  if (query.where.length === 1 && devices.length > 0 && typed.length > 0) return typed.slice(0, MAX_TERMS);
+  return devices.length <= MAX_TERMS ? devices.map(({ id }) => id) : [];
+}
 
 async function answerKey(turn: Turn, request: Request): Promise<Answer> {
   const { keyId, target, mine, it, story, query } = request;
@@ -23,8 +36,13 @@ async function answerKey(turn: Turn, request: Request): Promise<Answer> {
     );
   }
   if (mine && !target) {
-    const own = (await myDevices(turn.context, turn.actor)).slice(0, 8).map(({ id }) => id);
+    const own = (await myDevices(turn.context, turn.actor)).slice(0, MAX_TERMS).map(({ id }) => id);
     return (await showKeys(turn, own)) ?? 'No key is stored for a device that is assigned to you.';
+  }
+  const named = target?.sure && !request.chosen && (await showKeys(turn, keyTerms(request, target.devices)));
+  if (named) {
+    await remember(turn, { deviceId: target.devices.length === 1 ? target.devices[0]?.id : undefined, command: 'key' });
+    return named;
   }
   const refersBack = (it || (!story && query.where.length === 0)) && (await recall(turn)).deviceId;
   if (!target && !refersBack && !request.chosen) return (await showKeys(turn, [])) ?? WHICH_KEY;

@@ -59,11 +59,11 @@ const NO_KEY = where('finding', 'no-recovery-password', 'password-not-escrowed')
 
 const bitLocker: Row[] = [
   [
-    'fully? compliant|healthy, in compliance, pass|passing|passes compliance',
+    'fully? compliant|healthy|ok|okay|fine, in compliance, pass|passing|passes compliance',
     only(where('verdict', 'compliant'), where('verdict', 'non-compliant')),
   ],
   [
-    'noncompliant|uncompliant|incompliant|unprotected|failing|unhealthy, out of compliance, fail(s)|failing|failed|violating compliance|policy, compliance failure(s)|violation(s)',
+    'noncompliant|uncompliant|incompliant|unprotected|unhealthy, failing devices|machines|computers|pcs, is|are|who failing, out of compliance, fail(s)|failing|failed|violating compliance|policy, compliance failure(s)|violation(s)',
     only(where('verdict', 'non-compliant'), where('verdict', 'compliant')),
   ],
   ['protected', only(where('verdict', 'compliant'), where('verdict', 'non-compliant'))],
@@ -75,7 +75,7 @@ const bitLocker: Row[] = [
     only(where('encrypted', 'yes'), where('encrypted', 'no')),
   ],
   [
-    `unencrypted|decrypted, bitlocker|encryption ${IS} ${OFF}|missing, need(s)|needing encryption|encrypting|bitlocker`,
+    `unencrypted|decrypted, bitlocker|encryption ${IS} ${OFF}|missing, bitlocker|encryption is|was|has? not been? turned|switched? enabled|on|active, need(s)|needing encryption|encrypting|bitlocker`,
     only(where('encrypted', 'no'), where('encrypted', 'yes')),
   ],
   [`suspended|paused, protection ${IS} ${OFF}|suspended|paused`, finding('suspended', 'suspended-for-update')],
@@ -116,7 +116,7 @@ export const WITHOUT_KEY: Condition = NO_KEY;
 
 const firmware: Row[] = [
   ['tpm(s) chip(s)|module?', only(where('tpm', 'present'), where('tpm', 'missing'))],
-  [`tpm ${IS} missing|absent`, only(where('tpm', 'missing'))],
+  [`tpm ${IS} missing|absent, tpm-less|tpmless`, only(where('tpm', 'missing'))],
   [`tpm ${IS} not ready, unready tpm`, only(where('tpm', 'not-ready'))],
   [`tpm ${IS} ${OFF}, tpm problem(s)|issue(s)`, only(where('tpm', 'not-ready', 'missing'))],
   ['tpm is? ready', only(where('tpm', 'ready'))],
@@ -127,7 +127,7 @@ const firmware: Row[] = [
     only(where('secureBoot', 'off'), where('secureBoot', 'on')),
   ],
   [
-    `${OUTDATED} secure? boot|secureboot? ${CERTIFICATES}, ${SECURE_BOOT(`${CERTIFICATES} is|are? ${OUTDATED}|expire(s)?`)}, need(s)|needing the|a? new|2023|updated? secure? boot|secureboot ${CERTIFICATES} update(s)?`,
+    `${OUTDATED} secure? boot|secureboot? ${CERTIFICATES}, ${SECURE_BOOT(`${CERTIFICATES} is|are? ${OUTDATED}|expire(s)|expiry|problem(s)|issue(s)?`)}, ${SECURE_BOOT(`${CERTIFICATES} is|are|has|have? not been|yet? updated|current|renewed`)}, need(s)|needing the|a? new|2023|updated? secure? boot|secureboot ${CERTIFICATES} update(s)?`,
     finding('secure-boot-certificates-outdated'),
   ],
   [
@@ -175,16 +175,22 @@ const space: Row[] = [
   ],
   [`${each(LESS, USED)}, ${each(LESS, '<percent>', USAGE)}`, (used) => only(where('freeAbove', rest(used)))],
   [`larger|bigger than <size>, ${each(MORE, '<size>')}`, (size) => only(where('sizeAbove', size))],
+  [
+    'between <number> %? and <percent> free',
+    (least, most) => ({
+      conditions: [where('freeAbove', `${Math.min(100, Number(least))}%`), where('freeBelow', most)],
+    }),
+  ],
   ['smaller than <size>', (size) => only(where('sizeBelow', size))],
   [
     'running|getting? low|short|tight on|of? free? disk|drive? space|storage|disk(s)|capacity|room, running|getting low, space|storage|disk(s) is|are? low',
     LOW,
   ],
   [
-    'almost|nearly|near|getting|too full, close to full, near|at capacity, little free? disk? space, not enough free? disk? space, out of disk? space|storage|disk',
+    'almost|nearly|near|getting|too full, close to full, near|at capacity, little free? disk? space, not enough free? disk? space, almost|nearly? out of disk? space|storage|disk',
     LOW,
   ],
-  ['completely|totally full', only(where('space', 'full'))],
+  ['completely|totally full, 100 % full', only(where('space', 'full'))],
   [
     '<drive> drive(s)?, drive(s)|volume <letter>, <letter> drive(s)',
     (letter) => only(where('drive', letter.charAt(0))),
@@ -195,7 +201,7 @@ const STALE = where('cause', 'silent');
 
 const times: Row[] = [
   [
-    'last? seen|online|contact|contacted|reported|reporting, checked|check(s)|checking in, heard from, last report|checkin',
+    'last? seen|online|contact|contacted|reported|reporting|connected|synced|phoned, last? checked|check(s)|checking in, heard from, last report|checkin',
     { ...only(negated(STALE), STALE), event: 'seen' },
   ],
   [
@@ -204,6 +210,8 @@ const times: Row[] = [
   ],
   ['never reported|seen, never checked in', only(negated(where('seen', 'since 2000')))],
   ['enrolled|added|joined|registered|onboarded', { event: 'enrolled' }],
+  ['new devices|machines|computers|pcs', { event: 'enrolled', plural: true, order: 'newest' }],
+  ['new alerts', { event: 'opened', subject: 'alerts', order: 'newest' }],
   ['retired|decommissioned', { ...only(where('deviceState', 'retired')), event: 'retired' }],
   ['including|include retired ones?', only(where('deviceState', 'all'))],
 ];
@@ -245,7 +253,7 @@ const WHO = 'who|anyone|anybody|someone has|have|last?';
 
 const audit: Row[] = [
   [
-    `revealed|reveals, key(s) reveal|access|lookups, ${WHO} saw|seen|viewed|read|accessed|retrieved|pulled|got|requested|fetched|opened|used the|a|any|its? ${KEY}, ${WHO} looked at|up the|a|any|its? ${KEY}, ${KEY} were|was|been? viewed|accessed|seen|retrieved`,
+    `revealed|reveals|revealing, key(s) reveal|access|lookups, ${WHO} saw|seen|viewed|read|accessed|retrieved|pulled|got|requested|fetched|opened|used the|a|any|its? ${KEY}, ${WHO} looked at|up the|a|any|its? ${KEY}, ${KEY} were|was|been? viewed|accessed|seen|retrieved`,
     deed('key.reveal'),
   ],
   [`${WHO} acknowledged|acked`, deed('alert.acknowledge')],

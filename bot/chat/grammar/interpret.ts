@@ -171,7 +171,8 @@ export function interpret(scanned: Piece[], at: Now, order?: string): Reading {
     having(({ command }) => command).some(({ words }) => /^(percent|share|propor)/.test(words.join()))
   )
     query.where = query.where.filter(({ filter }) => filter !== 'verdict' && filter !== 'encrypted');
-  if (asked === 'forecast' && !hasFilters(['fullWithinDays', 'full'])) query.where.push(where('fullWithinDays', 30));
+  if (asked === 'forecast' && !order && !hasFilters(['fullWithinDays', 'full', 'space']))
+    query.where.push(where('fullWithinDays', 30));
   if (hasFilters(['action']) && !hasFilters(['outcome']) && !pieces.some(({ words }) => words[0] === 'action'))
     query.where.push(where('outcome', 'ok'));
   // "The fullest drive" asks for one.
@@ -190,6 +191,7 @@ export function interpret(scanned: Piece[], at: Now, order?: string): Reading {
     Boolean(target) || it.length > 0 || mine || keyId !== undefined || (query.where.length === 0 && !plural);
   unused.push(
     ...joined.unused,
+    ...having(({ needs }) => needs === 'place' && !hasFilters(['place']) && !target && !it.length),
     ...having(
       ({ needs }) =>
         (needs === 'key' && command !== 'key') || (needs === 'device' && !aboutOne && subject !== 'volumes'),

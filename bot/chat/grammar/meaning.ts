@@ -37,8 +37,8 @@ export interface Meaning {
   it?: boolean;
   /** It goes on with the last question. */
   followUp?: boolean;
-  /** It makes sense only in a question about one device, or only in a request for a key. */
-  needs?: 'device' | 'key';
+  /** It makes sense only in a question about one device, in a request for a key, or beside a place. */
+  needs?: 'device' | 'key' | 'place';
 }
 
 /** Some words of the sentence. `meaning` is undefined when they are not understood. */

@@ -1,6 +1,6 @@
 // Every phrase that a question may hold. phrases.ts explains the notation, and filter-words.ts has the filters.
 import type { GroupName, OrderName } from '../../../services/queries/orders.js';
-import { where } from '../../../services/queries/query.js';
+import { negated, where } from '../../../services/queries/query.js';
 import { filterWords, only, type Row, WITHOUT_KEY } from './filter-words.js';
 import type { Meaning } from './meaning.js';
 import { compile, type Phrase } from './phrases.js';
@@ -16,7 +16,7 @@ const subjects: Row[] = [
   ],
   ['bitlocker|encryption|protection', { topic: 'bitlocker', opposite: where('encrypted', 'no') }],
   [
-    'alert(s)|alarm(s)|incident(s)|problem(s)|issue(s)|trouble|warnings, what|anything is? wrong|broken, need(s)|needing attention',
+    'alert(s)|alarm(s)|incident(s)|problem(s)|issue(s)|trouble|warnings, what|anything is? wrong|broken, what is? going on, need(s)|needing attention',
     { subject: 'alerts' },
   ],
   ['job(s)|fixes|remediations|tasks', { subject: 'jobs' }],
@@ -24,7 +24,7 @@ const subjects: Row[] = [
 ];
 
 const FILL = 'fill(s)|filling|filled up?, be|get|become full, run(s)|running out of? disk? space|storage|disk|room?';
-const KEY_NAMES = 'key(s)|password(s)|code(s)';
+const KEY_NAMES = 'key(s)|password(s)|code(s)|pw|pwd|passcode';
 
 const commands: Row[] = [
   [
@@ -35,13 +35,16 @@ const commands: Row[] = [
     'unlock|reveal|recover, locked out?, bitlocker? recovery screen|mode|prompt?, bitlocker blue? screen|prompt',
     { command: 'key', needs: 'key' },
   ],
-  ['policy|policies|settings|configuration|thresholds', { command: 'policy' }],
+  ['policy|policies|settings|configuration|thresholds|rules', { command: 'policy' }],
   [
-    'compliance rate|score?, summary|overview|digest|dashboard|stats|statistics|posture, how compliant, how are|is we|things doing|looking?',
+    'compliance rate|score?, summary|overview|digest|dashboard|stats|statistics|posture, health|doing, how compliant, are|is we|everything|everyone all? compliant|ok|okay|good|fine|encrypted|protected, how are|is we|things|everything doing|looking?',
     { command: 'compliance' },
   ],
   ['percentage|percent|share|proportion', { command: 'compliance' }],
-  [`forecast(s)|prediction(s)|outlook, ${FILL}`, { command: 'forecast', event: 'full' }],
+  [
+    `forecast(s)|prediction(s)|outlook|growing|growth, ${FILL}`,
+    { command: 'forecast', event: 'full', opposite: negated(where('space', 'filling')) },
+  ],
   ['full', { ...only(where('space', 'low')), event: 'full' }],
 ];
 
@@ -68,7 +71,14 @@ const arrangements: Row[] = [
   ...superlative('worst offenders|first?', 'worst'),
   ...superlative('newest|latest|recent|recently first?, most recent|recently', 'newest'),
   ...superlative('oldest first?', 'oldest'),
-  ...superlative('soonest', 'soonest'),
+  ...superlative('soonest|fastest', 'soonest'),
+  ['first|next', { order: 'soonest' }],
+  ['<number> devices|machines|computers|pcs|drives|disks|volumes', (top) => ({ top: Number(top), plural: true })],
+  ['<number> servers', (top) => ({ ...only(where('role', 'server')), top: Number(top), plural: true })],
+  [
+    '<number> laptops|workstations',
+    (top) => ({ ...only(where('role', 'workstation')), top: Number(top), plural: true }),
+  ],
   sorted('name|hostname', 'name'),
   sorted('free? space|free', 'least-free'),
   sorted('size', 'largest'),
@@ -92,7 +102,7 @@ const arrangements: Row[] = [
 ];
 
 const links: Row[] = [
-  ['not|non|no|never', { link: 'not' }],
+  ['not|non|no|never|nobody, no one', { link: 'not' }],
   [
     'except|excluding|exclude|without|outside|besides|minus|missing|lack(s)|lacking|neither, other than, apart from, but not',
     { link: 'except' },
@@ -111,13 +121,13 @@ const references: Row[] = [
 /** What a device's card shows, and what a caller tells the helpdesk. */
 const context: Row[] = [
   [
-    `model|make|manufacturer|hardware|os|version|build|cipher|protector(s)|method|findings|size|big|owns|long|wrong|usage|left|used|age, operating system,
-    who is? uses|using|logged|signed in|on|into?, agent version`,
+    `model|make|manufacturer|hardware|os|version|build|cipher|protector(s)|method|findings|size|big|owns|owned|long|wrong|usage|left|used|age|up|safe|secure|good|alright|under|specs|happening, operating system,
+    who is? logged|signed in|on|into?, agent version`,
     { needs: 'device' },
   ],
   [
     `stuck|caller|calling|called|asking|asks|asked|prompting|prompted|prompts|wants|screen|blue|boot|boots|booting|booted|says|saying|shows|showing|reads|displays|
-    password|code|number|she|he|her|his|they|someone|somebody|customer|employee|colleague|morning|urgent|urgently|starts|starting|begins|ticket|phone|help|lost|forgot,
+    password|code|number|she|he|her|his|they|someone|somebody|customer|employee|colleague|morning|urgent|urgently|starts|starting|begins|ticket|phone|help|lost|forgot|line|call|him|trying|tries|log|login|logon|sign|access|enter|type|after|since|reboot|restart|rebooted|restarted|update|bios|firmware|startup|desk|remote|home|travelling|traveling|boss|manager|ceo|client|guy|staff|person|sees|seeing|getting|gave|given|read|out|off|digit|digits|first|characters|requesting|requires|required|error|message|keeps,
     can|will|does not boot|start|login, can not get|log in|into?, after a|an|the? bios|firmware|windows? update|upgrade|reboot|restart`.replace(
       /\|\s+/g,
       '|',
@@ -126,17 +136,22 @@ const context: Row[] = [
   ],
 ];
 
-const FILLER = `a about affected all already also am an any anybody anyone anything anywhere applies applied apply are as asap at be been being belong belongs belonging
-  bring by can check cheers could count current currently details did display do does doing entire estate every exactly exist expected explain fetch find fine fleet
-  for from get gets give going gonna got had has have having health hello here hey hi hostname how i id if in info information into is just kindly know let list located look looking looks
-  lookup made many me much name named need needs now of office ok okay on one only open active unresolved outstanding our overall please pls quick quickly report right run running runs search see serial
-  send show site sn s/n so some soon state status still tell thank thanks that the their there this thx to total up us use user users owner owned uses using via want was we were what whats where
-  when whether which who whole whom whose why will with would yet you organization organisation org location branch company tenant across breakdown likely windows`;
+const FILLER = `a about across active actually affected again all already also am an any anybody anyone anything anywhere applied
+  applies apply are as asap at be been being belong belonging belongs both breakdown bring by came can check cheers
+  come comes could count current currently details did display do does each either entire estate ever every everybody
+  everyone exactly exist expected explain fetch find fleet for found from get gets give going gonna got grab had has
+  have having hello here hey hi hostname how i id if in info information into is just kindly know let likely list
+  located look looking looks lookup made many me much must name named need needed needs now of on one only open our
+  outstanding overall owned owner please pls present presently provide quick quickly really report run running runs
+  s/n search see send serial should show sn so some soon state status still tell thank thanks that the their there
+  this thx to total unresolved us use user users uses using via want was we were what whats when where whether which
+  who whole whom whose why will windows with wondering would yet you your`;
 
 const filler: Row[] = [
+  ['office|site|location|branch|organization|organisation|org|company|tenant', { needs: 'place' }],
   [FILLER.split(/\s+/).join('|'), {}],
   [
-    'good morning|afternoon|evening, at the moment, number of, serial number|no, service|asset tag, break down, pull up, assigned to, used by, how long until|before|till',
+    'good morning|afternoon|evening, at the moment, number of, serial number|no, service|asset tag, break down, pull|bring|look|show|set up, right now, send over, to identify your key, assigned to, used by, how long until|before|till',
     {},
   ],
 ];

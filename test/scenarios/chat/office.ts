@@ -5,7 +5,11 @@ import { falling, passwordOf, SUSPENDED, tpmProtector, UNENCRYPTED } from '../..
 import { reveal } from '../../support/reveal.js';
 import { createWorld } from '../../support/world.js';
 
-const SERVER = { os: { edition: 'ServerStandard', role: 'server', build: '20348' }, manufacturer: 'Supermicro', model: 'SYS-510' };
+const SERVER = {
+  os: { edition: 'ServerStandard', role: 'server', build: '20348' },
+  manufacturer: 'Supermicro',
+  model: 'SYS-510',
+};
 const DELL = { manufacturer: 'Dell Inc.', model: 'Precision 3590' };
 
 const keyed = (start: string, type = 'Tpm') => ({
@@ -19,17 +23,35 @@ const keyed = (start: string, type = 'Tpm') => ({
 const FLEET: [string, string, any][] = [
   ['DB01', 'tailspin/lyon', { device: SERVER, free: 60, perDay: 12 }],
   ['SHARE02', 'tailspin/lyon', { device: SERVER, size: 2000, free: 360, perDay: 18 }],
-  ['ACC-NB-101', 'tailspin/lyon', { device: { ...DELL, user: 'invoices@example.com', serialNumber: '7HQ2ZK3', assetTag: 'IT-00417' }, bitLocker: keyed('4A7C19E2') }],
-  ['ACC-NB-102', 'tailspin/lyon', { device: { secureBootCertificates: 'NotStarted' }, bitLocker: keyed('0C11D3A8', 'TpmPin') }],
+  [
+    'ACC-NB-101',
+    'tailspin/lyon',
+    {
+      device: { ...DELL, user: 'invoices@example.com', serialNumber: '7HQ2ZK3', assetTag: 'IT-00417' },
+      bitLocker: keyed('4A7C19E2'),
+    },
+  ],
+  [
+    'ACC-NB-102',
+    'tailspin/lyon',
+    { device: { secureBootCertificates: 'NotStarted' }, bitLocker: keyed('0C11D3A8', 'TpmPin') },
+  ],
   ['ART-NB-410', 'tailspin/lyon', { size: 256, free: 12 }],
-  ['LAW-NB-220', 'tailspin/leeds', { device: { user: 'TAILSPIN\\contracts' }, bitLocker: { ...keyed('B05D77F1'), ...SUSPENDED } }],
+  [
+    'LAW-NB-220',
+    'tailspin/leeds',
+    { device: { user: 'TAILSPIN\\contracts' }, bitLocker: { ...keyed('B05D77F1'), ...SUSPENDED } },
+  ],
   ['DEV-WS-300', 'tailspin/leeds', { device: { tpm: { present: false, ready: false } }, bitLocker: UNENCRYPTED }],
   ['DEV-NB-301', 'tailspin/leeds', { bitLocker: UNENCRYPTED }],
   [
     'DEV-NB-302',
     'tailspin/leeds',
     {
-      device: { os: { edition: 'Enterprise', role: 'workstation', build: '19045' }, tpm: { present: true, ready: true, version: '1.2' } },
+      device: {
+        os: { edition: 'Enterprise', role: 'workstation', build: '19045' },
+        tpm: { present: true, ready: true, version: '1.2' },
+      },
       bitLocker: { protectors: [tpmProtector('302')] },
     },
   ],
@@ -52,7 +74,8 @@ export async function office(options = {}) {
 
 export const visible = (reply): string => [textOf(reply), ...buttonsOf(reply).map(({ title }) => title)].join('\n');
 
-export const namedIn = (answer: string): string[] => FLEET.map(([name]) => name).filter((name) => answer.toUpperCase().includes(name));
+export const namedIn = (answer: string): string[] =>
+  FLEET.map(([name]) => name).filter((name) => answer.toUpperCase().includes(name));
 
 /** An answer that says that it is none is missed; any other that is not the expected one is wrong. */
 export function judge(answer: string, expected: string, pattern = ''): 'right' | 'missed' | 'wrong' {
@@ -60,7 +83,8 @@ export function judge(answer: string, expected: string, pattern = ''): 'right' |
   const declined = /did not understand|you mean|found no device|No key matches|Which key\?/.test(answer);
   const wanted = expected.split(' ').filter((name) => name !== '-');
   const isListed = () =>
-    wanted.every((name) => name.startsWith('(') || named.includes(name)) && named.every((name) => wanted.includes(name) || wanted.includes(`(${name})`));
+    wanted.every((name) => name.startsWith('(') || named.includes(name)) &&
+    named.every((name) => wanted.includes(name) || wanted.includes(`(${name})`));
   let isRight = !declined && (expected === '*' || isListed()) && new RegExp(pattern, 'i').test(answer);
   if (expected === '?') isRight = answer.includes('did not understand') && named.length === 0;
   if (expected.startsWith('~')) isRight = named.includes(expected.slice(1)) && named.length <= 3;
