@@ -3,7 +3,7 @@ import { countsCard } from '../cards/counts.js';
 import { deviceCard } from '../cards/device.js';
 import type { Card } from '../cards/elements.js';
 import { keysCard } from '../cards/keys.js';
-import { listCard } from '../cards/lists.js';
+import { listCard, type Remarks } from '../cards/lists.js';
 import { summaryCard } from '../cards/summary.js';
 import { scopeOf } from '../services/access/scope.js';
 import { callerChecks } from '../services/queries/callers.js';
@@ -12,7 +12,7 @@ import { leavesOutDataDrives } from '../services/queries/data-drives.js';
 import { deviceDetail } from '../services/queries/device.js';
 import { isFixable, keepList } from '../services/queries/fixable.js';
 import { readPage } from '../services/queries/pages.js';
-import type { Query } from '../services/queries/query.js';
+import { describeQuery, type Query } from '../services/queries/query.js';
 import { complianceSummary } from '../services/queries/summary.js';
 import { findKeys } from '../services/vault/find.js';
 import { keyIdsNear } from '../services/vault/near-keys.js';
@@ -25,14 +25,16 @@ const ENCRYPTION_FILTERS = ['verdict', 'encrypted', 'cause', 'finding', 'cipher'
 export const showDevice = async ({ context, actor, moment }: Turn, id: string): Promise<Card> =>
   deviceCard(await deviceDetail(context, actor, id), moment);
 
-const dataDrivesOf = ({ context, actor }: Turn, query: Query): ReturnType<typeof leavesOutDataDrives> =>
-  leavesOutDataDrives(context.config, scopeOf(actor, 'view'), query.where);
+const remarksOn = ({ context, actor, moment }: Turn, query: Query, isAboutEncryption: boolean): Remarks => ({
+  stated: describeQuery(query, moment),
+  dataDrives: isAboutEncryption && leavesOutDataDrives(context.config, scopeOf(actor, 'view'), query.where),
+});
 
 export async function showQuery(turn: Turn, query: Query, page = 0): Promise<Card> {
   const { context, actor, moment } = turn;
   if (query.groupBy) {
     const counts = await readCounts(context, actor, query, query.groupBy);
-    return countsCard(counts, query, page, moment, query.subject === 'devices' && dataDrivesOf(turn, query));
+    return countsCard(counts, query, page, remarksOn(turn, query, query.subject === 'devices'));
   }
   const rows = await readPage(context, actor, query, { page, size: ROWS });
   const isAboutEncryption = query.where.some(
@@ -40,14 +42,14 @@ export async function showQuery(turn: Turn, query: Query, page = 0): Promise<Car
   );
   return listCard(rows, query, moment, {
     fixAll: rows.total > 0 && isFixable(query) ? await keepList(context, query) : undefined,
-    dataDrives: isAboutEncryption && dataDrivesOf(turn, query),
+    ...remarksOn(turn, query, isAboutEncryption),
   });
 }
 
 export const showSummary = async (turn: Turn, query: Query): Promise<Card> =>
   summaryCard(
     await complianceSummary(turn.context, turn.actor, query),
-    { ...query, dataDrives: dataDrivesOf(turn, query) },
+    { ...query, ...remarksOn(turn, query, true) },
     turn.moment,
   );
 

@@ -1,10 +1,7 @@
 // A query's rows, counted by group.
 import type { Verdict } from '../services/model/protocol.js';
 import { plural } from '../services/model/text.js';
-import type { CountRecord } from '../services/queries/counts.js';
-import type { DataDrivesLeftOut } from '../services/queries/data-drives.js';
-import type { GroupName } from '../services/queries/orders.js';
-import type { Query } from '../services/queries/query.js';
+import type { CountRecord, GroupName, Query } from '../services/queries/types.js';
 import { pager } from './actions.js';
 import {
   BOLD,
@@ -13,7 +10,6 @@ import {
   clip,
   type Element,
   headline,
-  type Moment,
   near,
   SMALL,
   stack,
@@ -21,7 +17,7 @@ import {
   text,
   tight,
 } from './elements.js';
-import { dataDrivesNote, filterLine } from './lists.js';
+import { dataDrivesNote, filterLine, type Remarks } from './lists.js';
 import { causeTitle, count, titleCase, verdictWords } from './words.js';
 
 const ROWS = 12;
@@ -34,13 +30,7 @@ const GROUP_NAMES: Partial<Record<GroupName, (stored: string) => string>> = {
 };
 const GROUP_WORDS: Partial<Record<GroupName, string>> = { os: 'operating system', agentVersion: 'agent version' };
 
-export function countsCard(
-  counts: CountRecord[],
-  query: Query,
-  page: number,
-  moment: Moment,
-  dataDrives: DataDrivesLeftOut = false,
-): Card {
+export function countsCard(counts: CountRecord[], query: Query, page: number, remarks: Remarks = {}): Card {
   const { subject, groupBy = 'organization' } = query;
   const items = counts.slice(page * ROWS, (page + 1) * ROWS);
   const { position, actions } = pager({ items, total: counts.length, page, size: ROWS }, 'list.show', { query });
@@ -58,11 +48,11 @@ export function countsCard(
   return card(
     title,
     [
-      headline('default', 'Counts', title, filterLine(query, moment)),
+      headline('default', 'Counts', title, filterLine(remarks)),
       counts.length === 0 && text('Nothing matches.'),
       ...items.map(line),
       ...position,
-      dataDrivesNote(dataDrives),
+      dataDrivesNote(remarks.dataDrives),
     ],
     actions,
   );

@@ -4,8 +4,8 @@ import type { DeviceView, VolumeView } from '../services/fleet/types.js';
 import type { BitLockerState, Volume } from '../services/model/report.js';
 import { plural } from '../services/model/text.js';
 import { MINUTE } from '../services/model/time.js';
+import { systemName } from '../services/model/windows-version.js';
 import type { DeviceDetail } from '../services/queries/types.js';
-import { systemName } from '../services/store/device-facts.js';
 import { deviceButtons, SHOWN_VOLUMES } from './device-buttons.js';
 import {
   BOLD,

@@ -1,7 +1,7 @@
 // Keys by their IDs. No password is on these cards.
 
 import type { Page } from '../services/model/page.js';
-import type { CallerCheck } from '../services/queries/callers.js';
+import type { CallerCheck } from '../services/queries/types.js';
 import type { KeyView } from '../services/vault/types.js';
 import { openDialog, pager } from './actions.js';
 import {

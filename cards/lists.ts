@@ -1,10 +1,7 @@
 // Paged answers to queries. Each says what it lists, and by which filters.
 import type { Page } from '../services/model/page.js';
 import { plural } from '../services/model/text.js';
-import type { DataDrivesLeftOut } from '../services/queries/data-drives.js';
-import type { Subject } from '../services/queries/filter-kinds.js';
-import type { Listed } from '../services/queries/pages.js';
-import { describeQuery, type Query } from '../services/queries/query.js';
+import type { DataDrivesLeftOut, Listed, Query, Subject } from '../services/queries/types.js';
 import { openDialog, pager } from './actions.js';
 import { auditLines } from './audit.js';
 import { type Card, card, dotted, type Element, headline, type Moment, SMALL, text } from './elements.js';
@@ -27,9 +24,15 @@ const LAYOUTS: { [Of in Subject]: Layout<Listed[Of]> } = {
 const isOpenOnly = ({ subject, where }: Query): boolean =>
   subject === 'alerts' && !where.some(({ filter }) => filter === 'alertState' || filter === 'resolved');
 
-/** The filters in words. */
-export function filterLine(query: Query, moment: Moment): string {
-  const line = dotted(...describeQuery(query, moment));
+/** What an answer says about its question. */
+export interface Remarks {
+  /** Each filter in words. */
+  stated?: string[];
+  dataDrives?: DataDrivesLeftOut;
+}
+
+export function filterLine({ stated = [] }: Remarks): string {
+  const line = dotted(...stated);
   return line.charAt(0).toUpperCase() + line.slice(1);
 }
 
@@ -44,14 +47,14 @@ export function listCard<Of extends Subject>(
   page: Page<Listed[Of]>,
   query: Query & { subject: Of },
   moment: Moment,
-  { fixAll, dataDrives }: { fixAll?: string; dataDrives?: DataDrivesLeftOut } = {},
+  { fixAll, dataDrives, stated }: Remarks & { fixAll?: string } = {},
 ): Card {
   const { label, noun: plain, row } = LAYOUTS[query.subject as Of];
   const noun = isOpenOnly(query) ? `open ${plain}` : plain;
   const nouns = `${noun.replace(/y$/, 'ie')}s`;
   const title = page.total === 1 ? plural(1, noun) : `${page.total === 0 ? 'No' : count(page.total)} ${nouns}`;
   const { position, actions } = pager(page, 'list.show', { query });
-  const filters = filterLine(query, moment);
+  const filters = filterLine({ stated });
   return card(
     dotted(title, filters),
     [

@@ -1,5 +1,5 @@
 import type { Notice } from '../services/outbox/types.js';
-import type { Query } from '../services/queries/query.js';
+import type { Query } from '../services/queries/types.js';
 import { execute } from './actions.js';
 import type { Element } from './elements.js';
 import { BOLD, type Card, card, clip, headline, near, SMALL, text } from './elements.js';

@@ -4,10 +4,7 @@ import { sparkline } from '../services/forecast/describe.js';
 import type { Verdict } from '../services/model/protocol.js';
 import { plural } from '../services/model/text.js';
 import { isoTime } from '../services/model/time.js';
-import type { DataDrivesLeftOut } from '../services/queries/data-drives.js';
-import { type Condition, type Query, where } from '../services/queries/query.js';
-import type { Among } from '../services/queries/summary.js';
-import type { Summary, VerdictCounts } from '../services/queries/types.js';
+import type { Condition, Query, Summary, VerdictCounts } from '../services/queries/types.js';
 import type { Digest } from '../services/reports/types.js';
 import { openDialog, secondary } from './actions.js';
 import {
@@ -29,7 +26,7 @@ import {
   text,
   tight,
 } from './elements.js';
-import { dataDrivesNote, filterLine } from './lists.js';
+import { dataDrivesNote, filterLine, type Remarks } from './lists.js';
 import { deviceRow, volumeRow } from './rows.js';
 import { causeTitle, count, dateOf, timeOf, verdictWords } from './words.js';
 
@@ -128,7 +125,7 @@ const checkpointPanel = (checkpoint: string): Element =>
 
 export function summaryCard(
   summary: Summary,
-  among: Among & { dataDrives?: DataDrivesLeftOut },
+  among: Remarks & { where?: Condition[] },
   moment: Moment,
   digest?: Digest,
 ): Card {
@@ -146,7 +143,7 @@ export function summaryCard(
     openDialog(
       `${verdictWords[verdict].label} (${count(counts[verdict])})`,
       'list.show',
-      narrowed('devices', where('verdict', verdict)),
+      narrowed('devices', { filter: 'verdict', values: [verdict] }),
     );
   const minor = [list('exempt'), list('unsupported')].map((action) => action && secondary(action));
   return card(
@@ -156,7 +153,7 @@ export function summaryCard(
         tone,
         digest ? 'Digest: BitLocker summary' : 'BitLocker summary',
         title,
-        dotted(filterLine(narrowed('devices').query, moment), dateOf(summary.at, moment)),
+        dotted(filterLine(among), dateOf(summary.at, moment)),
       ),
       states(counts, digest?.history.at(-1)?.counts),
       ...(digest ? trend(digest, moment) : []),
@@ -184,7 +181,7 @@ export function summaryCard(
       list('non-compliant'),
       list('unknown'),
       filling.total > filling.items.length &&
-        openDialog('All filling volumes', 'list.show', narrowed('volumes', where('fullWithinDays', 30))),
+        openDialog('All filling volumes', 'list.show', narrowed('volumes', { filter: 'fullWithinDays', values: [30] })),
       ...minor,
       digest?.checkpoint &&
         secondary({ type: 'Action.ToggleVisibility', title: 'Audit checkpoint', targetElements: [CHECKPOINT] }),

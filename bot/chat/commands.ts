@@ -1,10 +1,12 @@
 // Every chat command, and the way from a message to its answer.
+
 import { helpCard } from '../../cards/help.js';
 import { lockedOutCard, messageCard, notUnderstoodCard, withRemark } from '../../cards/message.js';
 import { whoamiCard } from '../../cards/whoami.js';
 import { areasOf } from '../../services/access/scope.js';
 import { Failure } from '../../services/model/errors.js';
 import { redact } from '../../services/model/text.js';
+import { asMisheardKeyId } from '../../services/vault/near-keys.js';
 import type { Answer, Turn } from '../turn.js';
 import { adminCommands } from './commands/admin.js';
 import type { Command, Request } from './commands/command.js';
@@ -62,7 +64,9 @@ async function continued(turn: Turn, request: Request): Promise<Request> {
   };
 }
 
-const LOCKED_OUT = /\b(keys?|locked|unlock|recovery|bitlocker|my)\b/;
+const soundsLockedOut = (sentence: string): boolean =>
+  /\b(locked|unlock|recovery|bitlocker|my|i|screen|password)\b|(?<!rotate )\bkeys?\b/.test(sentence) ||
+  asMisheardKeyId(sentence) !== undefined;
 
 /** `chosen` is the device that was picked from the choices that this very text got. */
 export async function chat(turn: Turn, raw: string, chosen?: string): Promise<Answer> {
@@ -81,7 +85,7 @@ export async function chat(turn: Turn, raw: string, chosen?: string): Promise<An
     return withRemark(typeof answer === 'string' ? messageCard(answer) : answer, remark);
   } catch (error) {
     const isEndUser = turn.actor.roles.length === 0 && !turn.actor.groupsUnknown;
-    if (!(error instanceof Failure && error.code === 'denied' && isEndUser && LOCKED_OUT.test(sentence))) throw error;
+    if (!(error instanceof Failure && error.code === 'denied' && isEndUser && soundsLockedOut(sentence))) throw error;
     return lockedOutCard(turn.context.config.helpdesk.contact);
   }
 }

@@ -10,6 +10,15 @@ import type { BitLockerPolicy } from '../settings/policy.js';
 import type { KeysHeldIn } from '../store/tables.js';
 import type { KeyView } from '../vault/types.js';
 
+// Cards take their types from here, and no code from this folder.
+export type { CallerCheck } from './callers.js';
+export type { CountRecord } from './counts.js';
+export type { DataDrivesLeftOut } from './data-drives.js';
+export type { Subject } from './filter-kinds.js';
+export type { GroupName } from './orders.js';
+export type { Listed } from './pages.js';
+export type { Condition, Query } from './query.js';
+
 export type DeviceListing = Pick<
   DeviceView,
   'id' | 'hostname' | 'organization' | 'location' | 'verdict' | 'cause' | 'source'

@@ -240,7 +240,7 @@ async function servedAmong({ world }: Scene, served: RegExp, attempt: (user: str
       .filter(
         ({ outcome, actor_id }) => outcome === 'refused' && actor_id === { ...sandboxUsers, ...users }[user].objectId,
       );
-    expect([user, answer, refusals.length > 0]).toEqual([user, answer, answer.includes('not allowed')]);
+    expect([user, answer, refusals.length > 0]).toEqual([user, answer, /not allowed|Your helpdesk can/.test(answer)]);
   }
   return result.sort();
 }

@@ -145,7 +145,7 @@ test('after its grace period a revealed key is replaced: add, escrow, back up, t
   await reveal(world, 'custodian', 'pc1');
   await world.pass(59 * MINUTE);
   expect((await world.post('check-in', device.token, {})).body.reportNow).toBe(false);
-  expect(await world.ask('viewer', 'compliance')).toContain('Revealed, not yet rotated\n1');
+  expect(await world.ask('viewer', 'compliance')).toContain('Keys that were revealed and are still in use\n1');
   await world.pass(2 * MINUTE);
   expect((await world.post('check-in', device.token, {})).body.reportNow).toBe(true);
 
@@ -174,7 +174,7 @@ test("self-service is off by default; on, it gives an assigned owner their own k
   await world.device('PC1');
   await world.device('CLAIMED', { device: { user: 'owner@example.com' } });
   await world.confirm('admin', 'assign pc1 to owner@example.com');
-  expect(await world.ask('owner', 'my laptop')).toContain('not allowed');
+  expect(await world.ask('owner', 'my laptop')).toContain('Your helpdesk can');
 
   await world.restart({ policy: { keys: { selfService: true } } });
   const card = await world.say('owner', 'my laptop');
@@ -182,14 +182,16 @@ test("self-service is off by default; on, it gives an assigned owner their own k
   expect(await reveal(world, 'owner', 'pc1')).toContain(passwordOf('PC1'));
   expect(await world.ask('owner', 'my recovery key')).toContain(guidOf('PC1'));
   expect(await world.ask('owner', `key ${guidOf('CLAIMED')}`)).toContain('No key matches');
-  expect(await world.ask('owner', 'claimed')).toContain('I found no device');
+  expect(await world.ask('owner', 'claimed')).toContain('did not understand "claimed"');
   expect(
     textOf(await world.press('owner', await world.say('custodian', 'key claimed', 'channel'), 'Reveal key')),
   ).toContain('not allowed');
   expect(
     textOf(await world.press('owner', await world.say('custodian', 'key pc1', 'channel'), 'Reveal key')),
   ).toContain('not allowed');
-  expect(textOf(await world.press('owner', card, 'Rotate the recovery key'))).toContain('not allowed');
+  expect(
+    textOf(await world.press('owner', await world.say('admin', 'pc1', 'channel'), 'Rotate the recovery key')),
+  ).toContain('not allowed');
   expect(await world.ask('owner', 'compliance')).toContain('not allowed');
 });
 

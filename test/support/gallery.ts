@@ -270,7 +270,7 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
       causes: some((n) => ({ cause: finding(n).code, alerts: 12 })),
       members: page(listed),
     } as any),
-    summary: summaryCard(summary, { where: [where('place', 'berlin')], dataDrives: 'everywhere' }, moment),
+    summary: summaryCard(summary, { stated: ['in Berlin'], dataDrives: 'everywhere' }, moment),
     digest: summaryCard(summary, {}, moment, {
       summary,
       history: some((n) => ({ at: now - (n + 1) * DAY, counts: counts(n + 1) }), 30).reverse(),
@@ -297,7 +297,7 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
       page((n) => deviceOf(`HR-LT-00${n}`)),
       { subject: 'devices', where: [where('verdict', 'non-compliant'), where('place', 'berlin')] },
       moment,
-      { fixAll: 'list:1', dataDrives: 'everywhere' },
+      { stated: ['in Berlin', 'not compliant'], fixAll: 'list:1', dataDrives: 'everywhere' },
     ),
     'filling list': listCard(
       page(filling),
@@ -309,7 +309,6 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
       some((n) => ({ group: t(`site ${n}`), count: 40 - n, compliant: 30 - n, exempt: 1 })),
       { subject: 'devices', where: [], groupBy: 'model' },
       0,
-      moment,
     ),
     'near keys': keysCard(page(key, 5), [], moment, { near: '3F9A21C5' }),
     'not understood': notUnderstoodCard([t('cracked screen')], false, {

@@ -249,7 +249,7 @@ const states: Row[] = [
 ];
 
 const deed = (action: string): Meaning => ({ ...only(where('action', action)), subject: 'audit' });
-const WHO = 'who|anyone|anybody|someone has|have|last?';
+const WHO = 'who|anyone|anybody|someone has|have|last|ever?';
 
 const audit: Row[] = [
   [

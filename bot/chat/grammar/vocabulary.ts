@@ -138,7 +138,7 @@ const context: Row[] = [
 
 const FILLER = `a about across active actually affected again all already also am an any anybody anyone anything anywhere applied
   applies apply are as asap at be been being belong belonging belongs both breakdown bring by came can check cheers
-  come comes could count current currently details did display do does each either entire estate ever every everybody
+  come comes could count current currently details did display do does each either entire estate every everybody
   everyone exactly exist expected explain fetch find fleet for found from get gets give going gonna got grab had has
   have having hello here hey hi hostname how i id if in info information into is just kindly know let likely list
   located look looking looks lookup made many me much must name named need needed needs now of on one only open our
