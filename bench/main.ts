@@ -1,4 +1,4 @@
-// npm run bench [-- throughput | cadence | storage | largest]. docs/performance.md says what each figure means.
+// npm run bench [-- throughput | queries | cadence | storage | largest]. docs/performance.md says what each figure means.
 
 import { rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -14,6 +14,7 @@ import { newSite, openSite, type Site } from './installation.js';
 import { stallOfLargestReport } from './largest-report.js';
 import { percentile, useBot, type Waits } from './people.js';
 import { type Server, startProcess } from './processes.js';
+import { timeQuestions } from './queries.js';
 import { type Agents, agentsOf, flood } from './reports.js';
 import { seed } from './seed.js';
 import { databaseBytes, storageOverTime } from './storage.js';
@@ -90,6 +91,13 @@ async function throughput(large: Fleet): Promise<void> {
   for (const { server } of contenders) await server.stop();
 }
 
+async function queries({ site }: Fleet): Promise<void> {
+  const context = await openSite(site);
+  for (const [question, time] of await timeQuestions(context))
+    show(question.slice(0, 56), time, 'ms', ['at most', 1000]);
+  await context.store.close();
+}
+
 /** The targets are for the fleet's usual pace. */
 function showWaits({ answers, summaries }: Waits, withTargets: boolean): void {
   const atMost = (limit: number): Target | undefined => (withTargets ? ['at most', limit] : undefined);
@@ -126,8 +134,9 @@ async function cadence(fleet: Fleet): Promise<void> {
 }
 
 try {
-  if (wanted('throughput') || wanted('cadence')) {
+  if (wanted('throughput') || wanted('queries') || wanted('cadence')) {
     const large = await fleetOf(LARGE);
+    if (wanted('queries')) await queries(large);
     if (wanted('throughput')) await throughput(large);
     if (wanted('cadence')) await cadence(large);
   }
