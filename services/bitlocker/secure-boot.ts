@@ -85,7 +85,8 @@ export const updateCertificates = (progress: Progress): Decision =>
     const outcome = outcomeOf(progress);
     // A suspension for two restarts is left to run out: resuming sooner is what would force recovery.
     if (outcome && !(suspendedByJob && drive.suspendCount)) return suspendedByJob ? resume(progress, drive) : outcome;
-    const obstacle = objection(progress, drive);
+    // A suspended drive no longer shows that it starts by a key file, and its restarts are due in any case.
+    const obstacle = !suspendedByJob && objection(progress, drive);
     if (obstacle) return obstacle;
     const guard = guardOf(progress, drive);
     if (!guard && !isPlain(drive)) return obtainGuard(progress, drive);

@@ -98,6 +98,21 @@ test.each([
   expect(job.windows.system).toMatchObject({ state: 'encrypted', ...had });
 });
 
+test('a drive that starts by a key file is protected again after the certificates are updated', () => {
+  const hardware: any = { tpm: 'ready', uefi: true, secureBoot: true, fve: {}, certificates: 'suspension' };
+  const disk: any = {
+    letter: 'C:',
+    system: true,
+    state: 'encrypted',
+    clearKey: null,
+    cipher: 'Aes256',
+    test: 'None',
+    keys: [{ id: 'key', type: 'ExternalKey' }],
+  };
+  const job = new Job({ hardware, disks: [disk], policy: {}, hasSecrets: false });
+  expect([job.run({ kind: 'secure-boot-certificates' }).kind, job.windows.system.clearKey]).toEqual(['done', null]);
+});
+
 test.each([
   ['a second of drift', { moved: 1000 }, false],
   ['an hour of drift', { moved: HOUR }, false],
