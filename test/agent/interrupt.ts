@@ -68,7 +68,7 @@ async function worldFor({ bitLocker, baseline = {} }: Remediation) {
 async function remediate(world: World, remediation: Remediation, disturb?: (device: ManagedDevice) => void) {
   const machine = machineIn(world);
   machine.firmware.password = FIRMWARE_PASSWORD;
-  allowAnyStartUp(machine);
+  if (remediation.bitLocker?.keyProtectorType) allowAnyStartUp(machine);
   const goal = remediation.given(machine) ?? { kind: 'comply' };
   const device = await managedDevice(world, machine);
   disturb?.(device);
