@@ -16,12 +16,12 @@ const change = (
   name: string,
   options: DataOptions,
   outcome: string,
-  work: (context: Context, actor: Actor, id: string) => Promise<void>,
+  work: (context: Context, actor: Actor, id: string) => Promise<unknown>,
 ): Promise<void> =>
   withInstallation(options, async (context, actor) => {
     const { id, hostname } = await findOneDevice(context, actor, name);
-    await work(context, actor, id);
-    console.log(`${hostname} ${outcome}.`);
+    const remarks = await work(context, actor, id);
+    console.log([`${hostname} ${outcome}.`, ...(Array.isArray(remarks) ? remarks : [])].join('\n'));
   });
 
 const assign = onDevice('assign', 'Set who owns it')
@@ -67,9 +67,15 @@ async function pairOf(context: Context, actor: Actor, name: string, other?: stri
 
 const merge = onDevice('merge', 'Make one device of two that are the same machine; the one that reports remains')
   .argument('[other]', 'the second device, unless it is the known twin of the first')
-  .action((name: string, other: string | undefined, options: DataOptions) =>
+  .option('--force', 'merge two devices that are not known as twins')
+  .action((name: string, other: string | undefined, options: DataOptions & { force?: boolean }) =>
     withInstallation(options, async (context, actor) => {
-      const { hostname, id } = await mergeDevices(context, actor, await pairOf(context, actor, name, other));
+      const { hostname, id } = await mergeDevices(
+        context,
+        actor,
+        await pairOf(context, actor, name, other),
+        options.force,
+      );
       console.log(`Merged into ${hostname} (${id}). It has the owner, policy entries, history and keys of both.`);
     }),
   );

@@ -52,7 +52,8 @@ const list = dataCommand('list', 'List the keys, without their passwords')
 function pick(keys: KeyView[], row: string | undefined): KeyView {
   const matches = keys.filter(({ id }) => !row || id.startsWith(row));
   const [only] = matches;
-  if (only && matches.length === 1) return only;
+  const samePassword = matches.every(({ secretId }) => secretId !== null && secretId === only?.secretId);
+  if (only && (matches.length === 1 || samePassword)) return matches.find(({ damaged }) => !damaged) ?? only;
   if (!only) throw new Failure('not-found', 'No key matches. "drivewarden keys list" shows them all.');
   const lines = matches.map(
     (key) =>

@@ -19,6 +19,8 @@ async function run(file: string, options: DataOptions & Format & Omit<RestoreReq
     damage,
     describeLoss(lost),
     describeEndedWork(result),
+    result.cancelledJobs &&
+      'Rotations of revealed keys start again by themselves. "drivewarden audit list --action job.cancelled" names the devices.',
     keptAside.database && `The replaced database is kept: ${keptAside.database}`,
     keysLeftBehind && `It alone holds ${plural(keysLeftBehind, 'key')}, so do not delete it.`,
     keptAside.checkpoints && `The earlier checkpoints are kept: ${keptAside.checkpoints}`,

@@ -1,10 +1,12 @@
 // What an admin can do to a device. None of it loses a key.
+
 import { authorize } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
 import { closeAlerts } from '../alerts/observe.js';
 import { writeAudit } from '../audit/write.js';
 import { deviceById, lockDevice, updateDevice } from '../fleet/devices.js';
 import type { Device } from '../fleet/types.js';
+import { sameMachineAs } from '../identity/same-machine.js';
 import { activeJob, finishJob } from '../jobs/jobs.js';
 import { Failure } from '../model/errors.js';
 import type { Place } from '../settings/resolve-policy.js';
@@ -49,7 +51,9 @@ export async function moveDevice(context: Context, actor: Actor, deviceId: strin
     // An imported key is also found in the place that it was stored for, so that moves too.
     const keys = tx.db.updateTable('recovery_keys').set(place).where('device_id', '=', deviceId);
     await keys.where('organization', '=', device.organization).where('location', '=', device.location).execute();
-    await updateDevice(tx, device, place);
+    const leaves = place.organization !== device.organization;
+    await updateDevice(tx, device, { ...place, twin_id: leaves ? null : device.twin_id });
+    if (leaves) await releaseTwins(tx, deviceId);
   });
 }
 
@@ -69,18 +73,34 @@ async function releaseTwins({ db, clock }: Transaction, deviceId: string): Promi
   await db.updateTable('devices').set({ twin_id: null, review_at: clock() }).where('twin_id', '=', deviceId).execute();
 }
 
-/** Its machine can neither report nor enroll until it is readmitted. Clones share the token, so they are revoked too. */
-export function revokeDevice(context: Context, actor: Actor, deviceId: string): Promise<void> {
-  return manage(context, actor, deviceId, { action: 'device.revoke' }, async (tx, device) => {
+/**
+ * Its machine can neither report nor enroll until it is readmitted. Gives a sentence on each other device that this bears
+ * on: a clone shares the token and is revoked too, and a twin, which may be a false claimant's victim, is not.
+ */
+export async function revokeDevice(context: Context, actor: Actor, deviceId: string): Promise<string[]> {
+  let remarks: string[] = [];
+  await manage(context, actor, deviceId, { action: 'device.revoke' }, async (tx, device) => {
     if (device.source !== 'agent') throw new Failure('conflict', `${device.hostname} has no agent to revoke.`);
     const sharing = tx.db.selectFrom('devices').selectAll().where('token_hash', '=', device.token_hash);
-    for (const one of [device, ...(await sharing.where('id', '!=', deviceId).execute())]) {
+    const clones = await sharing.where('id', '!=', deviceId).execute();
+    const twins = (await sameMachineAs(tx, device, 'organization')).filter(
+      ({ token_hash }) => token_hash && token_hash !== device.token_hash,
+    );
+    remarks = [
+      ...clones.map(({ hostname }) => `${hostname} shares its token, and is revoked too.`),
+      ...twins.map(
+        ({ hostname, id }) =>
+          `${hostname} (${id}) seems to be the same machine, and can still report. Revoke it too if it is.`,
+      ),
+    ];
+    for (const one of [device, ...clones]) {
       const job = await activeJob(tx, one.id);
       if (job) await finishJob(tx, one, job, 'cancelled', 'The device was revoked.');
       await updateDevice(tx, one, { token_hash: null, revoked_at: one.revoked_at ?? tx.clock() });
       await releaseTwins(tx, one.id);
     }
   });
+  return remarks;
 }
 
 /** The revoked token stays dead. The machine enrolls as a new device, which an admin can merge with this one. */

@@ -1,7 +1,7 @@
 // An admin's decision that two devices are one machine.
 
 import { authorize } from '../access/authorize.js';
-import { withinScope } from '../access/scope.js';
+import { inScope, withinScope } from '../access/scope.js';
 import type { Actor } from '../access/types.js';
 import { auditReading } from '../audit/write.js';
 import { deviceById, deviceViewOf, lockDevice } from '../fleet/devices.js';
@@ -24,6 +24,8 @@ function inOrder(a: Device, b: Device): [older: Device, newer: Device] {
   if (a.id === b.id) refuse('Name two different devices. Where they share a name, use their IDs.');
   const merged = [a, b].find(({ merged_into }) => merged_into !== null);
   if (merged) refuse(`${merged.hostname} (${merged.id}) has been merged already.`);
+  const revoked = [a, b].find(({ revoked_at }) => revoked_at !== null);
+  if (revoked) refuse(`${revoked.hostname} (${revoked.id}) is revoked, and a merge would lift that. Readmit it first.`);
   if (a.organization !== b.organization)
     refuse('They are in different organizations. Move one with "drivewarden device move" first.');
   if (lastHeard(newer) <= 0 || newer.retired_at !== null)
@@ -53,11 +55,23 @@ export async function previewMerge(context: Context, actor: Actor, olderId: stri
   return twinsOf(inOrder(...(await authorized(context, actor, [olderId, device.twin_id]))));
 }
 
-/** Gives the device that remains. */
-export async function mergeDevices(context: Context, actor: Actor, ids: [string, string]): Promise<DeviceView> {
+/** Gives the device that remains. Without `force`, only twins are merged. */
+export async function mergeDevices(
+  context: Context,
+  actor: Actor,
+  ids: [string, string],
+  force = false,
+): Promise<DeviceView> {
   await authorized(context, actor, ids);
   return transact(context, async (tx) => {
     const [older, newer] = inOrder(await lockDevice(tx, ids[0]), await lockDevice(tx, ids[1]));
+    if (!force && older.twin_id !== newer.id) {
+      const effect = `${older.hostname} (${older.id}) would lose its token, and this cannot be undone`;
+      throw new Failure(
+        'conflict',
+        `Nothing shows that these are one machine. ${effect}. Add --force if you are sure.`,
+      );
+    }
     return deviceViewOf(await mergeInto(tx, actor, older, newer));
   });
 }
@@ -73,7 +87,9 @@ export async function listTwins(context: Context, actor: Actor): Promise<Twins[]
     .where('twin_id', 'is not', null)
     .where('retired_at', 'is', null);
   const pairs: Twins[] = [];
-  for (const older of await marked.where(withinScope(scope, 'devices')).orderBy('name').execute())
-    pairs.push(twinsOf([older, await deviceById(context, older.twin_id ?? '')]));
+  for (const older of await marked.where(withinScope(scope, 'devices')).orderBy('name').execute()) {
+    const newer = await deviceById(context, older.twin_id ?? '');
+    if (inScope(scope, newer)) pairs.push(twinsOf([older, newer]));
+  }
   return pairs;
 }

@@ -24,6 +24,18 @@ const permissionFor = ({ subject }: ApprovalRequest): Permission => (subject.kin
 const mayApprove = (holder: Pick<Actor, 'roles'>, request: ApprovalRequest): boolean =>
   request.places.every((place) => inScope(anyOf(areasOf(holder, permissionFor(request))), place));
 
+/** A group may have other members than the requester. */
+function hasApprover({ config }: Reader, requester: Actor, request: ApprovalRequest): boolean {
+  const { grants } = config.access;
+  const holders = new Set(
+    grants.flatMap(({ users, groups }) => [...users, ...groups]).filter((id) => id !== requester.id),
+  );
+  return [...holders].some((id) => {
+    const held = grants.filter(({ users, groups }) => users.includes(id) || groups.includes(id));
+    return mayApprove({ roles: held.map((grant) => ({ ...grant, group: null })) }, request);
+  });
+}
+
 const personOf = ({ id, name, addresses, guest }: Actor): string => JSON.stringify({ id, name, addresses, guest });
 
 const eventOf = (action: string, { device, keyId, reason, summary }: ApprovalRequest): AuditEvent => ({
@@ -104,6 +116,13 @@ export function requestApproval(context: Context, actor: Actor, request: Approva
     await advisoryLock(tx, 'audit');
     const [pending] = await inState(tx, actor, request, 'pending');
     if (pending) return { awaiting: viewOf(pending, tx.clock()) };
+    if (request.places.length > 1 && !hasApprover(tx, actor, request)) {
+      const places = request.places.slice(0, 10).map(({ organization, location }) => `${organization}/${location}`);
+      throw new Failure(
+        'conflict',
+        `This needs an approver whose role covers ${places.join(' and ')}, and nobody else has one. Ask an admin.`,
+      );
+    }
     const minutes = Math.min(
       ...request.places.map((place) => policyFor(tx.config, place).approvals.expireAfterMinutes),
     );

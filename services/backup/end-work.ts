@@ -6,6 +6,7 @@ import { deviceById } from '../fleet/devices.js';
 import { finishJob } from '../jobs/jobs.js';
 import { plural } from '../model/text.js';
 import type { Transaction } from '../store/context.js';
+import { restartRotations } from '../vault/track.js';
 
 export interface EndedWork {
   cancelledJobs: number;
@@ -16,6 +17,7 @@ export async function endUnfinishedWork(tx: Transaction, actor: Actor): Promise<
   const jobs = await tx.db.selectFrom('jobs').selectAll().where('finished_at', 'is', null).execute();
   const note = 'The database was restored from a backup. Start the job again if it is still wanted.';
   for (const job of jobs) await finishJob(tx, await deviceById(tx, job.device_id), job, 'cancelled', note, actor);
+  await restartRotations(tx);
   return { cancelledJobs: jobs.length, endedApprovals: await endApprovals(tx, Number.MAX_SAFE_INTEGER) };
 }
 

@@ -7,7 +7,8 @@ import { prepared } from '../store/prepared.js';
 import type { Device, DeviceView } from './types.js';
 
 /** What firmware reports where nobody set a value. Many machines share these, so they identify none. */
-const PLACEHOLDER = /^(|[0f-]+|none|n\/a|default string|to be filled by o\.e\.m\.|system serial number|not specified)$/;
+const PLACEHOLDER =
+  /^(|03000200-0400-0500-0006-000700080009|[0f-]+|none|n\/a|default string|to be filled by o\.e\.m\.|system serial number|not specified)$/;
 
 export function identifying(value: string | null | undefined): string | null {
   const lower = value?.trim().toLowerCase() ?? '';

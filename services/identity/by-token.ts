@@ -14,7 +14,10 @@ const MAX_CLONES = 100;
 type Hardware = Pick<Device, 'serial' | 'machine_id'>;
 
 export const unknownToken = (): Failure =>
-  new Failure('unauthenticated', 'This device token is unknown or was revoked. Install the agent again to enroll.');
+  new Failure(
+    'unauthenticated',
+    'This device token is unknown or was revoked. Install the agent again to enroll; a revoked machine must first be readmitted.',
+  );
 
 /** The device that nothing in the identity contradicts, and that most of it confirms. */
 export function matchHardware<Candidate extends Hardware>(

@@ -1,4 +1,5 @@
 // Folds one device into another that is the same machine. The one whose agent reports now remains.
+
 import type { Actor } from '../access/types.js';
 import { closeAlerts } from '../alerts/observe.js';
 import { writeAudit } from '../audit/write.js';
@@ -11,7 +12,7 @@ import { activeJob, finishJob } from '../jobs/jobs.js';
 import { DEFAULT_PLACE } from '../settings/config.js';
 import type { Transaction } from '../store/context.js';
 import { handOverKeys } from '../vault/hand-over.js';
-import { keysOfDevice } from '../vault/keys.js';
+import { keysOfDevice, markServerKeys } from '../vault/keys.js';
 import { handOverSecrets } from '../vault/policy-secrets.js';
 import { trackKeys } from '../vault/track.js';
 
@@ -25,7 +26,7 @@ function inherited(older: Device, newer: Device): Partial<Device> {
   return {
     ...(assigned ? { owner, owner_source } : ownerColumns(newer, owner ?? newer.owner)),
     former_names: JSON.stringify([...new Set(names)]),
-    location: older.source === 'agent' && older.location !== DEFAULT_PLACE ? older.location : newer.location,
+    location: older.source === 'agent' && newer.location === DEFAULT_PLACE ? older.location : newer.location,
     cloned_from: newer.cloned_from === older.id ? older.cloned_from : newer.cloned_from,
   };
 }
@@ -79,6 +80,7 @@ export async function mergeInto(tx: Transaction, actor: Actor, older: Device, ne
   await repoint(tx, older.id, newer.id);
   await handOverHistory(tx, older, newer);
   await handOverSecrets(tx, older.id, newer.id);
+  if (older.role === 'server') await markServerKeys(tx, older.id);
   await handOverKeys(tx, await keysOfDevice(tx, older.id), newer);
   await trackKeys(tx, await keysOfDevice(tx, newer.id), (await readState(tx, newer.id))?.volumes ?? []);
   const detail = `with ${fromIntune ? "Intune's " : ''}${older.hostname} (${older.id})`;

@@ -13,13 +13,19 @@ const agree = (a: string | null, b: string | null): boolean | undefined =>
 function seemsSameMachine(a: Device, b: Device): boolean {
   const [serial, board] = [agree(a.serial, b.serial), agree(a.machine_id, b.machine_id)];
   const token = agree(a.token_hash, b.token_hash);
+  // One customer's record must not keep another's machine out on a coincidence.
+  if (a.organization !== b.organization) return Boolean(serial && (board ?? a.name === b.name));
   if (a.name !== b.name) return serial ? board !== false || token === true : board === true && serial === undefined;
-  const samePlace = a.organization === b.organization && a.location === b.location;
+  const samePlace = a.location === b.location;
   return Boolean(serial || board || token) || (samePlace && serial === undefined && board === undefined);
 }
 
-/** The other agents' devices that seem to be this machine. `which` narrows them in the database. */
-export async function sameMachineAs({ db }: Reader, device: Device, which: 'active' | 'revoked'): Promise<Device[]> {
+/** The other agents' devices that seem to be this machine. They are those of its organization, or the revoked ones of any. */
+export async function sameMachineAs(
+  { db }: Reader,
+  device: Device,
+  which: 'organization' | 'revoked',
+): Promise<Device[]> {
   const { id, name, serial, machine_id, organization } = device;
   const others = db
     .selectFrom('devices')
@@ -31,8 +37,6 @@ export async function sameMachineAs({ db }: Reader, device: Device, which: 'acti
     )
     .where((eb) => eb('id', '!=', id).and('source', '=', 'agent').and('merged_into', 'is', null));
   const narrowed =
-    which === 'revoked'
-      ? others.where('revoked_at', 'is not', null)
-      : others.where('retired_at', 'is', null).where('organization', '=', organization);
+    which === 'revoked' ? others.where('revoked_at', 'is not', null) : others.where('organization', '=', organization);
   return (await narrowed.execute()).filter((other) => seemsSameMachine(device, other));
 }

@@ -14,6 +14,7 @@ const MOST_MARKED = 5;
 
 async function markTwin(tx: Transaction, older: Device, newer: Device): Promise<void> {
   const device = await updateDevice(tx, await lockDevice(tx, older.id), { twin_id: newer.id });
+  await tx.db.updateTable('devices').set({ twin_id: newer.id }).where('twin_id', '=', older.id).execute();
   const resolution = `It seems to report as a new device, ${newer.hostname}. An admin can merge the two.`;
   await observeAlerts(tx, device, [{ kind: 'silent', subject: '', resolution }]);
   await writeAudit(tx, SYSTEM, {
@@ -44,12 +45,13 @@ async function announceClone(tx: Transaction, device: Device, originalId: string
 
 /** For a device's first report. A marked device pages nobody when it goes stale, and a report of its own clears the mark. */
 export async function noticeTwins(tx: Transaction, device: Device): Promise<void> {
-  const same = (await sameMachineAs(tx, device, 'active')).filter(
+  const same = (await sameMachineAs(tx, device, 'organization')).filter(
     ({ enrolled_at }) => enrolled_at <= device.enrolled_at,
   );
   const twins = same.sort((a, b) => b.enrolled_at - a.enrolled_at).slice(0, MOST_MARKED);
+  // A retired one is marked too, since a policy entry that names it still guards the machine's keys.
   for (const older of twins) await markTwin(tx, older, device);
-  const [latest] = twins;
+  const latest = twins.find(({ retired_at }) => retired_at === null);
   if (!latest) return device.cloned_from ? announceClone(tx, device, device.cloned_from) : undefined;
   const text = `${device.hostname} reports as a new device, and seems to be the machine that was listed as ${latest.hostname}. A reimage or a new mainboard does that. Nobody is paged when the older device stops reporting, but it counts against compliance until an admin merges the two or retires one.`;
   await announceTwin(tx, latest, text, `${device.hostname}, listed before as ${latest.hostname}`);

@@ -1,4 +1,5 @@
 // A report's effects, in one transaction: keys, samples, findings, alerts and the next step.
+
 import { agentActor } from '../access/actors.js';
 import { observeAlerts } from '../alerts/observe.js';
 import { staleAt } from '../alerts/stale.js';
@@ -25,7 +26,7 @@ import { DAY } from '../model/time.js';
 import { policyFor } from '../settings/resolve-policy.js';
 import { type Context, type Transaction, transact } from '../store/context.js';
 import { escrowKeys } from '../vault/escrow.js';
-import { escrowedIds, type KeyRow, keysHeldInOf } from '../vault/keys.js';
+import { escrowedIds, type KeyRow, keysHeldInOf, markServerKeys } from '../vault/keys.js';
 import { trackKeys } from '../vault/track.js';
 import { bitLockerObservations, identityColumns, nextState, verdictColumns } from './judge.js';
 import { dropLeftOut, takeSamples } from './space.js';
@@ -85,6 +86,7 @@ async function apply({
   const { report } = parsed;
   const identity = { ...identityColumns(before, report.device), reported_at: tx.clock() };
   const seen = { ...before, ...identity };
+  if (before.role === 'server' && seen.role !== 'server') await markServerKeys(tx, before.id);
   await trackKeys(tx, keys, report.volumes);
   const assessment = assess(situationOf(tx, seen, state, escrowedIds(keys)));
   state.findings = assessment.findings;

@@ -9,6 +9,7 @@ export const LIMITS = {
   /** All volumes of a report together, without their samples and passwords. */
   volumeBytes: 128 * KB,
   samples: 20_000,
+  samplesOfVolume: 10_000,
   passwords: 256,
   registryBytes: 64 * KB,
   measurementBytes: 128 * KB,
@@ -50,10 +51,11 @@ export function rawVolumesOf(volumes: unknown[], rejected: Rejection[]): RawVolu
 
 /** Thins the samples of every volume evenly, keeping the newest, until all together are within the limit. */
 export function thinSamples(volumes: RawVolume[], rejected: Rejection[]): RawVolume[] {
-  const total = volumes.reduce((sum, { raw }) => sum + listIn(raw, 'samples').length, 0);
-  const stride = Math.ceil(total / LIMITS.samples);
+  const counts = volumes.map(({ raw }) => listIn(raw, 'samples').length);
+  const total = counts.reduce((sum, count) => sum + count, 0);
+  const stride = Math.ceil(Math.max(total / LIMITS.samples, Math.max(...counts) / LIMITS.samplesOfVolume));
   if (stride <= 1) return volumes;
-  rejected.push({ path: 'volumes', message: `there are over ${LIMITS.samples} samples, so one in ${stride} was kept` });
+  rejected.push({ path: 'volumes', message: `${total} samples are too many, so one in ${stride} was kept` });
   return volumes.map((volume) => {
     const samples = listIn(volume.raw, 'samples').filter((_, n, all) => (all.length - 1 - n) % stride === 0);
     return samples.length > 0 ? { ...volume, raw: { ...(volume.raw as object), samples } } : volume;

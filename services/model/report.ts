@@ -103,10 +103,7 @@ export const volumeSchema = z.object({
   thin: flag,
   size: bytes.nullish(),
   free: bytes.nullish(),
-  samples: z
-    .array(z.object({ at: time, free: bytes }))
-    .max(10_000)
-    .nullish(),
+  samples: z.array(z.object({ at: time, free: bytes })).nullish(),
   bitLocker: bitLockerSchema.nullish(),
 });
 

@@ -137,7 +137,11 @@ export interface Tables {
     secret_id: string | null;
     /** Copied from `reveals`, so that a report needs no second query. */
     revealed_at: number | null;
-    /** Since when this device has been trying to rotate it. Null while its drive is out of reach. */
+    /** Kept only for a revealed key: its volume is not in the device's latest report. */
+    detached: Flag;
+    /** It was a server's key, although its device is not a server now. */
+    on_server: Flag;
+    /** Since when this device has been trying to rotate it. Null while its drive is out of reach, 0 if no policy asks. */
     rotation_from: number | null;
     /** The next try. Null, with `rotation_from` set, once it has been given up. */
     rotate_at: number | null;

@@ -76,6 +76,7 @@ export async function escrowKeys(
   const counted: Counted[] = stored.toSorted((a, b) => a.created_at - b.created_at);
   const [fresh, escrowed, rejected]: [[NewKey, string][], string[], Rejection[]] = [[], [], []];
 
+  const refused = new Set<string>();
   for (const key of reported) {
     const { keyId, password, volumeId, mountPoint } = key;
     const seen = { volume_id: volumeId, mount_point: mountPoint, confirmed_at: now, damaged: 0 } as const;
@@ -93,6 +94,7 @@ export async function escrowKeys(
       const message = limitPassed(key, counted, countedById.get(keyId) ?? [], now);
       if (message) {
         rejected.push({ path: key.path, message });
+        refused.add(`${keyId} ${volumeId}`);
         continue;
       }
       const { id, name, serial, organization, location } = device;
@@ -112,6 +114,11 @@ export async function escrowKeys(
       escrowed.push(keyId);
     }
   }
+  // The protector's password is now one that the vault lacks, so the earlier ones must not pass for it.
+  const outdated = [...current.values()].filter(
+    (key) => key.confirmed_at && refused.has(`${key.key_id} ${key.volume_id}`),
+  );
+  for (const key of await updateKeys(tx, outdated, { confirmed_at: null })) current.set(key.id, key);
   const added = await insertKeys(tx, fresh);
   const keys = [...current.values(), ...added];
   await flagConflicts(tx, device, keys, added);

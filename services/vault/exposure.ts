@@ -1,7 +1,6 @@
 // What the fleet's queries need to know about revealed passwords.
 
 import { type Expression, type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
-import { SYSTEM_DRIVE } from '../model/report.js';
 import { DAY } from '../model/time.js';
 import type { Reader } from '../store/context.js';
 import type { Tables } from '../store/tables.js';
@@ -25,8 +24,8 @@ export async function countRevealed(
   // A device that has lost a drive never reports that the password has left it. The device that has the drive now does.
   const onTwin = replacedCopy(sql`other.id = devices.twin_id`);
   const onMovedDisk = replacedCopy(
-    sql`copy.volume_id = recovery_keys.volume_id and recovery_keys.rotation_from is null
-      and recovery_keys.mount_point != ${SYSTEM_DRIVE} and coalesce(other.token_hash != devices.token_hash, true)`,
+    sql`copy.volume_id = recovery_keys.volume_id and recovery_keys.detached = 1
+      and coalesce(other.token_hash != devices.token_hash, true)`,
   );
   const stillCounts = sql<SqlBool>`(merged_into is null and not ${onMovedDisk}
     and (retired_at is null or (retired_at > ${clock() - COUNTED_AFTER_RETIREMENT} and not ${onTwin})))`;
@@ -44,17 +43,19 @@ export async function countRevealed(
  * A condition on `audit`: the entry is about revealing a password that has a home which meets `home`. That condition
  * may use the columns `id`, `name`, `organization` and `location` of the table `home`.
  */
-export const revealsPasswordOf = (home: Expression<SqlBool>): Expression<SqlBool> => sql<SqlBool>`(
-  audit.key_id is not null and (audit.action = 'key.reveal' or audit.action like 'approval.%') and exists (
-    select 1 from (
-      select coalesce(devices.merged_into, devices.id) as id, coalesce(devices.name, copy.hostname) as name,
-        coalesce(devices.organization, copy.organization) as organization,
-        coalesce(devices.location, copy.location) as location
-      from recovery_keys shown
-      join recovery_keys copy
-        on copy.secret_id = shown.secret_id or (copy.key_id = shown.key_id and copy.secret_id is null)
-      left join devices on devices.id = copy.device_id
-      where shown.key_id = audit.key_id and (shown.conflict = 0 or shown.device_id = audit.device_id)
-        and (shown.revealed_at is not null or shown.device_id = audit.device_id or audit.device_id is null)
-    ) home where ${home}
-  ))`;
+export function revealsPasswordOf(home: Expression<SqlBool>): Expression<SqlBool> {
+  // Nothing in here refers to the entry, so it is worked out once, along the index of revealed keys.
+  const homes = sql`(
+    select key_id, secret_id, coalesce(devices.merged_into, devices.id) as id,
+      coalesce(devices.name, copy.hostname) as name, coalesce(devices.organization, copy.organization) as organization,
+      coalesce(devices.location, copy.location) as location
+    from recovery_keys copy left join devices on devices.id = copy.device_id where revealed_at is not null
+  ) home where ${home}`;
+  // With the organization, so that a false password under a known key ID shows nothing of another customer.
+  return sql<SqlBool>`((audit.action = 'key.reveal' or audit.action like 'approval.%')
+    and audit.key_id || ' ' || audit.organization in (
+      select key_id || ' ' || organization from recovery_keys
+      where revealed_at is not null and secret_id in (select secret_id from ${homes})
+      union select key_id || ' ' || organization from ${homes}
+    ))`;
+}

@@ -9,7 +9,7 @@ import { searchName } from '../fleet/devices.js';
 import { authorizeLookUp, namedIds } from '../fleet/find.js';
 import { Failure } from '../model/errors.js';
 import { ALL, mapPage, type Page, type PageRequest } from '../model/page.js';
-import { normalizeKeyId } from '../model/report.js';
+import { normalizeKeyId, SYSTEM_DRIVE } from '../model/report.js';
 import type { Context, Reader } from '../store/context.js';
 import { pageOf } from '../store/page.js';
 import type { Tables } from '../store/tables.js';
@@ -62,7 +62,9 @@ export function asKeyId(term: string): string | undefined {
 
 /** For a disk that was given a new password while it was in a machine outside the scope. */
 async function keysOfMovedDisks(context: Reader, scope: Scope, prefixes: string[]): Promise<KeyView[]> {
-  const keys = await context.db.selectFrom('recovery_keys').selectAll().where(hasIdLike(prefixes)).limit(20).execute();
+  const all = context.db.selectFrom('recovery_keys').selectAll().where('mount_point', '!=', SYSTEM_DRIVE);
+  const rows = await all.where(hasIdLike(prefixes)).orderBy('id').execute();
+  const keys = new Map(rows.map((key) => [key.secret_id, key])).values();
   const views: KeyView[] = [];
   for (const key of keys) {
     const home = (await homesOf(context, key)).find((one) => inScope(scope, one));

@@ -24,7 +24,11 @@ export async function handOverKeys(tx: Transaction, keys: KeyRow[], device: Devi
     else if (copy) {
       await updateKey(tx, copy, { in_entra: copy.in_entra || key.in_entra });
       await updateKey(tx, key, PAUSED);
-    } else await moveKey(tx, key, device);
+    } else {
+      const moved = await moveKey(tx, key, device);
+      // It is current only once this device's agent has sent it.
+      await updateKey(tx, moved, { confirmed_at: null });
+    }
   }
   await refreshKeysHeldIn(tx, device);
 }

@@ -15,6 +15,8 @@ export interface Home extends Place {
   id: string | null;
   hostname: string;
   device: Device | undefined;
+  /** Nothing says what kind of machine an imported key belongs to, so that counts as a server too. */
+  server: boolean;
   /** Its own policy, and those of the devices that it seems to replace. */
   policies: Policy[];
 }
@@ -33,12 +35,15 @@ function importedPlace(key: KeyRow, device: Device | undefined): Place {
 }
 
 /**
- * The rows of this password. A disk that was moved here may have been given this password here, and it still opens the
- * other machine's data. So the rows of the volume's other passwords count too, where they show it under another letter.
+ * The rows of this password. A key ID is no secret, so without a password it links rows only within an organization.
+ * A disk that was moved here may have been given this password here, and it still opens the other machine's data. So a
+ * machine that had an earlier password of this volume counts too, until it has been seen to replace that on its own copy.
  */
 async function rowsOf({ db }: Reader, key: KeyRow): Promise<KeyRow[]> {
   const all = db.selectFrom('recovery_keys').selectAll();
-  const same = await all.where(holdsSecret(key)).orderBy('created_at').execute();
+  const same = (await all.where(holdsSecret(key)).orderBy('created_at').execute()).filter(
+    (row) => (row.secret_id !== null && key.secret_id !== null) || row.organization === key.organization,
+  );
   if (key.device_id === null || key.volume_id === null || key.mount_point === SYSTEM_DRIVE) return same;
   const ofVolume = db
     .selectFrom('recovery_keys')
@@ -46,7 +51,10 @@ async function rowsOf({ db }: Reader, key: KeyRow): Promise<KeyRow[]> {
     .where('device_id', '=', key.device_id)
     .where('volume_id', '=', key.volume_id);
   const related = await all.where('secret_id', 'in', ofVolume).execute();
-  return [...same, ...related.filter((row) => row.device_id !== key.device_id && row.mount_point !== key.mount_point)];
+  return [
+    ...same,
+    ...related.filter((row) => (row.device_id === key.device_id ? row.on_server : row.replaced_at === null)),
+  ];
 }
 
 /** The first is the key's own. */
@@ -62,6 +70,7 @@ export async function homesOf(context: Reader, key: KeyRow): Promise<[Home, ...H
   const devices = new Map(known.map((device) => [device.id, device]));
   const twins = known.filter(({ twin_id }) => twin_id !== null);
 
+  const onServer = new Set(rows.filter(({ on_server }) => on_server).map(({ device_id }) => device_id));
   const ofDevice = (device: Device): Home => {
     const { id, hostname, organization, location, cloned_from } = device;
     const earlier = [
@@ -69,11 +78,19 @@ export async function homesOf(context: Reader, key: KeyRow): Promise<[Home, ...H
       ...(cloned_from ? [{ ...device, id: cloned_from }] : []),
     ];
     const policies = [device, ...earlier].map((target) => policyFor(config, target));
-    return { id, hostname, organization, location, device, policies };
+    return {
+      id,
+      hostname,
+      organization,
+      location,
+      device,
+      server: device.role === 'server' || onServer.has(id),
+      policies,
+    };
   };
   const ofImport = (row: KeyRow, joined: Device | undefined): Home => {
     const place = { hostname: row.hostname, ...importedPlace(row, joined) };
-    return { id: null, ...place, device: undefined, policies: [policyFor(config, place)] };
+    return { id: null, ...place, device: undefined, server: true, policies: [policyFor(config, place)] };
   };
   const homes = rows.flatMap((row): Home[] => {
     const device = devices.get(row.device_id ?? '');

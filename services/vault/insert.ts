@@ -27,6 +27,8 @@ export async function insertKeys(tx: Transaction, keys: [key: NewKey, password: 
       conflict: 0,
       damaged: 0,
       revealed_at: null,
+      detached: 0,
+      on_server: 0,
       rotation_from: null,
       rotate_at: null,
       ...key,

@@ -69,3 +69,10 @@ export async function refreshKeysHeldIn(tx: Transaction, device: Device): Promis
   if (state)
     await updateDevice(tx, device, { custody: keysHeldInOf(state.volumes, await keysOfDevice(tx, device.id)) });
 }
+
+/** For a server that turns into a workstation. Its passwords may still open the server's disks. */
+export async function markServerKeys({ db }: Transaction, deviceId: string): Promise<void> {
+  const own = db.selectFrom('recovery_keys').select('secret_id').where('device_id', '=', deviceId);
+  const keys = db.updateTable('recovery_keys').set({ on_server: 1 });
+  await keys.where((eb) => eb('device_id', '=', deviceId).or('secret_id', 'in', own)).execute();
+}

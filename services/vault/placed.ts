@@ -7,7 +7,7 @@ import type { KeyView } from './types.js';
 
 export type PlacedKey = Omit<
   KeyRow,
-  'source' | 'volume_id' | 'key_version' | 'secret_id' | 'rotation_from' | 'rotate_at'
+  'source' | 'volume_id' | 'key_version' | 'detached' | 'on_server' | 'rotation_from' | 'rotate_at'
 > &
   Pick<Device, 'retired_at' | 'twin_id'>;
 
@@ -19,7 +19,7 @@ export const placedKeys = ({ db }: Reader) =>
   db
     .selectFrom('recovery_keys')
     .leftJoin('devices', 'devices.id', 'recovery_keys.device_id')
-    .select(['recovery_keys.id', 'key_id', 'device_id', 'mount_point', 'sealed', 'in_entra', 'created_at'])
+    .select(['recovery_keys.id', 'key_id', 'device_id', 'mount_point', 'sealed', 'secret_id', 'in_entra', 'created_at'])
     .select(['confirmed_at', 'replaced_at', 'conflict', 'damaged', 'revealed_at', 'retired_at', 'twin_id'])
     .select([present('hostname'), present('serial'), present('organization'), present('location')])
     .where((eb) => eb('merged_into', 'is', null).or('damaged', '=', 1));
@@ -31,6 +31,7 @@ export function viewOf(key: PlacedKey): KeyView {
   return {
     id: key.id,
     keyId: key.key_id,
+    secretId: key.secret_id,
     deviceId: key.device_id,
     hostname: key.hostname,
     serial: key.serial,

@@ -35,11 +35,8 @@ const subjectOf = ({ id, hostname, organization, location }: Home): NonNullable<
   location,
 });
 
-/** Nothing says what kind of machine an imported key belongs to, so it is treated as a server's. */
-const demandsApproval = ({ policies, device }: Home): boolean =>
-  policies.some(
-    ({ approvals: { reveal } }) => reveal === 'always' || (reveal === 'servers' && device?.role !== 'workstation'),
-  );
+const demandsApproval = ({ policies, server }: Home): boolean =>
+  policies.some(({ approvals: { reveal } }) => reveal === 'always' || (reveal === 'servers' && server));
 
 /** Whether self-service at `own` extends to another home: the same owner's, or the same machine's without an owner. */
 function extendsTo(actor: Actor, own: Home, { device, policies }: Home): boolean {

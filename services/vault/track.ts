@@ -6,6 +6,7 @@ import { SYSTEM_DRIVE } from '../model/report.js';
 import type { Transaction } from '../store/context.js';
 import { gracePeriodOf, homesOf } from './homes.js';
 import { type KeyRow, updateKey, updateKeys } from './keys.js';
+import { holdsSecret } from './reveals.js';
 
 /** A rotation that is not under way. The next report that shows the key's drive starts it afresh. */
 export const PAUSED = { rotation_from: null, rotate_at: null } as const;
@@ -22,7 +23,19 @@ export const reachableVolumes = (volumes: Volume[]): Map<string, Volume> =>
 
 async function startRotation(tx: Transaction, key: KeyRow, revealedAt: number): Promise<void> {
   const grace = gracePeriodOf(await homesOf(tx, key));
-  if (grace !== null) await updateKey(tx, key, { rotation_from: tx.clock(), rotate_at: revealedAt + grace });
+  await updateKey(
+    tx,
+    key,
+    grace === null ? { rotation_from: 0 } : { rotation_from: tx.clock(), rotate_at: revealedAt + grace },
+  );
+  // This home's policy may be the first that asks for a rotation, and then it holds for the others too.
+  if (grace !== null)
+    await tx.db
+      .updateTable('recovery_keys')
+      .set(PAUSED)
+      .where(holdsSecret(key))
+      .where('rotation_from', '=', 0)
+      .execute();
 }
 
 /** A volume that is missing or unreadable says nothing about its keys, except that they cannot be rotated now. */
@@ -48,6 +61,12 @@ export async function trackKeys(tx: Transaction, keys: KeyRow[], volumes: Volume
   const revealed = keys.filter(({ revealed_at }) => revealed_at !== null);
   if (revealed.length === 0) return;
   const reachable = reachableVolumes(volumes);
+  const attached = new Set(volumes.map(({ id }) => id));
+  for (const detached of [0, 1] as const) {
+    const changed = (key: KeyRow): boolean =>
+      key.detached !== detached && Number(!attached.has(key.volume_id ?? '') && !present.has(key.key_id)) === detached;
+    await updateKeys(tx, revealed.filter(changed), { detached });
+  }
   await updateKeys(
     tx,
     revealed.filter((key) => key.rotation_from !== null && !reachable.has(key.key_id)),
@@ -55,4 +74,9 @@ export async function trackKeys(tx: Transaction, keys: KeyRow[], volumes: Volume
   );
   const waiting = revealed.filter((key) => key.rotation_from === null && reachable.has(key.key_id));
   for (const key of waiting.slice(0, ROTATIONS_A_REPORT)) await startRotation(tx, key, key.revealed_at ?? 0);
+}
+
+/** After a restore, which cancels the jobs that were under way. */
+export async function restartRotations({ db }: Transaction): Promise<void> {
+  await db.updateTable('recovery_keys').set(PAUSED).where('revealed_at', 'is not', null).execute();
 }

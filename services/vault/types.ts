@@ -5,6 +5,8 @@ export interface KeyView {
   /** The stored row. Several may share a key ID. */
   id: string;
   keyId: string;
+  /** The same on keys with the same password. It never leaves the server. */
+  secretId: string | null;
   deviceId: string | null;
   hostname: string;
   serial: string | null;

@@ -64,6 +64,12 @@ test.each([
   ['201 protectors', [dataVolume('v', times(201, tpmProtector))], {}, /more than 200 protectors/],
   ['27,000 samples', times(3, (v) => dataVolume(`v${v}`, [], { samples })), {}, /one in 2 was kept/],
   [
+    '101 recovery boots',
+    [],
+    { device: { recoveryBoots: samples.slice(0, 101).map(({ at }) => at) } },
+    /device.recoveryBoots/,
+  ],
+  [
     'a huge registry',
     [],
     { device: { registry: { fve: entries, system: { A: 1 } } } },
@@ -119,4 +125,11 @@ test('changing volume IDs opens a limited number of alerts, and the system drive
     LIMITS.watchedVolumes,
     true,
   ]);
+});
+
+test('a password that there is no room for does not count as escrowed', async () => {
+  const { send } = await agent();
+  const holding = (n) => ({ bitLocker: { protectors: [tpmProtector('PC1'), sameId(n)] } });
+  for (let n = 0; n < LIMITS.passwordsUnderOneId; n++) expect((await send([], holding(n))).escrowed).toHaveLength(1);
+  expect(await send([], holding('last'))).toMatchObject({ escrowed: [], verdict: 'non-compliant' });
 });

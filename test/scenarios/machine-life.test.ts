@@ -138,16 +138,19 @@ test('after a merge a shared password is listed once, and a card that was posted
   expect(await world.devices()).toHaveLength(3);
 });
 
-test('a merge refuses the same device twice, two organizations, and a retired survivor', async () => {
+test('a merge refuses what is not one machine, and what is retired or revoked', async () => {
   const { world, machine } = await createOffices({});
-  const machines = [machine('A'), machine('B', { organization: 'other' }), machine('C')];
+  const machines = [machine('A'), machine('B', { organization: 'other' }), machine('C'), machine('D'), machine('E')];
   for (const one of machines) await one.sync();
-  const [a, b, c] = await Promise.all(machines.map((one) => one.id()));
+  const [a, b, c, d, e] = await Promise.all(machines.map((one) => one.id()));
   await retireDevice(world.context, SYSTEM, c);
+  await revokeDevice(world.context, SYSTEM, e);
   for (const [other, words] of [
     [a, /two different/],
     [b, /different organizations/],
     [c, /not be retired/],
+    [d, /Nothing shows that these are one machine/],
+    [e, /Readmit it first/],
   ])
     await expect(mergeDevices(world.context, SYSTEM, [a, other])).rejects.toThrow(words);
 });
@@ -203,4 +206,18 @@ test("listing keys or the audit log, and a retired device's return, leave audit 
     'key.list',
     'audit.read',
   ]);
+});
+
+test('revoking names the clone that goes with it and the twin that does not, and keeps no other customer out', async () => {
+  const { world, machine } = await createOffices({});
+  const pc = machine('PC1');
+  await pc.sync();
+  pc.reimage();
+  await pc.sync();
+  await machine('CLONE', { token: pc.token }).sync();
+  expect(await revokeDevice(world.context, SYSTEM, await pc.id())).toEqual([
+    'CLONE shares its token, and is revoked too.',
+    expect.stringMatching(/^PC1 .* can still report/),
+  ]);
+  expect((await machine('OTHER', { organization: 'beta', serial: pc.serial, board: null }).enroll()).status).toBe(200);
 });

@@ -1,14 +1,21 @@
 // A password is one secret, however many devices have reported it.
 
 import { expect, test } from 'vitest';
+import { sandboxUsers } from '../../sandbox/people.js';
 import { SYSTEM } from '../../services/access/actors.js';
 import { assignOwner, moveDevice, retireDevice } from '../../services/admin/devices.js';
+import { mergeDevices } from '../../services/admin/merge.js';
+import { ALL } from '../../services/model/page.js';
 import { DAY, HOUR, MINUTE } from '../../services/model/time.js';
+import { transact } from '../../services/store/context.js';
+import { findKeys } from '../../services/vault/find.js';
+import { homesOf } from '../../services/vault/homes.js';
+import { insertKey } from '../../services/vault/insert.js';
 import { revealKey } from '../../services/vault/reveal.js';
 import { importOne } from '../imports/samples.js';
 import { textOf } from '../support/cards.js';
 import { createOffices } from '../support/offices.js';
-import { guidOf, passwordOf } from '../support/reports.js';
+import { guidOf, passwordOf, recoveryProtector } from '../support/reports.js';
 import { reveal } from '../support/reveal.js';
 import { createWorld } from '../support/world.js';
 
@@ -145,6 +152,10 @@ test.each(['swapBoard', 'reimage'])("an approval policy that names a device's ID
   await pc.sync();
   const devices = { [await pc.id()]: { policy: { approvals: { reveal: 'always' } } } };
   await world.restart({ ...config, organizations: { default: { devices } } });
+  const first = await pc.id();
+  pc[event]();
+  await pc.sync();
+  await retireDevice(world.context, SYSTEM, first);
   pc[event]();
   pc.system = disk('next');
   await pc.sync();
@@ -236,4 +247,79 @@ test('a search counts every match, and says when it shows fewer', async () => {
   expect(JSON.stringify(await world.sandbox.search({ user: 'custodian', query: 'server01' }))).toContain(
     'More devices match',
   );
+});
+
+test("a server's data disk keeps its home when it gets a new password on a PC under the same letter", async () => {
+  const { world, machine, disk, letRotate } = await createOffices();
+  const data = disk('data');
+  const [server, bench] = [
+    machine('SQL01', { role: 'server', location: 'paris', data: [data] }),
+    machine('TECH', { data: [data] }),
+  ];
+  for (const one of [server, bench]) await one.sync();
+  await assignOwner(world.context, SYSTEM, await bench.id(), 'owner@example.com');
+  const [{ id }] = (await findKeys(world.context, SYSTEM, [idOf('data')], ALL)).items;
+  await revealKey(world.context, { ...SYSTEM, origin: 'cli' }, { id, reason: 'other', note: '' });
+  await letRotate(bench);
+  expect(data.keys).not.toContain('data');
+  expect(await reveal(world, 'owner', idOf(data.keys[0]))).toContain('may also open a drive that is not yours');
+});
+
+test("a clone's locked disk stays counted after another clone has rotated", async () => {
+  const { world, machine, disk, letRotate, exposed } = await createOffices();
+  const data = disk('data');
+  const clones = ['VM1', 'VM2'].map((name) => machine(name, { data: [structuredClone(data)] }));
+  for (const one of clones) await one.sync();
+  await reveal(world, 'custodian', idOf('data'));
+  clones[0].data[0].locked = true;
+  await letRotate(...clones);
+  expect([clones[1].data[0].keys.includes('data'), await exposed()]).toEqual([false, 1]);
+});
+
+test.each(['a report', 'a merge'])(
+  "a server's password still needs approval once %s makes it a workstation",
+  async (how) => {
+    const { world, machine } = await createOffices();
+    const server = machine('FS1', { role: 'server' });
+    await server.sync();
+    const old = await server.id();
+    if (how === 'a merge') server.reimage();
+    await Object.assign(server, { role: 'workstation' }).sync();
+    if (how === 'a merge') await mergeDevices(world.context, SYSTEM, [old, await server.id()]);
+    expect(await reveal(world, 'custodian', idOf('FS1'))).toMatch(ASKED);
+  },
+);
+
+test('a key ID alone makes no home of another organization, and shows it no reveal', async () => {
+  const { world, machine } = await createOffices({});
+  const listing = {
+    key_id: guidOf('CEO'),
+    device_id: null,
+    hostname: 'ceo',
+    organization: 'default',
+    location: 'paris',
+  };
+  const row = await transact(world.context, (tx) => insertKey(tx, { ...listing, source: 'entra' }, null));
+  const bitLocker = { protectors: [recoveryProtector('CEO', passwordOf('false'))] };
+  await world.device('FOREIGN', { organization: 'beta', location: 'berlin', bitLocker });
+  expect((await homesOf(world.context, row)).map(({ hostname }) => hostname)).toEqual(['ceo']);
+  await machine('CEO', { location: 'paris' }).sync();
+  await world.cli(['keys', 'reveal', 'foreign', '--reason', 'other']);
+  await revealKey(world.context, SYSTEM, {
+    id: (await findKeys(world.context, SYSTEM, ['ceo'], ALL)).items.find(({ secretId }) => secretId).id,
+    reason: 'other',
+    note: 'private',
+  });
+  expect(await world.ask('berlin', 'audit')).not.toContain('private');
+});
+
+test('a requester is told when nobody could approve for every home', async () => {
+  const { world, config, machine } = await createOffices();
+  const { admin, custodian } = sandboxUsers;
+  const grants = [...config.access.grants, { role: 'viewer', users: [admin.objectId, custodian.objectId] }];
+  await world.restart({ ...config, access: { grants } });
+  const paris = machine('SQL01', { role: 'server', location: 'paris' });
+  for (const one of [paris, machine('SQL02', { role: 'server', location: 'berlin', system: paris.system })])
+    await one.sync();
+  expect(await reveal(world, 'berlin', 'sql02')).toContain('nobody else has one');
 });

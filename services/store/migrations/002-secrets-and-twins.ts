@@ -2,6 +2,8 @@
 export const secretsAndTwins = `
 alter table recovery_keys add column secret_id TEXT;
 alter table recovery_keys add column rotation_from BIGINT;
+alter table recovery_keys add column detached integer not null default 0;
+alter table recovery_keys add column on_server integer not null default 0;
 create index keys_secret on recovery_keys (secret_id) where secret_id is not null;
 create index keys_unlinked on recovery_keys (id) where secret_id is null and sealed is not null;
 update recovery_keys set rotation_from = revealed_at where rotate_at is not null;
