@@ -144,3 +144,12 @@ test('in bulk, one device of each model goes first, and its fate decides for its
   await waiting.report();
   expect(await states()).toMatch(/expired cancelled$/);
 });
+
+test('the dialog warns that encrypting deletes shadow copies', async () => {
+  const world = await quiet();
+  await world.device('PC1', { bitLocker: UNENCRYPTED });
+  await world.settle();
+  expect(textOf(await world.press('operator', world.card('PC1'), 'Fix'))).toContain(
+    "deletes the drive's shadow copies",
+  );
+});
