@@ -136,7 +136,7 @@ export const onCallCommands: Record<string, Command> = {
     ...offering('fix'),
   },
   'clean up': {
-    says: 'clean|clear|tidy up?, cleanup|clean-up, free up',
+    says: 'clean|tidy up?, clear up, run|start|do? a? cleanup|clean-up, run|start|do a? clean up, free up',
     tail: /^(it) up()$/,
     example: 'clean up DEVICE',
     does: 'Shows what can be deleted to free up space.',

@@ -253,7 +253,7 @@ const WHO = 'who|anyone|anybody|someone has|have|last|ever?';
 
 const audit: Row[] = [
   [
-    `revealed|reveals|revealing, key(s) reveal|access|lookups, ${WHO} saw|seen|viewed|read|accessed|retrieved|pulled|got|requested|fetched|opened|used the|a|any|its? ${KEY}, ${WHO} looked at|up the|a|any|its? ${KEY}, ${KEY} were|was|been? viewed|accessed|seen|retrieved`,
+    `revealed|reveals|revealing, did anyone|anybody|someone reveal|see|view|access, key(s) reveal|access|lookups, ${WHO} saw|seen|viewed|read|accessed|retrieved|pulled|got|requested|fetched|opened|used the|a|any|its? ${KEY}, ${WHO} looked at|up the|a|any|its? ${KEY}, ${KEY} were|was|been? viewed|accessed|seen|retrieved`,
     deed('key.reveal'),
   ],
   [`${WHO} acknowledged|acked`, deed('alert.acknowledge')],

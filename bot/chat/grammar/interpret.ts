@@ -27,6 +27,9 @@ export interface Reading {
   unused: Piece[];
 }
 
+/** An order acts, so it forgives less than a question: "take a look at SQL01" must not take its alerts. */
+const ORDER_FILLER = /^(the|an?|on|for|of|from|in|at|to|with|this|that|all|any|some|me|open|please|(right )?now|device|machine|computer|pc|host|serial( number)?|(asset|service) tag)$/;
+
 const isNegation = ({ meaning }: Piece): boolean =>
   meaning?.link === 'not' || meaning?.link === 'except' || meaning?.link === 'but';
 const filters = ({ meaning }: Piece): boolean => Boolean(meaning?.conditions ?? meaning?.opposite);
@@ -191,6 +194,7 @@ export function interpret(scanned: Piece[], at: Now, order?: string): Reading {
     Boolean(target) || it.length > 0 || mine || keyId !== undefined || (query.where.length === 0 && !plural);
   unused.push(
     ...joined.unused,
+    ...(order ? having((meaning) => Object.keys(meaning).length === 0).filter(({ words }) => !ORDER_FILLER.test(words.join(' '))) : []),
     ...having(({ needs }) => needs === 'place' && !hasFilters(['place']) && !target && !it.length),
     ...having(
       ({ needs }) =>

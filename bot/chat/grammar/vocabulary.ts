@@ -28,7 +28,7 @@ const KEY_NAMES = 'key(s)|password(s)|code(s)|pw|pwd|passcode';
 
 const commands: Row[] = [
   [
-    `bitlocker? recovery? key(s) id?, bitlocker|recovery|unlock ${KEY_NAMES}|id, 48 digit(s) recovery? ${KEY_NAMES}|number?, keyid`,
+    `bitlocker? recovery? key(s) id?, bitlocker|recovery|unlock ${KEY_NAMES}|id, key id? starts|starting|begins|beginning with, 48 digit(s) recovery? ${KEY_NAMES}|number?, keyid`,
     { command: 'key', opposite: WITHOUT_KEY },
   ],
   [
@@ -37,7 +37,7 @@ const commands: Row[] = [
   ],
   ['policy|policies|settings|configuration|thresholds|rules', { command: 'policy' }],
   [
-    'compliance rate|score?, summary|overview|digest|dashboard|stats|statistics|posture, health|doing, how compliant, are|is we|everything|everyone all? compliant|ok|okay|good|fine|encrypted|protected, how are|is we|things|everything doing|looking?',
+    'compliance rate|score?, summary|overview|digest|dashboard|stats|statistics|posture, health|doing, how compliant|encrypted|protected|healthy, are|is we|everything|everyone all? compliant|ok|okay|good|fine|encrypted|protected, how are|is we|things|everything doing|looking?',
     { command: 'compliance' },
   ],
   ['percentage|percent|share|proportion', { command: 'compliance' }],
@@ -136,7 +136,7 @@ const context: Row[] = [
   ],
 ];
 
-const FILLER = `a about across active actually affected again all already also am an any anybody anyone anything anywhere applied
+const FILLER = `a pull support supports about across active actually affected again all already also am an any anybody anyone anything anywhere applied
   applies apply are as asap at be been being belong belonging belongs both breakdown bring by came can check cheers
   come comes could count current currently details did display do does each either entire estate every everybody
   everyone exactly exist expected explain fetch find fleet for found from get gets give going gonna got grab had has

@@ -67,6 +67,7 @@ test('namesakes are told apart by place, a choice goes on with the order, and no
     'snooze only-one for ever',
     'snooze only-one for 9 years',
     'snooze all',
+    'snooze who is using only-one',
   ])
     await world.say('operator', text);
   const choices = await world.say('operator', 'snooze server01 for 2 days');

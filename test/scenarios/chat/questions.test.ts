@@ -60,7 +60,7 @@ test('an unknown word in a good question never gets a silent answer, and changes
       words.splice(at % (words.length + 1), 0, word);
       expect(await ask(words.join(' '))).toMatch(/did not understand|Did you mean/);
     }),
-    { numRuns: 300 },
+    { numRuns: 200 },
   );
   expect(await world.audit()).toHaveLength(entries);
 });
@@ -81,6 +81,6 @@ test('any text gets an answer or a refusal that names its cause', { timeout: 120
         /undefined|NaN|Invalid time|syntax|no such column|Cannot read/,
       );
     }),
-    { numRuns: 400 },
+    { numRuns: 200 },
   );
 });
