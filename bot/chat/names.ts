@@ -134,7 +134,11 @@ async function people(lookup: Lookup): Promise<void> {
     if (says('jobs') && !auditing && follows('by')) names.set(phrase, { conditions: [where('requestedBy', phrase)] });
     else if (!auditing && follows('(acknowledged|acked) by'))
       names.set(phrase, { conditions: [where('acknowledgedBy', phrase)] });
-    else if (auditing && !follows('for|of') && (await isInAudit(turn.context, scope, 'person', phrase)))
+    else if (
+      auditing &&
+      !follows('for|of') &&
+      (await isInAudit(turn.context, scope, follows('by|person') ? 'start of a person' : 'person', phrase))
+    )
       names.set(phrase, { subject: 'audit', conditions: [where('person', phrase)] });
     else if (says('audit') && (await isInAudit(turn.context, scope, 'device', phrase)))
       names.set(phrase, { conditions: [where('device', phrase)] });

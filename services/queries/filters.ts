@@ -69,8 +69,8 @@ const volumeFilters = {
     (state) =>
       raw(
         {
-          low: `volumes.free * 10 < volumes.size or exists (select 1 from alerts low where low.device_id = volumes.device_id
-            and low.kind = 'space' and low.subject = volumes.id and low.resolved_at is null)`,
+          low: `volumes.free * 10 < volumes.size or (volumes.device_id, volumes.id) in
+            (select device_id, subject from alerts low where low.kind = 'space' and low.resolved_at is null)`,
           full: 'volumes.free = 0',
           filling: 'volumes.full_at is not null',
         }[state],

@@ -1,6 +1,6 @@
 // What the words of a question name in the part of the fleet that the asker may see.
 import { type SqlBool, sql } from 'kysely';
-import { withinScope } from '../access/scope.js';
+import { covers, EVERYWHERE, withinScope } from '../access/scope.js';
 import type { Scope } from '../access/types.js';
 import type { Device } from '../fleet/types.js';
 import type { Reader } from '../store/context.js';
@@ -92,19 +92,27 @@ export async function devicesPartlyNamed(
 
 /** Each make and model that is in use, in lower case. */
 export async function hardwareNames({ db }: Reader, scope: Scope): Promise<{ make: string; model: string }[]> {
-  const facts = db.selectFrom('device_facts').select(['make', 'model']).distinct();
-  const rows = await facts
-    .innerJoin('devices', 'devices.id', 'device_id')
-    .where(withinScope(scope, 'devices'))
+  const rows = await db
+    .selectFrom('device_facts')
+    .select(['make', 'model'])
+    .distinct()
+    .$if(!scope.allOf.every((areas) => covers(areas, EVERYWHERE)), (facts) =>
+      facts.where('device_id', 'in', db.selectFrom('devices').select('id').where(withinScope(scope, 'devices'))),
+    )
     .execute();
   return rows.map(({ make, model }) => ({ make: make?.toLowerCase() ?? '', model: model?.toLowerCase() ?? '' }));
 }
 
 /** Whether the audit log knows a person, or a hostname, by this name. */
-export async function isInAudit({ db }: Reader, scope: Scope, as: 'person' | 'device', name: string): Promise<boolean> {
-  const whole = sql<SqlBool>`' ' || lower(actor_name) || ' ' like ${`% ${escapeLike(name)} %`} escape '!'`;
+export async function isInAudit(
+  { db }: Reader,
+  scope: Scope,
+  as: 'person' | 'start of a person' | 'device',
+  name: string,
+): Promise<boolean> {
+  const whole = sql<SqlBool>`' ' || lower(actor_name) || ' ' like ${`% ${escapeLike(name)}${as === 'person' ? ' ' : ''}%`} escape '!'`;
   const person = sql<SqlBool>`(actor_id = ${name} or (actor_id not like 'device:%' and ${whole}))`;
-  const test = as === 'person' ? person : like('hostname', escapeLike(name));
+  const test = as === 'device' ? like('hostname', escapeLike(name)) : person;
   const found = db.selectFrom('audit').select('seq').where(test).where(withinScope(scope, 'audit'));
   return (await found.orderBy('seq', 'desc').limit(1).executeTakeFirst()) !== undefined;
 }

@@ -54,23 +54,30 @@ export const pageReaders: {
 } = {
   devices: async (context, scope, query, request) =>
     mapPage(await paged(selectDevices(context, scope, query.where).selectAll(), query, request), deviceViewOf),
+  // A volume's row holds its history, so the page is chosen from an index and only then read.
   async volumes(context, scope, query, request) {
-    const rows = selectVolumes(context, scope, query.where).select([
-      'volumes.id',
-      'mount_point',
-      'size',
-      'free',
-      'status',
-      'device_id',
-      ...PLACED,
-    ]);
-    return mapPage(await paged(rows, query, request), ({ device_id, hostname, organization, location, ...volume }) => ({
-      ...volumeViewOf(volume),
-      deviceId: device_id,
-      hostname,
-      organization,
-      location,
-    }));
+    const page = await paged(
+      selectVolumes(context, scope, query.where).select(['device_id', 'volumes.id']),
+      query,
+      request,
+    );
+    const rows = context.db
+      .selectFrom('volumes')
+      .innerJoin('devices', 'devices.id', 'device_id')
+      .select(['volumes.id', 'mount_point', 'size', 'free', 'status', ...PLACED]);
+    const items: VolumeListing[] = [];
+    for (const { device_id: deviceId, id } of page.items) {
+      const row = await rows.where('device_id', '=', deviceId).where('volumes.id', '=', id).executeTakeFirst();
+      if (row)
+        items.push({
+          ...volumeViewOf(row),
+          deviceId,
+          hostname: row.hostname,
+          organization: row.organization,
+          location: row.location,
+        });
+    }
+    return { ...page, items };
   },
   alerts: async (context, scope, query, request) =>
     mapPage(await paged(selectAlerts(context, scope, query.where), query, request), alertListingOf),

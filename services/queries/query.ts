@@ -68,6 +68,7 @@ function describeCondition({ filter: name, values, not }: Condition, subject: Su
   const owner = on !== subject && OWNERS[on];
   if (owner) return `${not ? 'without' : 'with'} ${owner} ${stated}`;
   if (!not) return stated;
+  if (values.length === 1 && stated.startsWith('no longer ')) return stated.replace('no longer', 'still');
   return values.length > 1 || /^(not|no|without) /.test(stated)
     ? `except: ${stated}`
     : `not ${stated}`.replace(/^not with /, 'without ');

@@ -24,7 +24,7 @@ test('an entry says who, what, which key, why, from where, and how it ended', as
     hostname: 'PC1',
     organization: 'contoso',
     keyId: guidOf('PC1'),
-    origin: expect.stringMatching(/^teams personal /),
+    origin: expect.stringMatching(/^teams channel /),
   };
   expect(listed).toMatchObject([
     { ...target, actor: 'Viewer', outcome: 'refused', detail: expect.stringContaining('custodian or admin role') },
@@ -42,13 +42,13 @@ test('an entry says who, what, which key, why, from where, and how it ended', as
 
 test('chat narrows the log by device, person, action and date', async () => {
   const world = await history();
-  const actors = async (text) => (await world.ask('admin', text)).match(/^\w+(?= · \w{3} \d)/gm);
+  const actors = async (text) => (await world.ask('admin', text)).match(/^\w+(?= .*\.\n\w{3} \d)/gm);
   expect(await actors('audit action reveal')).toEqual(['Viewer', 'Admin', 'Custodian']);
-  expect(await actors('who revealed the key of pc1?')).toEqual(['Viewer', 'Custodian']);
+  expect(await actors('who revealed the key of pc1?')).toEqual(['Custodian']);
   expect(await actors('audit by custod')).toEqual(['Custodian']);
   expect(await actors('audit action reveal yesterday')).toEqual(['Custodian']);
   expect(await actors('audit since 2026-11-03')).toEqual(['Viewer', 'Admin']);
-  expect(await actors('audit by %')).toBeNull();
+  expect(await world.ask('admin', 'audit by %')).toContain('did not understand');
 });
 
 test('exports are JSON Lines, or CSV with formulas defused, and are recorded themselves', async () => {

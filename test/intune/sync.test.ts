@@ -33,7 +33,7 @@ test('Windows devices appear with their source, age and owner, and without the b
   ]);
   const card = await world.say('admin', 'LT-2');
   expect(textOf(card)).toMatch(/250 GB free of 500 GB[\s\S]*3 hours ago\W+from Intune/);
-  expect(buttonsOf(card)).toEqual([]);
+  expect(buttonsOf(card)).toMatchObject([{ title: 'Exempt from policy' }]);
   expect(await world.ask('viewer', 'who is not compliant')).toMatch(/LT-2[\s\S]*From Intune/);
   await world.settle();
   expect(buttonsOf(world.card('LT-2: Drive is not encrypted')).map(({ title }) => title)).not.toContain('Fix');

@@ -36,7 +36,7 @@ test('the digest comes at its local time, with the change, the trend, and what w
   await troubled.report({ bitLocker: {} });
   await world.pass(DAY);
   expect(textOf(digests(world)[1])).toMatch(
-    /4 compliant \(\+1\)\n0 not compliant \(-1\)[\s\S]*Compliance 60% to 80%\. 0 alerts opened, 1 resolved/,
+    /4 compliant \(\+1\)\n0 not compliant \(-1\)[\s\S]*Compliance went from 60% to 80%\. 0 alerts opened, 1 resolved/,
   );
   await world.pass(DAY);
   expect(

@@ -201,7 +201,7 @@ const STALE = where('cause', 'silent');
 
 const times: Row[] = [
   [
-    'last? seen|online|contact|contacted|reported|reporting|connected|synced|phoned, last? checked|check(s)|checking in, heard from, last report|checkin',
+    'last? seen|online|contact|contacted|reported|reporting|connected|synced, last? checked|check(s)|checking in, heard from, last report|checkin',
     { ...only(negated(STALE), STALE), event: 'seen' },
   ],
   [

@@ -28,7 +28,8 @@ export interface Reading {
 }
 
 /** An order acts, so it forgives less than a question: "take a look at SQL01" must not take its alerts. */
-const ORDER_FILLER = /^(the|an?|on|for|of|from|in|at|to|with|this|that|all|any|some|me|open|please|(right )?now|device|machine|computer|pc|host|serial( number)?|(asset|service) tag)$/;
+const ORDER_FILLER =
+  /^(the|an?|on|for|of|from|in|at|to|with|this|that|all|any|some|me|open|please|(right )?now|device|machine|computer|pc|host|serial( number)?|(asset|service) tag)$/;
 
 const isNegation = ({ meaning }: Piece): boolean =>
   meaning?.link === 'not' || meaning?.link === 'except' || meaning?.link === 'but';
@@ -194,7 +195,11 @@ export function interpret(scanned: Piece[], at: Now, order?: string): Reading {
     Boolean(target) || it.length > 0 || mine || keyId !== undefined || (query.where.length === 0 && !plural);
   unused.push(
     ...joined.unused,
-    ...(order ? having((meaning) => Object.keys(meaning).length === 0).filter(({ words }) => !ORDER_FILLER.test(words.join(' '))) : []),
+    ...(order
+      ? having((meaning) => Object.keys(meaning).length === 0).filter(
+          ({ words }) => !ORDER_FILLER.test(words.join(' ')),
+        )
+      : []),
     ...having(({ needs }) => needs === 'place' && !hasFilters(['place']) && !target && !it.length),
     ...having(
       ({ needs }) =>

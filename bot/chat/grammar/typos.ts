@@ -21,7 +21,8 @@ function isSlipOf(typed: string, word: string): boolean {
   if (at === 0) return false;
   if (rest === wanted.slice(1)) return typed.length >= 4 && (typed.length >= 5 || rest !== '');
   if (rest.slice(1) === wanted) return typed.length >= 7 || (typed.length >= 4 && typed[at] === typed[at - 1]);
-  return typed.length >= 6 && rest.slice(1) === wanted.slice(1);
+  // Another last letter usually makes another word, as in "locker" and "locked".
+  return typed.length >= 6 && rest.length > 1 && rest.slice(1) === wanted.slice(1);
 }
 
 /** The word that was meant, or the words of a hyphenated one like "aes-256". */

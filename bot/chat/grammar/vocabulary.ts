@@ -20,7 +20,7 @@ const subjects: Row[] = [
     { subject: 'alerts' },
   ],
   ['job(s)|fixes|remediations|tasks', { subject: 'jobs' }],
-  ['audit log(s)|trail|entries|history?, activity, who did what', { subject: 'audit' }],
+  ['audit log(s)|trail|entries|history? person?, activity, who did what', { subject: 'audit' }],
 ];
 
 const FILL = 'fill(s)|filling|filled up?, be|get|become full, run(s)|running out of? disk? space|storage|disk|room?';

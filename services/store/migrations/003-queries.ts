@@ -8,6 +8,7 @@ create table device_facts (
   ciphers TEXT not null, protectors TEXT not null, findings TEXT not null
 );
 create index facts_asset_tag on device_facts (asset_tag) where asset_tag is not null;
+create index volumes_space on volumes (device_id, id, free, size);
 create index audit_at on audit (at);
 
 alter table devices add column exempt_until BIGINT;
