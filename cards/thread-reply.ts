@@ -3,9 +3,16 @@ import { BOLD, type Card, card, SUBTLE, text } from './elements.js';
 
 const LEADS = {
   worsened: 'Now critical',
+  full: 'Now full',
+  returned: 'Back again',
+  joined: 'A critical alert has joined this group',
+  'fix-failed': 'The fix did not clear it',
   escalated: 'Critical, and nobody has acknowledged it',
   reminder: 'Still open after the snooze',
 };
+
+const RETURNED =
+  'It keeps coming back, so this card now stays open until two hours pass without it. If the device is a virtual machine, check that no copy of it is running.';
 
 export function threadReplyCard({ news, hostname, summary, group, mentions }: ThreadReply): Card {
   const entities = mentions.map((person) => ({ type: 'mention', text: `<at>${person.name}</at>`, mentioned: person }));
@@ -18,6 +25,7 @@ export function threadReplyCard({ news, hostname, summary, group, mentions }: Th
         [`${LEADS[news]}. `, { ...BOLD, color: news === 'reminder' ? 'warning' : 'attention' }],
         `${hostname}: ${summary}.`,
       ),
+      news === 'returned' && text([RETURNED, SUBTLE]),
       group && text(['The same may go for others in this group; its card has them all.', SUBTLE]),
     ],
     [],

@@ -36,6 +36,8 @@ export interface Connector {
   handle(request: IncomingMessage, path: string[]): Promise<Reply | undefined>;
   fail(fault: Fault): void;
   outage(on: boolean): void;
+  /** Ends the outage, and drops the faults that are left. */
+  recover(): void;
   requests(): ConnectorCall[];
 }
 
@@ -79,6 +81,10 @@ export function createConnector(findOperation: FindOperation, issuer: Issuer, cl
     fail: (fault) => void faults.push({ ...fault }),
     outage(on) {
       down = on;
+    },
+    recover() {
+      down = false;
+      faults.length = 0;
     },
     requests: () => [...calls],
   };

@@ -27,6 +27,8 @@ export function createRateLimit(clock: Clock): CountCall {
       { key: `${kind} ${conversationId}`, limits: kind === 'write' ? WRITES : READS },
       { key: 'tenant', limits: TENANT },
     ];
+    // A test can set the clock back, which Teams' own clock would not follow.
+    for (const { key } of counters) if ((history.get(key)?.at(-1) ?? 0) > now) history.delete(key);
     const waits = counters.flatMap(({ key, limits }) =>
       limits.map(({ calls, within }) => (history.get(key)?.at(-calls) ?? -Infinity) + within - now),
     );

@@ -79,6 +79,7 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
     expireTokens: issuer.expireTokens,
     fail: connector.fail,
     outage: connector.outage,
+    recover: connector.recover,
     requests: connector.requests,
     stop: () =>
       new Promise((resolve) => {

@@ -1,4 +1,4 @@
-import { HOUR, SECOND } from '../../services/model/time.js';
+import { HOUR, MINUTE, SECOND } from '../../services/model/time.js';
 
 type Limits = [sends: number, within: number][];
 
@@ -15,11 +15,13 @@ export const PER_APP: Limits = [[30, SECOND]];
 
 /** Sliding windows over the times of recent sends. */
 export class Budget {
-  private readonly sent: number[] = [];
+  private sent: number[] = [];
 
   constructor(private readonly limits: Limits) {}
 
   allows(now: number): boolean {
+    // After the clock has stepped back, what was sent counts as sent a minute ago.
+    if ((this.sent.at(-1) ?? 0) > now) this.sent = this.sent.map((at) => Math.min(at, now - MINUTE));
     return this.limits.every(([sends, within]) => (this.sent.at(-sends) ?? -Infinity) < now - within);
   }
 

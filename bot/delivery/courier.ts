@@ -11,9 +11,9 @@ export class SendError extends Error {
   constructor(
     /**
      * `transient`: try again later. `gone`: the message was deleted. `forbidden`: the bot may not write there.
-     * `refused`: Teams will not take this very message.
+     * `refused`: Teams will not take this very message. `failed`: a server error, which mostly passes.
      */
-    readonly kind: 'transient' | 'gone' | 'forbidden' | 'refused',
+    readonly kind: 'transient' | 'failed' | 'gone' | 'forbidden' | 'refused',
     message: string,
     readonly retryAfter = 0,
   ) {

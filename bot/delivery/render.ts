@@ -8,11 +8,14 @@ import { jobCard } from '../../cards/job.js';
 import { noticeCard } from '../../cards/message.js';
 import { summaryCard } from '../../cards/summary.js';
 import { threadReplyCard } from '../../cards/thread-reply.js';
-import { UNRESTRICTED } from '../../services/access/scope.js';
+import { anyOf, inScope, UNRESTRICTED } from '../../services/access/scope.js';
+import { currentReply } from '../../services/alerts/replies.js';
 import { approvalView } from '../../services/approvals/approvals.js';
 import { deviceById } from '../../services/fleet/devices.js';
 import { jobById, jobViewOf } from '../../services/jobs/jobs.js';
 import { Failure } from '../../services/model/errors.js';
+import { WITHDRAWN } from '../../services/outbox/outbox.js';
+import { audienceOf } from '../../services/outbox/subscriptions.js';
 import type { Post } from '../../services/outbox/types.js';
 import { alertDetail, groupView } from '../../services/queries/alerts.js';
 import { readDigest } from '../../services/reports/digest.js';
@@ -25,30 +28,37 @@ export interface Rendered {
   live: boolean;
 }
 
-const renderers: Record<Post['kind'], (context: Context, post: Post, moment: Moment) => Promise<Rendered>> = {
-  async alert(context, { ref }, moment) {
-    const view = await alertDetail(context, ref);
-    return { card: alertCard(view, moment), live: view.alert.resolvedAt === null };
-  },
-  async group(context, { id }) {
-    const view = await groupView(context, UNRESTRICTED, id, 0);
-    return { card: groupCard(view), live: view.open > 0 };
-  },
-  async job(context, { ref }, moment) {
-    const job = jobViewOf(await jobById(context, ref));
-    return { card: jobCard(job, (await deviceById(context, job.deviceId)).hostname, moment), live: false };
-  },
-  async approval(context, { ref }, moment) {
-    const view = await approvalView(context, ref);
-    return { card: approvalCard(view, moment), live: view.state === 'approved' };
-  },
-  async digest(_, { payload }, moment) {
-    const digest = readDigest(payload ?? '');
-    return { card: summaryCard(digest.summary, {}, moment, digest), live: false };
-  },
-  reply: async (_, { payload }) => ({ card: threadReplyCard(JSON.parse(payload ?? '')), live: false }),
-  notice: async (_, { payload }) => ({ card: noticeCard(JSON.parse(payload ?? '')), live: false }),
-};
+const renderers: Record<Post['kind'], (context: Context, post: Post, moment: Moment) => Promise<Rendered | undefined>> =
+  {
+    async alert(context, { ref }, moment) {
+      const view = await alertDetail(context, ref);
+      return { card: alertCard(view, moment), live: view.alert.resolvedAt === null };
+    },
+    async group(context, { id }) {
+      const view = await groupView(context, UNRESTRICTED, id, 0);
+      return { card: groupCard(view), live: view.open > 0 };
+    },
+    async job(context, { ref, conversation }, moment) {
+      const job = jobViewOf(await jobById(context, ref));
+      const device = await deviceById(context, job.deviceId);
+      const audience = await audienceOf(context, conversation);
+      const moved = audience.length > 0 && !inScope(anyOf(audience), device);
+      return { card: moved ? noticeCard(WITHDRAWN) : jobCard(job, device.hostname, moment), live: false };
+    },
+    async approval(context, { ref }, moment) {
+      const view = await approvalView(context, ref);
+      return { card: approvalCard(view, moment), live: view.state === 'pending' || view.state === 'approved' };
+    },
+    async digest(_, { payload }, moment) {
+      const digest = readDigest(payload ?? '');
+      return { card: summaryCard(digest.summary, {}, moment, digest), live: false };
+    },
+    async reply(context, post) {
+      const reply = await currentReply(context, post);
+      return reply && { card: threadReplyCard(reply), live: false };
+    },
+    notice: async (_, { payload }) => ({ card: noticeCard(JSON.parse(payload ?? '')), live: false }),
+  };
 
 /** Undefined when what the post shows is no longer kept. */
 export function render(context: Context, post: Post): Promise<Rendered | undefined> {

@@ -1,6 +1,7 @@
 // What the bot does by itself. One replica at a time does these.
 
 import { applyRetention } from '../../services/admin/retention.js';
+import { mendFutureTimes } from '../../services/alerts/clock.js';
 import { reviewStaleDevices } from '../../services/alerts/stale.js';
 import { expireApprovals } from '../../services/approvals/approvals.js';
 import { streamAudit } from '../../services/audit/entries.js';
@@ -25,6 +26,7 @@ export const everySecond: Chores = {
 };
 
 export const everyMinute: Chores = {
+  clock: mendFutureTimes,
   'stale devices': reviewStaleDevices,
   'job expiry': expireJobs,
   'approval expiry': expireApprovals,

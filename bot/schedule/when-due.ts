@@ -1,17 +1,33 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { createTask } from 'node-cron';
-import { DAY, HOUR, MINUTE } from '../../services/model/time.js';
+import { DAY, HOUR, MINUTE, wallClock } from '../../services/model/time.js';
 import { type Context, transact } from '../../services/store/context.js';
 import { readMeta, writeMeta } from '../../services/store/meta.js';
 
 const LOOK_BACK = 32 * DAY;
 
-/** The latest minute after `since`, and up to `now`, that the cron expression names. */
-async function lastSlot(expression: string, timezone: string, since: number, now: number): Promise<number | undefined> {
-  const task = createTask(expression, () => undefined, { timezone });
+const QUARTER = 15 * MINUTE;
+
+/** What the wall clock shows, to the minute, as if that were UTC. */
+const wallTime = (time: number, timeZone: string): number =>
+  Date.parse(`${wallClock(time - (time % MINUTE), timeZone).replace(' ', 'T')}Z`);
+
+/** The latest that the wall clock has shown. While it repeats an hour in autumn, that is the end of the hour. */
+function latestWallTime(time: number, timeZone: string): number {
+  const earlier = Array.from({ length: 8 }, (_, n) => time - (time % QUARTER) - n * QUARTER - MINUTE);
+  return Math.max(...[time, ...earlier].map((one) => wallTime(one, timeZone)));
+}
+
+/**
+ * The latest minute after `since`, and up to `now`, that the cron expression names. It walks the wall clock, so a minute
+ * that spring skips comes due when the clock has passed it, and one that autumn repeats comes due once.
+ */
+async function lastSlot(expression: string, timeZone: string, since: number, now: number): Promise<number | undefined> {
+  const [from, to] = [latestWallTime(since, timeZone), latestWallTime(now, timeZone)];
+  const task = createTask(expression, () => undefined, { timezone: 'UTC' });
   try {
-    for (let slot = now - (now % MINUTE); slot > Math.max(since, now - LOOK_BACK); slot -= MINUTE) {
-      if (task.match(new Date(slot))) return slot;
+    for (let slot = to; slot > Math.max(from, to - LOOK_BACK); slot -= MINUTE) {
+      if (task.match(new Date(slot))) return now - (now % MINUTE) - (to - slot);
       // After days of downtime this is a long walk.
       if (slot % HOUR === 0) await nextTurn();
     }

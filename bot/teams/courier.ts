@@ -26,7 +26,8 @@ function classify(error: unknown): SendError {
   if (status === 404 && /ActivityNotFound/.test(`${code} ${response?.bodyAsText}`))
     return new SendError('gone', message);
   if (status === 403 || status === 404) return new SendError('forbidden', message);
-  if (status === 400 || status === 413 || status === 500) return new SendError('refused', message);
+  if (status === 400 || status === 413) return new SendError('refused', message);
+  if (status === 500) return new SendError('failed', message);
   return new SendError('transient', message, (Number(response?.headers?.get('retry-after')) || 0) * SECOND);
 }
 

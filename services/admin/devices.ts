@@ -2,7 +2,7 @@
 
 import { authorize } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
-import { closeAlerts } from '../alerts/observe.js';
+import { closeAlerts, rerouteAlerts } from '../alerts/observe.js';
 import { writeAudit } from '../audit/write.js';
 import { deviceById, lockDevice, updateDevice } from '../fleet/devices.js';
 import type { Device } from '../fleet/types.js';
@@ -54,6 +54,7 @@ export async function moveDevice(context: Context, actor: Actor, deviceId: strin
     const leaves = place.organization !== device.organization;
     await updateDevice(tx, device, { ...place, twin_id: leaves ? null : device.twin_id });
     if (leaves) await releaseTwins(tx, deviceId);
+    await rerouteAlerts(tx, deviceId);
   });
 }
 

@@ -1,12 +1,42 @@
+// What an observation means for an alert, and when news of an alert may be told. Pure.
+import { HOUR } from '../model/time.js';
+import type { AlertNews } from '../store/tables.js';
 import type { Alert, Observation } from './types.js';
 
-export type AlertTransition = 'opened' | 'worsened' | 'changed' | 'resolved' | 'unchanged';
+export type AlertTransition = 'opened' | 'worsened' | 'full' | 'changed' | 'resolved' | 'unchanged';
 
-/** What an observation means for the alert that is open on its subject, if any. */
-export function transitionOf(alert: Alert | undefined, observation: Observation): AlertTransition {
-  if (!('trouble' in observation)) return alert ? 'resolved' : 'unchanged';
+/** An alert that keeps coming back stays open until its trouble has been gone for this long. */
+const FLAPPING_HOLD = 2 * HOUR;
+
+/** The news that ends an acknowledgement and escalates again, each with the least time since the last such news. */
+export const REST_TIMES: Partial<Record<AlertNews, number>> = {
+  worsened: 6 * HOUR,
+  returned: 6 * HOUR,
+  full: HOUR,
+  'fix-failed': HOUR,
+};
+
+export function transitionOf(alert: Alert | undefined, observation: Observation, now: number): AlertTransition {
+  if (!('trouble' in observation))
+    return alert && Math.abs(now - (alert.troubled_at ?? -Infinity)) >= FLAPPING_HOLD ? 'resolved' : 'unchanged';
   if (!alert) return 'opened';
-  const { severity, cause, summary } = observation.trouble;
-  if (severity === 'critical' && alert.peak !== 'critical') return 'worsened';
+  if (observation.opensOnly) return 'unchanged';
+  const { severity, cause, summary, full } = observation.trouble;
+  if (full && !alert.volume_full) return 'full';
+  if (severity === 'critical' && alert.severity !== 'critical') return 'worsened';
   return severity === alert.severity && cause === alert.cause && summary === alert.summary ? 'unchanged' : 'changed';
+}
+
+/** From when the alert's news may be told. The first time that it turns critical never waits. */
+export function newsDueAt({ news, notified_at, severity, peak }: Alert): number {
+  const first = severity === 'critical' && peak !== 'critical';
+  return news === null || notified_at === null || first ? 0 : notified_at + (REST_TIMES[news] ?? 0);
+}
+
+/** Whether news that had to wait is still true. */
+export function stillHolds(news: AlertNews, alert: Alert): boolean {
+  if (alert.resolved_at !== null) return false;
+  if (news === 'full') return alert.volume_full === 1;
+  if (news === 'escalated' || news === 'joined') return alert.severity === 'critical' && alert.acknowledged_by === null;
+  return news !== 'worsened' || alert.severity === 'critical';
 }

@@ -4,20 +4,25 @@ import { randomUUID } from 'node:crypto';
 import type { Device, VolumeView } from '../fleet/types.js';
 import { describeOutlook } from '../forecast/describe.js';
 import { formatBytes } from '../model/bytes.js';
-import { MINUTE } from '../model/time.js';
-import { policyFor } from '../settings/resolve-policy.js';
+import type { Goal } from '../model/step.js';
+import { DAY, MINUTE } from '../model/time.js';
+import { type PolicyTarget, policyFor } from '../settings/resolve-policy.js';
 import type { Reader, Transaction } from '../store/context.js';
 import { prepared } from '../store/prepared.js';
-import { transitionOf } from './decide.js';
+import { type AlertTransition, transitionOf } from './decide.js';
 import type { Alert, Observation, Trouble } from './types.js';
 
-const RESOLVED = { escalate_at: null, news: null } as const;
+const resolved = (now: number, resolution: string): Partial<Alert> => ({
+  resolved_at: now,
+  resolution,
+  escalate_at: null,
+  news: null,
+  route_at: 0,
+});
 
-export function escalationTime(
-  { config }: Reader,
-  device: Pick<Device, 'id' | 'hostname' | 'organization' | 'location'>,
-  from: number,
-): number | null {
+const troubleColumns = ({ full, ...trouble }: Trouble) => ({ ...trouble, volume_full: full ? 1 : 0 }) as const;
+
+export function escalationTime({ config }: Reader, device: PolicyTarget, from: number): number | null {
   const { onCall, escalateAfterMinutes } = policyFor(config, device).alerts;
   return onCall.length > 0 ? from + Math.round(escalateAfterMinutes * MINUTE) : null;
 }
@@ -35,7 +40,7 @@ function opened(
     device_id: device.id,
     kind,
     subject,
-    ...trouble,
+    ...troubleColumns(trouble),
     peak: trouble.severity,
     first_report: firstReport ? 1 : 0,
     opened_at: now,
@@ -49,13 +54,52 @@ function opened(
     snoozed_until: null,
     escalate_at: trouble.severity === 'critical' ? escalationTime(tx, device, now) : null,
     news: null,
-    route_at: now,
+    notified_at: null,
+    troubled_at: null,
+    route_at: 0,
   };
 }
 
 const openAlertsOf = prepared((db, { deviceId }: { deviceId: string }) =>
   db.selectFrom('alerts').selectAll().where('device_id', '=', deviceId).where('resolved_at', 'is', null),
 );
+
+async function updateAlert({ db }: Transaction, alert: Alert, changes: Partial<Alert>): Promise<Alert> {
+  await db.updateTable('alerts').set(changes).where('id', '=', alert.id).execute();
+  return { ...alert, ...changes };
+}
+
+const resolvedSince = prepared(
+  (db, { deviceId, subject, since }: { deviceId: string; subject: string; since: number }) =>
+    db
+      .selectFrom('alerts')
+      .selectAll()
+      .where('device_id', '=', deviceId)
+      .where('subject', '=', subject)
+      .where('resolved_at', '>', since)
+      .orderBy('resolved_at', 'desc'),
+);
+
+/** Trouble that comes a third time within a day reopens its last alert. Machines that share one identity do that. */
+async function open(tx: Transaction, device: Device, fresh: Alert): Promise<Alert> {
+  const { kind, subject, cause, severity, summary, volume_full, opened_at: now } = fresh;
+  const recent = await resolvedSince(tx.db, { deviceId: device.id, subject, since: now - DAY });
+  const [last, earlier] = kind === 'silent' ? [] : recent.filter((alert) => alert.kind === kind);
+  if (!last || (!earlier && last.troubled_at === null)) {
+    await tx.db.insertInto('alerts').values(fresh).execute();
+    return fresh;
+  }
+  const reopened = { resolved_at: null, resolution: null, troubled_at: now, news: 'returned', route_at: 0 } as const;
+  return updateAlert(tx, last, { ...reopened, cause, severity, summary, volume_full });
+}
+
+function changesFor(alert: Alert, observation: Observation, transition: AlertTransition, now: number): Partial<Alert> {
+  if (!('trouble' in observation)) return transition === 'resolved' ? resolved(now, observation.resolution) : {};
+  const seen = alert.troubled_at === null ? {} : { troubled_at: now };
+  if (transition === 'unchanged') return seen;
+  const news = transition === 'worsened' || transition === 'full' ? transition : alert.news;
+  return { ...seen, ...troubleColumns(observation.trouble), news, route_at: 0 };
+}
 
 /** Gives the device's alerts that are open afterwards. The device must be locked. */
 export async function observeAlerts(
@@ -64,48 +108,40 @@ export async function observeAlerts(
   observations: Observation[],
   firstReport = false,
 ): Promise<Alert[]> {
-  const alerts = await openAlertsOf(tx.db, { deviceId: device.id });
+  const keyOf = ({ kind, subject }: Alert | Observation): string => `${kind} ${subject}`;
+  const alerts = new Map((await openAlertsOf(tx.db, { deviceId: device.id })).map((alert) => [keyOf(alert), alert]));
   const now = tx.clock();
   for (const observation of observations) {
-    const alert = alerts.find(({ kind, subject }) => kind === observation.kind && subject === observation.subject);
-    const transition = transitionOf(alert, observation);
-    if (transition === 'unchanged') continue;
-    if (!alert) {
-      const fresh = 'trouble' in observation ? [opened(tx, device, observation, observation.trouble, firstReport)] : [];
-      await tx.db.insertInto('alerts').values(fresh).execute();
-      alerts.push(...fresh);
-      continue;
-    }
-    const changes: Partial<Alert> =
-      'trouble' in observation
-        ? { ...observation.trouble }
-        : { ...RESOLVED, resolved_at: now, resolution: observation.resolution };
-    if (transition === 'worsened') {
-      Object.assign(changes, {
-        peak: 'critical',
-        news: 'worsened',
-        acknowledged_by: null,
-        escalate_at: escalationTime(tx, device, now),
-      });
-    }
-    await tx.db
-      .updateTable('alerts')
-      .set({ ...changes, route_at: now })
-      .where('id', '=', alert.id)
-      .execute();
-    Object.assign(alert, changes);
+    const [key, alert] = [keyOf(observation), alerts.get(keyOf(observation))];
+    if (alert) {
+      const changes = changesFor(alert, observation, transitionOf(alert, observation, now), now);
+      if (Object.keys(changes).length > 0) alerts.set(key, await updateAlert(tx, alert, changes));
+    } else if ('trouble' in observation)
+      alerts.set(key, await open(tx, device, opened(tx, device, observation, observation.trouble, firstReport)));
   }
-  return alerts.filter(({ resolved_at }) => resolved_at === null);
+  return [...alerts.values()].filter(({ resolved_at }) => resolved_at === null);
 }
 
-export async function closeAlerts({ db, clock }: Transaction, deviceId: string, resolution: string): Promise<void> {
-  const closed = { ...RESOLVED, resolved_at: clock(), resolution, route_at: clock() };
-  await db
-    .updateTable('alerts')
-    .set(closed)
-    .where('device_id', '=', deviceId)
-    .where('resolved_at', 'is', null)
-    .execute();
+const openAlerts = ({ db }: Transaction, deviceId: string) =>
+  db.updateTable('alerts').where('device_id', '=', deviceId).where('resolved_at', 'is', null);
+
+export async function closeAlerts(tx: Transaction, deviceId: string, resolution: string): Promise<void> {
+  await openAlerts(tx, deviceId).set(resolved(tx.clock(), resolution)).execute();
+}
+
+/** After a move, so that its alerts leave the channels that no longer follow it, and reach those that do. */
+export async function rerouteAlerts(tx: Transaction, deviceId: string): Promise<void> {
+  await openAlerts(tx, deviceId).set({ route_at: 0 }).execute();
+}
+
+/** Starting a fix acknowledged its alert, so people must hear when the fix has ended and the alert has not. */
+export async function noteFailedFix(tx: Transaction, deviceId: string, goal: Goal, ranToEnd: boolean): Promise<void> {
+  if (!['clean-up', 'comply', 're-encrypt'].includes(goal.kind)) return;
+  const alerts = openAlerts(tx, deviceId).set({ news: 'fix-failed', route_at: 0 });
+  const related =
+    goal.kind === 'clean-up' ? alerts.where('subject', '=', goal.volumeId) : alerts.where('kind', '=', 'bitlocker');
+  // A warning can outlast a fix that worked, until the forecast has settled or the alert's hold is over.
+  await (ranToEnd ? related.where('severity', '=', 'critical').where('troubled_at', 'is', null) : related).execute();
 }
 
 export function spaceObservation({ clock, config }: Reader, { id, mountPoint, free, status }: VolumeView): Observation {
@@ -116,6 +152,11 @@ export function spaceObservation({ clock, config }: Reader, { id, mountPoint, fr
   return {
     kind: 'space',
     subject: id,
-    trouble: { cause: 'low-space', severity, summary: `${name} has ${formatBytes(free)} free${outlook}` },
+    trouble: {
+      cause: 'low-space',
+      severity,
+      summary: `${name} has ${formatBytes(free)} free${outlook}`,
+      full: free === 0,
+    },
   };
 }

@@ -16,11 +16,11 @@ import { type Context, transact } from '../store/context.js';
 import { alertById, groupMembers } from './alerts.js';
 import type { Alert } from './types.js';
 
-export const acknowledgedBy = (actor: Actor, now: number): Partial<Alert> => ({
+export const acknowledgedBy = (actor: Actor): Partial<Alert> => ({
   acknowledged_by: actor.name,
   escalate_at: null,
   news: null,
-  route_at: now,
+  route_at: 0,
 });
 
 async function respond(
@@ -47,7 +47,7 @@ async function respond(
 
 /** It lasts until the alert clears or worsens. */
 export const acknowledge = (context: Context, actor: Actor, id: string): Promise<void> =>
-  respond(context, actor, id, 'alert.acknowledge', acknowledgedBy(actor, context.clock()));
+  respond(context, actor, id, 'alert.acknowledge', acknowledgedBy(actor));
 
 /** The card goes on being edited. If the alert is still open afterwards, its thread gets a reminder. */
 export function snooze(context: Context, actor: Actor, id: string, hours: number): Promise<void> {
@@ -56,7 +56,7 @@ export function snooze(context: Context, actor: Actor, id: string, hours: number
     snoozed_by: actor.name,
     snoozed_until: now + Math.round(hours * HOUR),
     news: 'reminder',
-    route_at: now,
+    route_at: 0,
   } as const;
   return respond(context, actor, id, 'alert.snooze', changes, `; for ${plural(Math.round(hours * 10) / 10, 'hour')}`);
 }
@@ -125,7 +125,7 @@ export async function acknowledgeGroup(context: Context, actor: Actor, groupId: 
     const open = members.where('resolved_at', 'is', null).where('acknowledged_by', 'is', null);
     const result = await tx.db
       .updateTable('alerts')
-      .set(acknowledgedBy(actor, tx.clock()))
+      .set(acknowledgedBy(actor))
       .where('id', 'in', open)
       .executeTakeFirst();
     await writeAudit(tx, actor, {

@@ -1,27 +1,55 @@
 // Turns changed alerts into posts, edits and thread replies. One replica at a time runs this.
 import type { Device } from '../fleet/types.js';
-import { HOUR, SECOND } from '../model/time.js';
-import { dueForEdit, enqueue, PRIORITY } from '../outbox/outbox.js';
-import { channelsFor, readChannels } from '../outbox/subscriptions.js';
-import type { Channel, Post } from '../outbox/types.js';
-import { policyFor } from '../settings/resolve-policy.js';
+import { SECOND } from '../model/time.js';
+import { readChannels } from '../outbox/subscriptions.js';
+import type { Channel } from '../outbox/types.js';
 import { type Context, type Transaction, transact } from '../store/context.js';
-import { placeAlerts } from './grouping.js';
+import type { AlertNews } from '../store/tables.js';
+import { newsDueAt, REST_TIMES, stillHolds } from './decide.js';
+import { follows, type Link, link, linksOf, markForEdit, unlink } from './links.js';
 import { escalationTime } from './observe.js';
 import { quietUntil } from './quiet.js';
-import type { Alert, ThreadReply } from './types.js';
+import { reply } from './replies.js';
+import type { Alert } from './types.js';
 
 const BATCH = 200;
 /** A group changes with each of its members; this gathers those changes into one edit. */
 const GROUP_EDIT_DELAY = 5 * SECOND;
 
 type Placed = Pick<Device, 'id' | 'hostname' | 'organization' | 'location' | 'former_names'>;
-type Link = Pick<Post, 'id' | 'kind' | 'conversation'> & { alert_id: string };
 
 interface Due {
   alert: Alert;
   device: Placed;
-  quietUntil: number | null;
+  /** What its threads are told now. */
+  tell: AlertNews | null;
+  /** The alert's columns once that is done. */
+  next: Partial<Alert>;
+}
+
+/** News waits for a snooze, a maintenance window and its rest time, and is dropped if it is no longer true by then. */
+function planFor(tx: Transaction, alert: Alert, device: Placed): Due {
+  const now = tx.clock();
+  const quiet = alert.resolved_at === null ? quietUntil(tx.config, device, alert.snoozed_until, now) : null;
+  const news = alert.news && stillHolds(alert.news, alert) ? alert.news : null;
+  const heldUntil = Math.max(quiet ?? 0, news ? newsDueAt(alert) : 0);
+  const next: Partial<Alert> = { route_at: heldUntil > now ? heldUntil : null, news: heldUntil > now ? news : null };
+  const tell = heldUntil > now ? null : news;
+  if (tell && tell in REST_TIMES) {
+    const critical = alert.severity === 'critical';
+    const escalate_at = critical ? escalationTime(tx, device, now) : null;
+    const peak = critical ? alert.severity : alert.peak;
+    return { alert, device, tell, next: { ...next, acknowledged_by: null, notified_at: now, escalate_at, peak } };
+  }
+  if ((alert.escalate_at ?? Infinity) > now) return { alert, device, tell, next };
+  // Whoever is on call gets their full time to notice after the quiet ends.
+  if (quiet !== null) return { alert, device, tell, next: { ...next, escalate_at: escalationTime(tx, device, quiet) } };
+  return {
+    alert,
+    device,
+    tell: stillHolds('escalated', alert) ? 'escalated' : tell,
+    next: { ...next, escalate_at: null },
+  };
 }
 
 async function takeDue(tx: Transaction): Promise<Due[]> {
@@ -34,105 +62,73 @@ async function takeDue(tx: Transaction): Promise<Due[]> {
     .where((eb) => eb.or([eb('route_at', '<=', now), eb('escalate_at', '<=', now)]))
     .limit(BATCH);
   const rows = await (tx.store.dialect === 'postgres' ? query.forUpdate('alerts').skipLocked() : query).execute();
-  return rows.map(({ hostname, organization, location, former_names, ...alert }) => {
-    const device = { id: alert.device_id, hostname, organization, location, former_names };
-    const quiet = alert.resolved_at === null ? quietUntil(tx.config, device, alert.snoozed_until, now) : null;
-    if ((alert.escalate_at ?? Infinity) <= now) {
-      // Whoever is on call gets their full time to notice after the quiet ends.
-      alert.escalate_at = quiet === null ? null : escalationTime(tx, device, quiet);
-      if (quiet === null && alert.severity === 'critical') alert.news = 'escalated';
-    }
-    return { alert, device, quietUntil: quiet };
-  });
+  return rows.map(({ hostname, organization, location, former_names, ...alert }) =>
+    planFor(tx, alert, { id: alert.device_id, hostname, organization, location, former_names }),
+  );
 }
 
-/** Gives the links that it made. */
-async function postNew(
-  tx: Transaction,
-  channel: Channel,
-  due: Due[],
-  links: Link[],
-): Promise<{ alert_id: string; post_id: string }[]> {
-  const posted = new Set(
-    links.filter(({ conversation }) => conversation === channel.id).map(({ alert_id }) => alert_id),
-  );
-  const wanted = due.filter(({ alert, device, quietUntil: quiet }) => {
-    if (posted.has(alert.id) || alert.resolved_at !== null || quiet !== null) return false;
-    const severeEnough = channel.subscription.severity === 'warning' || alert.severity === 'critical';
-    return severeEnough && channelsFor([channel], alert.kind, [device]).length > 0;
-  });
-  if (wanted.length === 0) return [];
-  const placed = await placeAlerts(
-    tx,
-    channel.id,
-    wanted.map(({ alert }) => alert),
-  );
-  const rows = [...placed].map(([alert, post_id]) => ({ alert_id: alert.id, conversation: channel.id, post_id }));
-  await tx.db.insertInto('alert_posts').values(rows).execute();
-  return rows;
+const isWanted = (tx: Transaction, channel: Channel, { alert, device }: Due): boolean =>
+  alert.resolved_at === null &&
+  (channel.subscription.severity === 'warning' || alert.severity === 'critical') &&
+  follows(channel, alert, device) &&
+  quietUntil(tx.config, device, null, tx.clock()) === null;
+
+/** The groups among these posts that are in their channel already, and in which no critical alert waits for anyone. */
+async function calmGroups({ db }: Transaction, posts: string[], joining: string[]): Promise<Set<string>> {
+  const waiting = db
+    .selectFrom('alert_posts')
+    .innerJoin('alerts', 'alerts.id', 'alert_posts.alert_id')
+    .select('post_id')
+    .where('post_id', 'in', posts)
+    .where('alerts.id', 'not in', joining)
+    .where((eb) => eb('severity', '=', 'critical').and('resolved_at', 'is', null).and('acknowledged_by', 'is', null));
+  const sent = db.selectFrom('posts').select('id').where('id', 'in', posts).where('message_id', 'is not', null);
+  return new Set((await sent.where('id', 'not in', waiting).execute()).map(({ id }) => id));
 }
 
-async function reply(tx: Transaction, { alert, device }: Due, link: Link): Promise<void> {
-  if (!alert.news) return;
-  const group = link.kind === 'group';
-  const mentions = alert.news === 'escalated' ? policyFor(tx.config, device).alerts.onCall : [];
-  const payload: ThreadReply = { news: alert.news, hostname: device.hostname, summary: alert.summary, group, mentions };
-  // A group's thread gets each kind of news once an hour, whatever the number of its members.
-  const once = group
-    ? [alert.news, link.id, Math.floor(tx.clock() / HOUR), ...mentions.map(({ id }) => id)].join(':')
-    : undefined;
-  await enqueue(tx, {
-    once,
-    conversation: link.conversation,
-    kind: 'reply',
-    ref: link.id,
-    payload,
-    priority: PRIORITY[alert.severity],
-  });
-}
+const nameOf = ({ alert_id, conversation }: Pick<Link, 'alert_id' | 'conversation'>): string =>
+  `${alert_id} ${conversation}`;
 
 async function routeBatch(tx: Transaction): Promise<number> {
-  const due = await takeDue(tx);
-  if (due.length === 0) return 0;
-  const links: Link[] = await tx.db
-    .selectFrom('alert_posts')
-    .innerJoin('posts', 'posts.id', 'alert_posts.post_id')
-    .select(['posts.id', 'posts.kind', 'posts.conversation', 'alert_id'])
-    .where(
-      'alert_id',
-      'in',
-      due.map(({ alert }) => alert.id),
-    )
-    .execute();
-  const edits = new Map(links.map(({ id, kind }) => [id, kind === 'group' ? GROUP_EDIT_DELAY : 0]));
-  for (const channel of await readChannels(tx)) {
-    for (const { post_id } of await postNew(tx, channel, due, links)) edits.set(post_id, GROUP_EDIT_DELAY);
+  const due = new Map((await takeDue(tx)).map((one) => [one.alert.id, one]));
+  if (due.size === 0) return 0;
+  const alerts = [...due.values()].map(({ alert }) => alert);
+  const channels = new Map((await readChannels(tx)).map((channel) => [channel.id, channel]));
+  const before = new Set((await linksOf(tx, alerts)).map(nameOf));
+  for (const channel of channels.values()) {
+    const isNew = ({ alert }: Due): boolean => !before.has(nameOf({ alert_id: alert.id, conversation: channel.id }));
+    const wanted = [...due.values()].filter((one) => isNew(one) && isWanted(tx, channel, one));
+    await link(
+      tx,
+      channel,
+      wanted.map(({ alert }) => alert),
+    );
   }
-  for (const [id, delay] of edits)
-    await tx.db
-      .updateTable('posts')
-      .set(dueForEdit(tx.clock() + delay))
-      .where('id', '=', id)
-      .execute();
-  for (const one of due) {
-    const { alert, quietUntil: quiet } = one;
-    const own = links.filter(({ alert_id }) => alert_id === alert.id);
-    if (quiet === null) for (const link of own) await reply(tx, one, link);
-    if (alert.news === 'worsened' && own.length > 0) {
-      await tx.db
-        .updateTable('posts')
-        .set({ priority: PRIORITY.critical })
-        .where(
-          'id',
-          'in',
-          own.map(({ id }) => id),
+  const links = await linksOf(tx, alerts);
+  const joined = links.filter((one) => one.kind === 'group' && !before.has(nameOf(one)));
+  const calm =
+    joined.length > 0
+      ? await calmGroups(
+          tx,
+          joined.map(({ id }) => id),
+          joined.map((one) => one.alert_id),
         )
-        .execute();
-    }
-    const next = { route_at: quiet, news: quiet === null ? null : alert.news, escalate_at: alert.escalate_at };
-    await tx.db.updateTable('alerts').set(next).where('id', '=', alert.id).execute();
+      : new Set();
+  const edits = new Map<string, [delay: number, critical: boolean]>();
+  for (const one of links) {
+    const { alert, device, tell } = due.get(one.alert_id) as Due;
+    const critical = alert.severity === 'critical' && alert.resolved_at === null;
+    edits.set(one.id, [one.kind === 'group' ? GROUP_EDIT_DELAY : 0, critical || edits.get(one.id)?.[1] === true]);
+    // A card that is new here needs no reply, unless that reply mentions someone.
+    const news =
+      before.has(nameOf(one)) || tell === 'escalated' ? tell : critical && calm.has(one.id) ? 'joined' : null;
+    if (!follows(channels.get(one.conversation), alert, device)) await unlink(tx, one);
+    else if (news) await reply(tx, news, alert, device, one);
   }
-  return due.length;
+  for (const [id, [delay, critical]] of edits) await markForEdit(tx, id, delay, critical);
+  for (const { alert, next } of due.values())
+    await tx.db.updateTable('alerts').set(next).where('id', '=', alert.id).execute();
+  return due.size;
 }
 
 export async function routeAlerts(context: Context): Promise<void> {

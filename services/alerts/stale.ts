@@ -1,9 +1,11 @@
 import { hasAgent, lockDevice, updateDevice } from '../fleet/devices.js';
 import type { Device } from '../fleet/types.js';
-import { HOUR } from '../model/time.js';
+import { HOUR, MINUTE } from '../model/time.js';
 import type { Config } from '../settings/config.js';
 import { policyFor } from '../settings/resolve-policy.js';
 import { type Context, type Transaction, transact } from '../store/context.js';
+import { readMeta, writeMeta } from '../store/meta.js';
+import { type Store, storageFaults } from '../store/store.js';
 import { observeAlerts } from './observe.js';
 
 /** The cause, and the alert kind, of a device that has stopped reporting. This is its stored name. */
@@ -32,7 +34,30 @@ async function review(tx: Transaction, id: string): Promise<void> {
   await observeAlerts(tx, device, [{ kind: 'silent', subject: '', trouble }]);
 }
 
+/** A longer gap between two reviews is downtime, if the server or its database was away in it. */
+const DOWNTIME = 5 * MINUTE;
+/** Agents that were turned away wait for up to this long before they try again. */
+const TIME_TO_RETURN = 75 * MINUTE;
+
+/** For each open database, how many faults this process had seen at its last review. */
+const faultsAtReview = new WeakMap<Store, number>();
+
+/** No device could report while the server was down, so each gets time to do so. */
+async function forgiveDowntime(context: Context): Promise<void> {
+  const [now, faults] = [context.clock(), storageFaults()];
+  const wasAway = faultsAtReview.get(context.store) !== faults;
+  await transact(context, async ({ db }) => {
+    const gap = now - ((await readMeta(db, 'stale-review')) ?? now);
+    const review_at = now + TIME_TO_RETURN;
+    if (wasAway && gap > DOWNTIME)
+      await db.updateTable('devices').set({ review_at }).where('review_at', '<', review_at).execute();
+    await writeMeta(db, 'stale-review', now);
+  });
+  faultsAtReview.set(context.store, faults);
+}
+
 export async function reviewStaleDevices(context: Context): Promise<void> {
+  await forgiveDowntime(context);
   const due = context.db.selectFrom('devices').select('id').where('review_at', '<=', context.clock()).limit(BATCH);
   for (let batch = await due.execute(); batch.length > 0; batch = await due.execute()) {
     await Promise.all(batch.map(({ id }) => transact(context, (tx) => review(tx, id))));

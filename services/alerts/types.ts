@@ -7,14 +7,21 @@ export interface Trouble {
   cause: string;
   severity: AlertSeverity;
   summary: string;
+  /** The volume has no space left at all. */
+  full?: boolean;
 }
 
 /** What a report shows about one thing that can alert. What it leaves unknown is simply not observed. */
-export type Observation = { kind: AlertKind; subject: string } & ({ trouble: Trouble } | { resolution: string });
+export type Observation = { kind: AlertKind; subject: string } & (
+  | { trouble: Trouble /** It opens an alert, and changes none that is open. */; opensOnly?: boolean }
+  | { resolution: string }
+);
 
 /** A reply in an alert's thread, since an edit notifies nobody. */
 export interface ThreadReply {
   news: AlertNews;
+  /** Absent on replies that format 1 queued. */
+  alertId?: string;
   hostname: string;
   summary: string;
   /** It stands for others in the same group too. */

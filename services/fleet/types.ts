@@ -17,6 +17,8 @@ export interface DeviceState {
   incomplete: boolean;
   clockSkew: number;
   unprotectedSince: Record<string, number>;
+  /** Since when every report has left the verdict unknown. */
+  unknownSince?: number;
   findings: Assessment['findings'];
   measured: { at: number; volumes: Measurement[] } | null;
   hardwareHashAt: number | null;

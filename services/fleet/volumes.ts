@@ -43,13 +43,15 @@ export async function recordVolumes(tx: Transaction, device: Device, readings: V
     const before = stored.find(({ id }) => id === reading.id);
     if (!before && count >= LIMITS.watchedVolumes + (reading.system ? LIMITS.spareForSystemDrive : 0)) continue;
     if (!before) count++;
-    const late = before && before.sampled_at > reading.latest.at;
+    // A stored time that is still to come was taken from a clock that was ahead, and proves nothing.
+    const fromFuture = before && before.sampled_at > tx.clock();
+    const late = before && !fromFuture && before.sampled_at > reading.latest.at;
     const { mountPoint, size, latest } = late
       ? { ...volumeViewOf(before), latest: { at: before.sampled_at, free: before.free } }
       : reading;
     const options = { now: tx.clock(), size, settings: policy.forecast };
     const history = addSamples(decodeHistory(before?.history ?? null), [...reading.samples, reading.latest], options);
-    const previous: SpaceStatus | null = before ? JSON.parse(before.status) : null;
+    const previous: SpaceStatus | null = before && !fromFuture ? JSON.parse(before.status) : null;
     const status = watchVolume({ history, latest, size, mountPoint, policy }, previous);
     const row: Row<'volumes'> = {
       device_id: device.id,
@@ -90,4 +92,20 @@ export async function handOverHistory(tx: Transaction, from: Device, to: Device)
     from.id,
     earlier.map(({ id }) => id),
   );
+}
+
+/** Of these volumes, ends the outlook of each that was last reported before that time, and gives their IDs. */
+export async function markRemoved(
+  { db }: Transaction,
+  deviceId: string,
+  ids: string[],
+  before: number,
+): Promise<string[]> {
+  if (ids.length === 0) return [];
+  const volumes = db
+    .updateTable('volumes')
+    .set({ full_at: null })
+    .where('device_id', '=', deviceId)
+    .where('id', 'in', ids);
+  return (await volumes.where('sampled_at', '<', before).returning('id').execute()).map(({ id }) => id);
 }

@@ -1,7 +1,7 @@
 // Folds one device into another that is the same machine. The one whose agent reports now remains.
 
 import type { Actor } from '../access/types.js';
-import { closeAlerts } from '../alerts/observe.js';
+import { closeAlerts, rerouteAlerts } from '../alerts/observe.js';
 import { writeAudit } from '../audit/write.js';
 import { updateDevice } from '../fleet/devices.js';
 import { ownerColumns } from '../fleet/ownership.js';
@@ -85,6 +85,7 @@ export async function mergeInto(tx: Transaction, actor: Actor, older: Device, ne
   await trackKeys(tx, await keysOfDevice(tx, newer.id), (await readState(tx, newer.id))?.volumes ?? []);
   const detail = `with ${fromIntune ? "Intune's " : ''}${older.hostname} (${older.id})`;
   await writeAudit(tx, actor, { action: 'device.merge', device: newer, detail });
+  await rerouteAlerts(tx, newer.id);
   await putAway(tx, older, newer);
   return updateDevice(tx, newer, inherited(older, newer));
 }

@@ -1,4 +1,5 @@
 // From a report to the device's new state, verdict and observations. Pure.
+
 import type { Observation } from '../alerts/types.js';
 import { isSuspended } from '../bitlocker/drives.js';
 import { kindOf } from '../bitlocker/findings.js';
@@ -7,6 +8,7 @@ import { identifying, searchName } from '../fleet/devices.js';
 import type { Device, DeviceState } from '../fleet/types.js';
 import type { ParsedReport } from '../model/parse-report.js';
 import type { DeviceFacts } from '../model/report.js';
+import { DAY } from '../model/time.js';
 
 const REMEMBERED_REPORTS = 8;
 const WEIGHTS = { critical: 2, warning: 1, advice: 0 };
@@ -30,6 +32,7 @@ export function nextState(
     incomplete,
     clockSkew,
     unprotectedSince: Object.fromEntries(unprotectedSince),
+    unknownSince: before?.unknownSince,
     findings: [],
     factsDigest: before?.factsDigest,
     measured: report.measurements ? { at: collectedAt, volumes: report.measurements } : (before?.measured ?? null),
@@ -78,4 +81,14 @@ export function bitLockerObservations({ verdict, findings }: Assessment): Observ
       trouble: { cause: worst.code, severity: worst.severity === 'critical' ? 'critical' : 'warning', summary },
     },
   ];
+}
+
+const UNKNOWN_PATIENCE = DAY;
+
+/** Unknown is not healthy, so a device that goes on reporting without saying enough gets an alert in the end. */
+export function unknownObservations({ unknownSince, findings }: DeviceState, now: number): Observation[] {
+  if (now - (unknownSince ?? now) < UNKNOWN_PATIENCE) return [];
+  const cause = findings.find(({ severity }) => severity !== 'advice')?.code ?? 'state-unknown';
+  const trouble = { cause, severity: 'warning', summary: 'BitLocker state has been unknown for over a day' } as const;
+  return [{ kind: 'bitlocker', subject: '', trouble, opensOnly: true }];
 }

@@ -28,8 +28,8 @@ import { type Context, type Transaction, transact } from '../store/context.js';
 import { escrowKeys } from '../vault/escrow.js';
 import { escrowedIds, type KeyRow, keysHeldInOf, markServerKeys } from '../vault/keys.js';
 import { trackKeys } from '../vault/track.js';
-import { bitLockerObservations, identityColumns, nextState, verdictColumns } from './judge.js';
-import { dropLeftOut, takeSamples } from './space.js';
+import { bitLockerObservations, identityColumns, nextState, unknownObservations, verdictColumns } from './judge.js';
+import { closeRemoved, dropLeftOut, takeSamples } from './space.js';
 import { clockSkewOf, serverTime } from './timing.js';
 
 interface Intake {
@@ -90,6 +90,8 @@ async function apply({
   await trackKeys(tx, keys, report.volumes);
   const assessment = assess(situationOf(tx, seen, state, escrowedIds(keys)));
   state.findings = assessment.findings;
+  state.unknownSince =
+    assessment.verdict === 'unknown' ? Math.min(state.unknownSince ?? Infinity, tx.clock()) : undefined;
   await writeState(tx, before.id, state);
   const device = await updateDevice(tx, before, {
     ...identity,
@@ -106,9 +108,11 @@ async function apply({
     ...space.observations,
     ...(await dropLeftOut(tx, device, report.volumes)),
     ...bitLockerObservations(assessment),
+    ...unknownObservations(state, tx.clock()),
     { kind: 'silent', subject: '', resolution: 'Reporting again.' } as const,
   ];
-  const alerts = await observeAlerts(tx, device, observations, before.reported_at === null);
+  const open = await observeAlerts(tx, device, observations, before.reported_at === null);
+  const alerts = await closeRemoved(tx, device, parsed, open);
   return { device, alerts, rejected: space.rejected };
 }
 
@@ -139,7 +143,7 @@ export function receiveReport(
 
     const repeated = before?.reportIds.includes(report.reportId);
     // An agent that says when it sent a report sends only fresh ones, whatever its clock does.
-    const late = before && !report.sentAt && collectedAt < before.collectedAt;
+    const late = before && !report.sentAt && collectedAt < before.collectedAt && before.collectedAt <= tx.clock();
     if (before && (repeated || late)) {
       const space = repeated ? undefined : await takeSamples(tx, device, report, clockSkew);
       const alerts = await observeAlerts(tx, device, space?.observations ?? []);

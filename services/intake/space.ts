@@ -1,12 +1,14 @@
-import { spaceObservation } from '../alerts/observe.js';
-import type { Observation } from '../alerts/types.js';
+import { observeAlerts, spaceObservation } from '../alerts/observe.js';
+import type { Alert, Observation } from '../alerts/types.js';
 import { systemVolume } from '../bitlocker/drives.js';
 import type { Device } from '../fleet/types.js';
-import { forgetVolumes, recordVolumes, type VolumeReading } from '../fleet/volumes.js';
+import { forgetVolumes, markRemoved, recordVolumes, type VolumeReading } from '../fleet/volumes.js';
 import { isWatched } from '../forecast/watch.js';
+import type { ParsedReport } from '../model/parse-report.js';
 import type { Rejection } from '../model/protocol.js';
 import type { Report, Volume } from '../model/report.js';
 import { LIMITS } from '../model/report-limits.js';
+import { HOUR } from '../model/time.js';
 import { policyFor } from '../settings/resolve-policy.js';
 import type { Transaction } from '../store/context.js';
 import { serverTime } from './timing.js';
@@ -47,4 +49,28 @@ export async function dropLeftOut(tx: Transaction, device: Device, volumes: Volu
   const ids = volumes.filter((volume) => isLeftOut(tx, device, volume)).map(({ id }) => id);
   await forgetVolumes(tx, device.id, ids);
   return ids.map((subject) => ({ kind: 'space', subject, resolution: 'The volume is no longer watched.' }));
+}
+
+/** Long enough for a disk that is briefly detached, or slow to come up after a restart. */
+const REMOVED_AFTER = 2 * HOUR;
+
+/** Closes the alerts of volumes that have gone. A report that may be missing a volume proves nothing. Gives the others. */
+export async function closeRemoved(
+  tx: Transaction,
+  device: Device,
+  parsed: ParsedReport,
+  alerts: Alert[],
+): Promise<Alert[]> {
+  const { volumes } = parsed.report;
+  if (parsed.incomplete || !volumes.some(({ free }) => typeof free === 'number')) return alerts;
+  const missing = alerts.filter(({ kind, subject }) => kind === 'space' && !volumes.some(({ id }) => id === subject));
+  const removed = await markRemoved(
+    tx,
+    device.id,
+    missing.map(({ subject }) => subject),
+    tx.clock() - REMOVED_AFTER,
+  );
+  const resolution = 'Closed: the device no longer has this volume.';
+  const observations = removed.map((subject) => ({ kind: 'space', subject, resolution }) as const);
+  return removed.length > 0 ? observeAlerts(tx, device, observations) : alerts;
 }

@@ -3,6 +3,7 @@
 import { randomUUID } from 'node:crypto';
 import { SYSTEM } from '../access/actors.js';
 import type { Actor } from '../access/types.js';
+import { noteFailedFix } from '../alerts/observe.js';
 import { writeAudit } from '../audit/write.js';
 import { describeGoal } from '../bitlocker/describe.js';
 import type { Device } from '../fleet/types.js';
@@ -80,7 +81,7 @@ export async function updateJob(tx: Transaction, job: Job, changes: Partial<Job>
   await refreshPosts(tx, 'job', job.id);
   await tx.db
     .updateTable('alerts')
-    .set({ route_at: tx.clock() })
+    .set({ route_at: 0 })
     .where('device_id', '=', job.device_id)
     .where((eb) => eb.or([eb('resolved_at', 'is', null), eb('resolved_at', '>=', job.created_at)]))
     .execute();
@@ -111,6 +112,7 @@ export async function finishJob(
   const note = await announceUnprotected(tx, device, job, reason);
   await updateJob(tx, job, { state, note, finished_at: tx.clock(), step: null });
   await setReportDue(tx, device.id, null);
+  if (state !== 'cancelled') await noteFailedFix(tx, device.id, JSON.parse(job.goal), state === 'done');
   const detail = [describeGoal(JSON.parse(job.goal)), note].filter(Boolean).join(': ');
   await writeAudit(tx, actor, {
     action: `job.${state}`,

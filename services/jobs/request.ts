@@ -18,7 +18,7 @@ import type { Job, JobView } from './types.js';
 async function follow(tx: Transaction, actor: Actor, job: Job, goal: Goal): Promise<void> {
   const open = tx.db
     .updateTable('alerts')
-    .set(acknowledgedBy(actor, tx.clock()))
+    .set(acknowledgedBy(actor))
     .where('device_id', '=', job.device_id)
     .where('resolved_at', 'is', null);
   const related =

@@ -27,7 +27,7 @@ export async function announceUnprotected(
   const renewed = { news: 'worsened', acknowledged_by: null, snoozed_by: null, snoozed_until: null } as const;
   await tx.db
     .updateTable('alerts')
-    .set({ ...renewed, escalate_at: escalationTime(tx, device, tx.clock()), route_at: tx.clock() })
+    .set({ ...renewed, escalate_at: escalationTime(tx, device, tx.clock()), route_at: 0 })
     .where('device_id', '=', device.id)
     .where('kind', '=', 'bitlocker')
     .where('resolved_at', 'is', null)

@@ -1,9 +1,11 @@
 // The durable outbox. A post names what it shows, and is rendered when it is sent, so edits never queue up.
+
 import { randomUUID } from 'node:crypto';
-import { sql } from 'kysely';
+import { type Expression, type ExpressionBuilder, type SqlBool, sql } from 'kysely';
+import { HOUR, MINUTE } from '../model/time.js';
 import { type Context, type Reader, type Transaction, transact } from '../store/context.js';
-import type { PostKind } from '../store/tables.js';
-import type { Post } from './types.js';
+import type { PostKind, Tables } from '../store/tables.js';
+import type { Notice, Post } from './types.js';
 
 export const PRIORITY = { critical: 0, warning: 1, routine: 2 } as const;
 
@@ -15,6 +17,8 @@ export interface NewPost {
   ref: string;
   payload?: unknown;
   priority: number;
+  /** For a reply that must wait its turn. */
+  due_at?: number;
 }
 
 export async function enqueue({ db, clock }: Transaction, { once, payload, ...post }: NewPost): Promise<string> {
@@ -31,7 +35,7 @@ export async function enqueue({ db, clock }: Transaction, { once, payload, ...po
   };
   await db
     .insertInto('posts')
-    .values({ id, ...post, payload: payload === undefined ? null : JSON.stringify(payload), ...fresh })
+    .values({ id, ...fresh, ...post, payload: payload === undefined ? null : JSON.stringify(payload) })
     .onConflict((conflict) => conflict.doNothing())
     .execute();
   return id;
@@ -45,8 +49,40 @@ export async function refreshPosts({ db, clock }: Transaction, kind: PostKind, r
   await db.updateTable('posts').set(dueForEdit(clock())).where('kind', '=', kind).where('ref', '=', ref).execute();
 }
 
+export const WITHDRAWN: Notice = {
+  title: 'No longer shown here',
+  text: 'This channel does not follow that device any more. The device was moved, or the subscription has changed.',
+};
+
+/** A message that is in Teams is emptied, and one that is not is never sent. */
+export async function withdrawPost({ db, clock }: Transaction, id: string): Promise<void> {
+  await db.deleteFrom('posts').where('id', '=', id).where('message_id', 'is', null).execute();
+  const emptied = { kind: 'notice', ref: '', payload: JSON.stringify(WITHDRAWN), ...dueForEdit(clock()) } as const;
+  await db.updateTable('posts').set(emptied).where('id', '=', id).execute();
+}
+
+/** No post but a reply is put off for longer than this. One that is due later was timed by a clock that was ahead. */
+export const LONGEST_DELAY = 2 * MINUTE;
+
+const isDue =
+  (now: number) =>
+  (eb: ExpressionBuilder<Tables, 'posts'>): Expression<SqlBool> =>
+    eb.or([
+      eb('due_at', '<=', now),
+      eb('due_at', '>', now + HOUR),
+      eb('due_at', '>', now + LONGEST_DELAY).and(
+        eb('kind', '!=', 'reply').or('created_at', '>', now).or('attempts', '>', 0),
+      ),
+    ]);
+
 export async function dueConversations({ db, clock }: Reader): Promise<string[]> {
-  const rows = await db.selectFrom('posts').select('conversation').distinct().where('due_at', '<=', clock()).execute();
+  const rows = await db
+    .selectFrom('posts')
+    .select('conversation')
+    .distinct()
+    .where('due_at', 'is not', null)
+    .where(isDue(clock()))
+    .execute();
   return rows.map(({ conversation }) => conversation);
 }
 
@@ -56,7 +92,8 @@ export const nextPost = ({ db, clock }: Reader, conversation: string): Promise<P
     .selectFrom('posts')
     .selectAll()
     .where('conversation', '=', conversation)
-    .where('due_at', '<=', clock())
+    .where('due_at', 'is not', null)
+    .where(isDue(clock()))
     .orderBy('priority')
     .orderBy(sql`message_id is not null`)
     .orderBy(sql`kind = 'reply'`)

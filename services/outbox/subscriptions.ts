@@ -74,7 +74,10 @@ export async function subscribe(
       .values({ id, ...row })
       .onConflict((conflict) => conflict.column('id').doUpdateSet(row))
       .execute();
-    await tx.db.updateTable('alerts').set({ route_at: tx.clock() }).where('resolved_at', 'is', null).execute();
+    await tx.db.updateTable('alerts').set({ route_at: 0 }).where('resolved_at', 'is', null).execute();
+    // A digest that still waits was written for the old subscription.
+    const waiting = tx.db.deleteFrom('posts').where('conversation', '=', id).where('message_id', 'is', null);
+    await waiting.where('kind', '=', 'digest').execute();
     await resumePosts(tx, id);
     await writeAudit(tx, actor, { action: 'channel.subscribe', detail: describeSubscription(subscription) });
   });
@@ -94,9 +97,10 @@ export async function unsubscribe(context: Context, actor: Actor): Promise<void>
 async function resumePosts({ db, clock }: Transaction, conversation: string): Promise<void> {
   await db
     .updateTable('posts')
-    .set({ due_at: clock() })
+    .set({ due_at: clock(), attempts: 0 })
     .where('conversation', '=', conversation)
     .where('due_at', 'is not', null)
+    .where('attempts', '>', 0)
     .execute();
 }
 

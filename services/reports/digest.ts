@@ -56,7 +56,6 @@ export async function postDigests(context: Context, slot: number): Promise<void>
         .values({ conversation, at: tx.clock(), counts: JSON.stringify(digest.summary.counts) })
         .execute();
       await enqueue(tx, {
-        once: `digest:${slot}`,
         conversation,
         kind: 'digest',
         ref: '',

@@ -1,3 +1,4 @@
+import { MINUTE } from '../model/time.js';
 import { type Context, transact } from './context.js';
 
 /** Takes or renews the right to do a job that only one replica may do. */
@@ -11,7 +12,14 @@ export function holdLease(context: Context, name: string, holder: string, durati
         conflict
           .column('name')
           .doUpdateSet(lease)
-          .where((eb) => eb.or([eb('leases.holder', '=', holder), eb('leases.expires_at', '<=', clock())])),
+          .where((eb) =>
+            eb.or([
+              eb('leases.holder', '=', holder),
+              eb('leases.expires_at', '<=', clock()),
+              // Its holder's clock was ahead.
+              eb('leases.expires_at', '>', lease.expires_at + 2 * MINUTE),
+            ]),
+          ),
       )
       .returning('name')
       .executeTakeFirst();

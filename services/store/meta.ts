@@ -36,6 +36,8 @@ interface Meta {
   settings: Record<string, string>;
   rollout: { halted: boolean; since: number };
   'ready-probe': number;
+  /** When a server last looked for stale devices. */
+  'stale-review': number;
   [run: `run:${string}`]: Run | null;
   'last-sync': SyncResult;
   /** Why the last Autopilot import stopped early. */

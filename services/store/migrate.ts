@@ -1,3 +1,4 @@
+import { alertNews } from './migrations/004-alert-news.js';
 import { sql } from 'kysely';
 import { Failure } from '../model/errors.js';
 import { advisoryLock } from './context.js';
@@ -8,11 +9,20 @@ import { fillDeviceFacts, queries } from './migrations/003-queries.js';
 import type { Store } from './store.js';
 import type { Db } from './tables.js';
 
-/** The format version is the number of these that have run. Append; never edit one that was released. */
-const migrations: { script: string; fill?: (db: Db) => Promise<void> }[] = [
-  { script: initial },
-  { script: secretsAndTwins },
-  { script: queries, fill: fillDeviceFacts },
+interface Change {
+  script: string;
+  /** Derives what the script's new tables hold from what was there. */
+  fill?(db: Db): Promise<void>;
+}
+
+/** Each list leads to the next format version. Append a list; never edit one that was released. */
+const migrations: Change[][] = [
+  [{ script: initial }],
+  [
+    { script: secretsAndTwins },
+    { script: queries, fill: fillDeviceFacts },
+    { script: alertNews },
+  ],
 ];
 export const FORMAT: number = migrations.length;
 
@@ -36,7 +46,7 @@ export function migrate(store: Store): Promise<void> {
       const versions = `format ${format}; this one reads up to ${FORMAT}`;
       throw new Failure('setup', `The database was written by a newer Drivewarden (${versions}). Upgrade Drivewarden.`);
     }
-    for (const { script, fill } of migrations.slice(format)) {
+    for (const { script, fill } of migrations.slice(format).flat()) {
       await run(script);
       await fill?.(db);
     }

@@ -10,7 +10,7 @@ export type KeysHeldIn = 'vault' | 'entra' | 'both' | 'nowhere';
 export type AlertKind = 'space' | 'bitlocker' | 'silent';
 export type AlertSeverity = 'warning' | 'critical';
 /** What people still have to be told about an alert, beyond an edit of its card. */
-export type AlertNews = 'worsened' | 'escalated' | 'reminder';
+export type AlertNews = 'worsened' | 'full' | 'returned' | 'joined' | 'fix-failed' | 'escalated' | 'reminder';
 export type JobState = 'queued' | 'running' | 'done' | 'failed' | 'cancelled' | 'expired';
 export type PostKind = 'alert' | 'group' | 'reply' | 'job' | 'approval' | 'notice' | 'digest';
 
@@ -173,7 +173,7 @@ export interface Tables {
     subject: string;
     cause: string;
     severity: AlertSeverity;
-    /** The worst it has been, so that hovering between two severities worsens once. */
+    /** The worst it has been. */
     peak: AlertSeverity;
     /** What its card shows; a change means an edit. */
     summary: string;
@@ -190,7 +190,12 @@ export interface Tables {
     snoozed_until: number | null;
     escalate_at: number | null;
     news: AlertNews | null;
-    /** When its posts next need bringing up to date. */
+    /** When its thread last said that it had got worse. Saying so again waits for a rest time. */
+    notified_at: number | null;
+    /** Set only on an alert that keeps coming back: when a report last showed its trouble. */
+    troubled_at: number | null;
+    volume_full: Flag;
+    /** When its posts next need bringing up to date. 0 is at once, whatever the clock does meanwhile. */
     route_at: number | null;
   };
   channels: { id: string; name: string; subscription: Json; subscribed_at: number; problem: string | null };

@@ -37,7 +37,8 @@ async function isOverLimit({ db, clock, config }: Reader, actor: Actor): Promise
   const lastHour = db
     .selectFrom('audit')
     .where('action', '=', REVEAL)
-    .where('at', '>', clock() - HOUR);
+    .where('at', '>', clock() - HOUR)
+    .where('at', '<', clock() + HOUR);
   const reveals = await countOf(lastHour.where('actor_id', '=', actor.id).where('outcome', '=', 'ok'));
   return !breaksGlass(actor) && reveals >= config.access.revealsPerHour;
 }
