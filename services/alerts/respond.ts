@@ -68,14 +68,14 @@ export async function unsnooze(context: Context, actor: Actor, id: string): Prom
     snoozed_by: null,
     snoozed_until: null,
     news: news === 'reminder' ? null : news,
-    route_at: context.clock(),
+    route_at: 0,
   };
   return respond(context, actor, id, 'alert.unsnooze', changes);
 }
 
 /** Taking an alert acknowledges it too. */
 export const take = (context: Context, actor: Actor, id: string): Promise<void> =>
-  respond(context, actor, id, 'alert.take', { ...acknowledgedBy(actor, context.clock()), assignee: actor.name });
+  respond(context, actor, id, 'alert.take', { ...acknowledgedBy(actor), assignee: actor.name });
 
 /**
  * The colleague must be able to work on it, and is told in their own chat with the bot if they have one.
@@ -84,7 +84,7 @@ export const take = (context: Context, actor: Actor, id: string): Promise<void> 
 export async function handOver(context: Context, actor: Actor, id: string, address: string): Promise<void> {
   const to = cleanText(address, 200).toLowerCase();
   const colleague = await knownPerson(context, to);
-  const changes = { assignee: colleague?.name ?? to, route_at: context.clock() };
+  const changes = { assignee: colleague?.name ?? to, route_at: 0 };
   const { roles } = colleague ? await rolesOf(context, colleague) : { roles: [] };
   return respond(context, actor, id, 'alert.hand-over', changes, `; to ${to}`, async (tx, alert, device) => {
     if (!colleague)
@@ -106,14 +106,7 @@ export async function handOver(context: Context, actor: Actor, id: string, addre
 export async function addNote(context: Context, actor: Actor, id: string, written: string): Promise<void> {
   const note = cleanText(written, 300);
   if (!note) throw new Failure('invalid', 'The note is empty. Say it like "note SQL01: waiting for a larger disk".');
-  return respond(
-    context,
-    actor,
-    id,
-    'alert.note',
-    { note, note_by: actor.name, route_at: context.clock() },
-    `; ${note}`,
-  );
+  return respond(context, actor, id, 'alert.note', { note, note_by: actor.name, route_at: 0 }, `; ${note}`);
 }
 
 /** Gives the number of the group's alerts that were in the actor's scope and unacknowledged. */

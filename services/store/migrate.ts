@@ -1,11 +1,11 @@
-import { alertNews } from './migrations/004-alert-news.js';
 import { sql } from 'kysely';
 import { Failure } from '../model/errors.js';
 import { advisoryLock } from './context.js';
 import { readMeta, writeMeta } from './meta.js';
 import { initial } from './migrations/001-initial.js';
-import { secretsAndTwins } from './migrations/002-secrets-and-twins.js';
-import { fillDeviceFacts, queries } from './migrations/003-queries.js';
+import { alertNews } from './migrations/002/alert-news.js';
+import { fillDeviceFacts, queries } from './migrations/002/queries.js';
+import { secretsAndTwins } from './migrations/002/secrets-and-twins.js';
 import type { Store } from './store.js';
 import type { Db } from './tables.js';
 
@@ -18,11 +18,7 @@ interface Change {
 /** Each list leads to the next format version. Append a list; never edit one that was released. */
 const migrations: Change[][] = [
   [{ script: initial }],
-  [
-    { script: secretsAndTwins },
-    { script: queries, fill: fillDeviceFacts },
-    { script: alertNews },
-  ],
+  [{ script: secretsAndTwins }, { script: queries, fill: fillDeviceFacts }, { script: alertNews }],
 ];
 export const FORMAT: number = migrations.length;
 

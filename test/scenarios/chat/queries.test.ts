@@ -10,7 +10,7 @@ import { filterNames, filterOf } from '../../../services/queries/filters.js';
 import { groupNames, orderNames, orders } from '../../../services/queries/orders.js';
 import { readPage } from '../../../services/queries/pages.js';
 import { appliesTo, querySchema } from '../../../services/queries/query.js';
-import { fillDeviceFacts } from '../../../services/store/migrations/003-queries.js';
+import { fillDeviceFacts } from '../../../services/store/migrations/002/queries.js';
 import { office } from './office.js';
 
 test('REST and the CLI take every kind of filter, and a token keeps to its scope', async () => {

@@ -1,5 +1,5 @@
-import { factsRow } from '../device-facts.js';
-import type { Db } from '../tables.js';
+import { factsRow } from '../../device-facts.js';
+import type { Db } from '../../tables.js';
 
 export const queries = `
 create table device_facts (
