@@ -34,6 +34,8 @@ interface Meta {
   'audit-streamed': number;
   /** Each access and policy setting at the last start. */
   settings: Record<string, string>;
+  /** Counts the reloads that were asked for. Each replica reads its settings again when it changes. */
+  'settings-revision': number;
   rollout: { halted: boolean; since: number };
   'ready-probe': number;
   /** When a server last looked for stale devices. */
