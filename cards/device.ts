@@ -176,7 +176,7 @@ function statusOf({ verdict, retiredAt, revokedAt }: DeviceView): { label: strin
   return retiredAt === null ? verdictWords[verdict] : { label: 'Retired', tone: 'default' };
 }
 
-/** `shared` is for a card that a person puts into any conversation, where the bot may not be: it has no buttons or keys. */
+/** `shared` is for a card that a person puts into any conversation, where the bot may not be: it has no buttons, keys or notes. */
 export function deviceCard(detail: DeviceDetail, moment: Moment, shared = false): Card {
   const { device, state, job, exemption } = detail;
   const status = statusOf(device);
@@ -203,7 +203,9 @@ export function deviceCard(detail: DeviceDetail, moment: Moment, shared = false)
           device.sharesToken && 'Shares its token with another machine',
         ),
       ),
-      ...detail.alerts.slice(0, SHOWN_ALERTS).map((alert) => alertLines(alert, moment)),
+      ...detail.alerts
+        .slice(0, SHOWN_ALERTS)
+        .map((alert) => alertLines(shared ? { ...alert, note: null } : alert, moment)),
       detail.alerts.length > SHOWN_ALERTS && text([`And ${detail.alerts.length - SHOWN_ALERTS} more.`, SMALL]),
       leads && text(['BitLocker: ', BOLD], [status.label, { color: status.tone }]),
       ...standing(detail, moment),

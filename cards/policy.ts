@@ -19,7 +19,7 @@ const WHO_IS_FIXED = {
 /** The settings that are always shown. Any other is shown by its name, where it differs from the default. */
 const SENTENCES: Record<string, (value: unknown, moment: Moment) => string | false> = {
   'bitLocker.encryptionMethod': (cipher) => `Drives must be encrypted with ${nameIn(cipherNames, cipher)}.`,
-  'bitLocker.keyProtectorType': (type) => `The system drive is unlocked by: ${nameIn(protectorNames, type)}.`,
+  'bitLocker.keyProtectorType': (type) => `The system drive must have this protector: ${nameIn(protectorNames, type)}.`,
   'bitLocker.fixedDrives': (covered) =>
     covered ? 'Data drives must be encrypted too.' : 'Data drives need not be encrypted.',
   'bitLocker.enable': (who) => `${nameIn(WHO_IS_FIXED, who)} fixed automatically.`,

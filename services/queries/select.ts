@@ -124,7 +124,8 @@ export function selectAudit(context: Reader, scope: Scope, conditions: Condition
 
 const TIES: Record<Subject, string> = {
   devices: 'devices.id',
-  volumes: 'volumes.device_id, volumes.id',
+  // Given the two columns, SQLite would walk the primary key, and read every volume's history on the way.
+  volumes: 'volumes.device_id || volumes.id',
   alerts: 'alerts.id',
   jobs: 'jobs.id',
   audit: 'audit.seq',

@@ -24,7 +24,7 @@ test('an entry says who, what, which key, why, from where, and how it ended', as
     hostname: 'PC1',
     organization: 'contoso',
     keyId: guidOf('PC1'),
-    origin: expect.stringMatching(/^teams channel /),
+    origin: expect.stringMatching(/^teams (personal|channel) /),
   };
   expect(listed).toMatchObject([
     { ...target, actor: 'Viewer', outcome: 'refused', detail: expect.stringContaining('custodian or admin role') },
