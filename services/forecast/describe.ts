@@ -33,7 +33,7 @@ function describeWhen(left: number, least: number, most: number): string {
   const { name, length } = UNITS.find(({ below }) => left < below) ?? UNITS[2];
   const [from, to] = [Math.max(0, Math.floor(least / length)), Math.ceil(most / length)];
   const about = `Full in about ${plural(Math.round(left / length), name)}`;
-  return least < most && from < to ? `${about}, ${from} to ${to}` : about;
+  return least < most && from < to ? `${about} (between ${from} and ${to})` : about;
 }
 
 /** The forecast in words: when the volume will be full, and why that is thought. */

@@ -90,7 +90,7 @@ test('a folder becomes a table', async () => {
   writeFileSync(join(folder, 'other.csv'), 'a,b');
   const { stdout, stderr } = await drivewarden(['forecast', '--path', folder]);
   expect(stdout).toMatch(
-    /C\.csv +C +35\.6 GB +█.*▁ +warning +2026-12-08 08:53 +Full in about 6 days, 4 to 10\. Growing 5\.6 GB/,
+    /C\.csv +C +35\.6 GB +█.*▁ +warning +2026-12-08 08:53 +Full in about 6 days \(between 4 and 10\)\. Growing 5\.6 GB/,
   );
   expect(stdout).toMatch(/D\.CSV .*Skipped, since it has too little history/);
   expect(stderr).toContain('other.csv: skipped');

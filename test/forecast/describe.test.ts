@@ -10,9 +10,9 @@ const filling = (days: number[], since = 4) => {
 };
 
 test.each([
-  [[3.2, 4.1, 6.8], 'Full in about 4 days, 3 to 7'],
-  [[0.25, 0.5, 1], 'Full in about 12 hours, 6 to 24'],
-  [[200, 300, 450], 'Full in about 10 months, 6 to 15'],
+  [[3.2, 4.1, 6.8], 'Full in about 4 days (between 3 and 7)'],
+  [[0.25, 0.5, 1], 'Full in about 12 hours (between 6 and 24)'],
+  [[200, 300, 450], 'Full in about 10 months (between 6 and 15)'],
   [[5, 5, 5], 'Full in about 5 days'],
   [[0.01, 0.02, 0.03], 'Full within an hour'],
   [[-2, -1, 1], 'Expected to be full by now'],
