@@ -8,7 +8,7 @@ export interface Turn {
   actor: Actor;
   moment: Moment;
   /** What to call the conversation in `status`. */
-  conversationName: string;
+  conversationName(): Promise<string>;
 }
 
 /** A string is a short confirmation, shown as a toast where Teams has one. */

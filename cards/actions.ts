@@ -12,6 +12,8 @@ export type Verb =
   | 'approval.decide'
   | 'bulk.open'
   | 'bulk.start'
+  | 'channel.remove'
+  | 'channel.subscribe'
   | 'chat.ask'
   | 'cleanup.open'
   | 'cleanup.start'
@@ -34,6 +36,8 @@ export type Verb =
   | 'list.devices'
   | 'list.filling'
   | 'list.show'
+  | 'sample.open'
+  | 'sample.press'
   | 'twin.open'
   | 'twin.settle';
 
@@ -80,10 +84,26 @@ export function pager(
   };
 }
 
-/** A dialog knows only Action.Submit, and cannot open another; its answer takes its place instead. */
+const BUTTONS_IN_A_ROW = 3;
+
+/**
+ * A dialog knows only Action.Submit, and cannot open another; its answer takes its place instead. On Android its "…" menu
+ * does not open, so what would be in there comes under the card.
+ */
 export function forDialog({ content }: Card): Element {
-  return JSON.parse(JSON.stringify(content), (name, value) => {
+  const plain: { body: Element[]; actions?: Element[] } = JSON.parse(JSON.stringify(content), (name, value) => {
     if (value?.type === 'Action.Execute') return value.fallback;
     return name === 'msteams' ? undefined : value;
   });
+  const { actions = [], ...rest } = plain;
+  if (actions.every(({ mode }) => mode !== 'secondary')) return plain;
+  const buttons = actions
+    .toSorted((a, b) => Number(a.mode === 'secondary') - Number(b.mode === 'secondary'))
+    .map(({ mode, ...action }) => action);
+  const rows = Array.from({ length: Math.ceil(buttons.length / BUTTONS_IN_A_ROW) }, (_, row) => ({
+    type: 'ActionSet',
+    actions: buttons.slice(row * BUTTONS_IN_A_ROW, (row + 1) * BUTTONS_IN_A_ROW),
+    spacing: row === 0 ? 'Medium' : 'Small',
+  }));
+  return { ...rest, body: [...plain.body, ...rows] };
 }

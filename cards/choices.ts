@@ -24,7 +24,13 @@ export function choicesCard(
 ): Card {
   const rows = devices.slice(0, 10).map((device) => {
     const seen = device.reportedAt ? `Seen ${timeOf(device.reportedAt, moment)}` : 'Never reported';
-    const detail = dotted(device.retiredAt !== null && 'Retired', device.user, device.serial?.toUpperCase(), seen);
+    const detail = dotted(
+      device.retiredAt !== null && 'Retired',
+      device.revokedAt !== null && 'Revoked',
+      device.user,
+      device.serial?.toUpperCase(),
+      seen,
+    );
     const open = actionSet([
       execute('Choose', 'chat.ask', { text: typeof asked === 'string' ? asked : asked(device), id: device.id }),
     ]);

@@ -1,4 +1,5 @@
 import type { Permission } from '../services/access/types.js';
+import { execute } from './actions.js';
 import { type Card, card, type Element, GAP, headline, near, SUBTLE, section, text } from './elements.js';
 
 export interface Usage {
@@ -25,15 +26,19 @@ export const helpCard = (usages: Usage[], helpdesk: string | null = null): Card 
   ]);
 
 export const welcomeCard = (personal: boolean): Card =>
-  card('Welcome to Drivewarden', [
-    headline(
-      'accent',
-      'Welcome',
-      'Drivewarden is here',
-      'I warn before a drive fills up, and keep an eye on BitLocker.',
-    ),
-    !personal &&
-      line({ example: 'subscribe', does: 'An admin says this, mentioning me, to send alerts to this channel.' }),
-    line({ example: 'whoami', does: 'Shows what you may do.' }),
-    line({ example: 'help', does: 'Lists what you can ask.' }),
-  ]);
+  card(
+    'Welcome to Drivewarden',
+    [
+      headline(
+        'accent',
+        'Welcome',
+        'Drivewarden is here',
+        'I warn before a drive fills up, and keep an eye on BitLocker.',
+      ),
+      !personal &&
+        text('An admin can send alerts to this channel with the button below, or choose which by saying "subscribe".'),
+      line({ example: 'whoami', does: 'Shows what you may do.' }),
+      line({ example: 'help', does: 'Lists what you can ask.' }),
+    ],
+    [!personal && execute('Send alerts here', 'channel.subscribe', {})],
+  );

@@ -60,7 +60,18 @@ export function revealDialog(
   );
 }
 
-export function passwordDialog({ key, password, rotateAt }: RevealedKey, moment: Moment): Card {
+function rotationWords({ rotateAt, rotatedBy }: RevealedKey, moment: Moment): string {
+  const counted = 'The summary counts it until it has been replaced.';
+  if (rotateAt === null) return `This key is not replaced automatically. ${counted}`;
+  if (rotatedBy === 'intune-refused')
+    return `Drivewarden is not permitted to rotate keys through Intune, so rotate this one there. ${counted}`;
+  return rotatedBy === 'intune'
+    ? `Intune will be asked to replace this key after ${timeOf(rotateAt, moment)}. If it refuses, the admins are told.`
+    : `The device replaces this key at its first check-in after ${timeOf(rotateAt, moment)}.`;
+}
+
+export function passwordDialog(revealed: RevealedKey, moment: Moment): Card {
+  const { key, password } = revealed;
   const group = (digits: string, index: number): [string, Elements] => [
     'stretch',
     [
@@ -72,16 +83,12 @@ export function passwordDialog({ key, password, rotateAt }: RevealedKey, moment:
   ];
   const groups = password.split('-').map(group);
   const rows = [0, 2, 4, 6].map((first): Element => near(columns(...groups.slice(first, first + 2))));
-  const rotation =
-    rotateAt === null
-      ? 'This key is not replaced automatically.'
-      : `The device replaces this key at its first check-in after ${timeOf(rotateAt, moment)}.`;
   return card('Recovery key', [
     text([keyOwner(key), { ...BOLD, size: 'Medium' }]),
     near(text(['Check that the recovery screen shows this key ID:', SUBTLE])),
     tight(keyIdLine(key)),
     stack(rows, { style: 'emphasis' }),
     text([password, { ...SMALL, fontType: 'Monospace' }]),
-    text([`Only you see this, and it is not kept in the conversation. ${rotation}`, SMALL]),
+    text([`Only you see this, and it is not kept in the conversation. ${rotationWords(revealed, moment)}`, SMALL]),
   ]);
 }

@@ -1,12 +1,14 @@
 import type { Status } from '../services/health/types.js';
 import { MINUTE } from '../services/model/time.js';
 import { subscriptionWords } from '../services/settings/area.js';
+import { execute } from './actions.js';
 import { BOLD, type Card, card, clip, fact, GAP, headline, SMALL, section, text } from './elements.js';
 import { count, duration } from './words.js';
 
 const SHOWN_CHANNELS = 15;
 
-export function statusCard({ version, database, delivery, channels, rollout }: Status): Card {
+export function statusCard({ version, database, delivery, channels: all, rollout }: Status): Card {
+  const channels = all.toSorted((a, b) => Number(a.problem === null) - Number(b.problem === null));
   const failing =
     delivery.problem !== null || delivery.longestWait > 5 * MINUTE || channels.some(({ problem }) => problem);
   const title = failing
@@ -16,31 +18,42 @@ export function statusCard({ version, database, delivery, channels, rollout }: S
       : 'Delivery is healthy';
   const subscribed = channels
     .slice(0, SHOWN_CHANNELS)
-    .map(({ name, subscription, problem }) =>
+    .map(({ name, subscription, problem }, index) =>
       text(
-        [`${name}${GAP}`, BOLD],
+        [`${index + 1}. ${name}${GAP}`, BOLD],
         [clip(subscriptionWords(subscription), 160), SMALL],
         problem && [`${GAP}${clip(problem, 120)}`, { color: 'attention' }],
       ),
     );
-  return card(title, [
-    headline(
-      failing ? 'attention' : channels.length === 0 ? 'warning' : 'good',
-      'Status',
-      title,
-      `Drivewarden ${version} on ${database === 'sqlite' ? 'SQLite' : 'PostgreSQL'}`,
-    ),
-    fact(
-      'Waiting',
-      `${count(delivery.waiting)} messages and edits`,
-      delivery.longestWait >= MINUTE && `, the oldest for ${duration(delivery.longestWait)}`,
-    ),
-    delivery.problem && fact('Last error', delivery.problem),
-    fact(
-      'Rollout',
-      rollout.halted && ['Halted. ', { ...BOLD, color: 'attention' }],
-      `${count(rollout.running)} running, ${count(rollout.queued)} queued, ${count(rollout.failed)} failed`,
-    ),
-    section(`Channels: ${channels.length}`, subscribed),
-  ]);
+  return card(
+    title,
+    [
+      headline(
+        failing ? 'attention' : channels.length === 0 ? 'warning' : 'good',
+        'Status',
+        title,
+        `Drivewarden ${version} on ${database === 'sqlite' ? 'SQLite' : 'PostgreSQL'}`,
+      ),
+      fact(
+        'Waiting',
+        `${count(delivery.waiting)} messages and edits`,
+        delivery.longestWait >= MINUTE && `, the oldest for ${duration(delivery.longestWait)}`,
+      ),
+      delivery.problem && fact('Last error', delivery.problem),
+      fact(
+        'Rollout',
+        rollout.halted && ['Halted. ', { ...BOLD, color: 'attention' }],
+        `${count(rollout.running)} running, ${count(rollout.queued)} queued, ${count(rollout.failed)} failed`,
+      ),
+      section(`Channels: ${channels.length}`, [
+        ...subscribed,
+        channels.length > SHOWN_CHANNELS && text(['"drivewarden channels list" shows them all.', SMALL]),
+      ]),
+    ],
+    channels
+      .slice(0, 5)
+      .map(
+        ({ id, problem }, index) => problem && execute(`Unsubscribe channel ${index + 1}`, 'channel.remove', { id }),
+      ),
+  );
 }

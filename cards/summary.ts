@@ -3,7 +3,7 @@
 import { sparkline } from '../services/forecast/describe.js';
 import type { Verdict } from '../services/model/protocol.js';
 import { plural } from '../services/model/text.js';
-import { isoTime } from '../services/model/time.js';
+import { wallClock } from '../services/model/time.js';
 import type { Condition, Query, Summary, VerdictCounts } from '../services/queries/types.js';
 import type { Digest } from '../services/reports/types.js';
 import { openDialog, secondary } from './actions.js';
@@ -73,7 +73,10 @@ function states(counts: VerdictCounts, before: VerdictCounts | undefined): Eleme
 function trend({ summary, history, alerts }: Digest, moment: Moment): Elements {
   const last = history.at(-1);
   if (!last) return [];
-  const points = [...history, summary].map(({ at, counts }) => ({ x: isoTime(at), y: share(counts) }));
+  const days = [...history, summary].map(
+    ({ at, counts }) => [wallClock(at, moment.timeZone).slice(0, 10), share(counts)] as const,
+  );
+  const points = [...new Map(days)].map(([x, y]) => ({ x, y }));
   const fallback = text(
     ['Compliance ', SUBTLE],
     [

@@ -1,4 +1,5 @@
 import type { ThreadReply } from '../services/alerts/types.js';
+import { execute, openDialog } from './actions.js';
 import { BOLD, type Card, card, SUBTLE, text } from './elements.js';
 
 const LEADS = {
@@ -14,7 +15,7 @@ const LEADS = {
 const RETURNED =
   'It keeps coming back, so this card now stays open until two hours pass without it. If the device is a virtual machine, check that no copy of it is running.';
 
-export function threadReplyCard({ news, hostname, summary, group, mentions }: ThreadReply): Card {
+export function threadReplyCard({ news, hostname, summary, group, mentions, alertId, inPerson }: ThreadReply): Card {
   const entities = mentions.map((person) => ({ type: 'mention', text: `<at>${person.name}</at>`, mentioned: person }));
   return card(
     `${LEADS[news]}: ${hostname}, ${summary}`,
@@ -26,9 +27,15 @@ export function threadReplyCard({ news, hostname, summary, group, mentions }: Th
         `${hostname}: ${summary}.`,
       ),
       news === 'returned' && text([RETURNED, SUBTLE]),
+      inPerson?.last && text(['More may follow this hour. Say "alerts" to see them all.', SUBTLE]),
       group && text(['The same may go for others in this group; its card has them all.', SUBTLE]),
     ],
-    [],
+    inPerson
+      ? [
+          execute('Acknowledge', 'alert.acknowledge', { id: alertId }),
+          openDialog('Device', 'device.show', { id: inPerson.deviceId }),
+        ]
+      : [],
     entities.length > 0 ? { entities } : {},
   );
 }

@@ -32,7 +32,7 @@ export function twinDialog({ older, newer }: Twins, pass: string, moment: Moment
       deviceFact('Newer', newer, moment),
       text(
         ['Merging ', BOLD],
-        "gives the newer device the older one's owner, location, policy entry, history and keys. It cannot be undone, and only the agent's word says that they match.",
+        "gives the newer device the older one's owner, policy entry, history and keys, and its location if the newer has none. The older token ends. It cannot be undone, and only the agent's word says that they match.",
       ),
       text(
         ['Retiring ', BOLD],

@@ -3,7 +3,7 @@ import type { VolumeView } from '../services/fleet/types.js';
 import { describeOutlook, sparkline } from '../services/forecast/describe.js';
 import type { Sample } from '../services/forecast/types.js';
 import { formatBytes, GB } from '../services/model/bytes.js';
-import { DAY, isoTime } from '../services/model/time.js';
+import { DAY } from '../services/model/time.js';
 import { type Element, type Moment, SUBTLE, type Tone, text } from './elements.js';
 import { severityTone } from './words.js';
 
@@ -43,7 +43,11 @@ export function spaceChart({ status: { outlook }, free }: VolumeView, history: S
   if (!last || samples.length < 2) return undefined;
   const stride = Math.ceil(samples.length / CHART_POINTS);
   const shown = samples.filter((_, index) => (samples.length - 1 - index) % stride === 0);
-  const point = ({ at, free: bytes }: Sample): Element => ({ x: isoTime(at), y: Number((bytes / GB).toFixed(1)) });
+  // Teams spaces points by their x only if that is a number or a whole day.
+  const point = ({ at, free: bytes }: Sample): Element => ({
+    x: Number(((at - last.at) / DAY).toFixed(2)),
+    y: Number((bytes / GB).toFixed(1)),
+  });
   const data = [{ legend: 'Free GB', color: 'categoricalBlue', values: shown.map(point) }];
   if (outlook.trend === 'filling' && outlook.fullAt > last.at) {
     const at = Math.min(outlook.fullAt, last.at + CHART_FUTURE);
@@ -54,5 +58,11 @@ export function spaceChart({ status: { outlook }, free }: VolumeView, history: S
     samples.map((sample) => sample.free),
     20,
   );
-  return { type: 'Chart.Line', data, yMin: 0, fallback: text(['Free space ', SUBTLE], [bars, { color: 'accent' }]) };
+  return {
+    type: 'Chart.Line',
+    data,
+    xAxisTitle: 'Days before and after the last report',
+    yMin: 0,
+    fallback: text(['Free space ', SUBTLE], [bars, { color: 'accent' }]),
+  };
 }

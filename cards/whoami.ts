@@ -28,7 +28,7 @@ export function whoamiCard(actor: Actor): Card {
     headline('default', 'Your rights', `${actor.name}: ${roles}`),
     ...actor.roles.slice(0, 12).map(roleLines),
     actor.roles.length === 0 && text('An admin can grant you a role under access.grants, by the object ID below.'),
-    actor.guest && text('You count as a guest, so only a role that names you applies.'),
+    actor.guest && !actor.groupsUnknown && text('You count as a guest, so only a role that names you applies.'),
     actor.groupsUnknown &&
       text([
         'Your groups could not be checked just now, so roles held through them do not apply.',

@@ -30,6 +30,8 @@ export interface Client {
   activity(request: { user: string; conversation: string } & Partial<Activity>): Activity;
   install(conversation: string, user: string): Promise<void>;
   uninstall(conversation: string, user?: string): Promise<void>;
+  /** With `silently`, as when the whole team goes, the bot is not told. */
+  deleteChannel(conversation: string, silently?: boolean): Promise<void>;
   isInstalled(conversation: string, user?: string): boolean;
   deleteMessage(id: string): void;
 }
@@ -111,6 +113,11 @@ export function createClient({ directory, history, bot, clock, serviceUrl }: Sur
     },
     install: (conversation, user) => changeInstallation(conversation, user, true),
     uninstall: (conversation, user = 'admin') => changeInstallation(conversation, user, false),
+    async deleteChannel(conversation, silently = false) {
+      const origin = originOf('admin', conversation);
+      history.setInstalled(origin.place, false);
+      if (!silently) await bot.deliver({ ...envelope(origin, 'channelDeleted'), type: 'conversationUpdate' });
+    },
     isInstalled: (conversation, user = 'admin') => history.installed(directory.place(conversation, user)) === true,
     deleteMessage: (id) => history.remove(existing('id', id)),
   };

@@ -86,7 +86,7 @@ export function createConversations(directory: Directory, history: History, coun
 
   function member(place: Place, id: string): object {
     const key = directory.userWithId(id);
-    if (!key || (place.user ?? key) !== key) {
+    if (!key || (place.user ? place.user !== key : directory.user(key).outsideTeams)) {
       throw new Refusal(404, 'MemberNotFoundInConversation', 'The member was not found in the conversation.');
     }
     const user = directory.user(key);
@@ -114,6 +114,12 @@ export function createConversations(directory: Directory, history: History, coun
     const user = members?.length === 1 && directory.userWithId(members[0]?.id ?? '');
     if (!user) throw badArgument('members: must be one user, by Teams ID or Entra object ID');
     const chat = directory.place(PERSONAL, user);
+    // The Teams ID from the roster of a team that has the bot needs no personal installation. An object ID does.
+    const inTeam =
+      !directory.user(user).outsideTeams &&
+      directory.channels.some((name) => history.installed(directory.place(name, user)));
+    if (inTeam && members?.[0]?.id.startsWith('29:') && history.installed(chat) === undefined)
+      history.setInstalled(chat, true);
     return operation(chat, 'write', 201, () => ({
       id: chat.id,
       activityId: activity ? send(chat, activity) : undefined,

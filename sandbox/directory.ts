@@ -15,7 +15,7 @@ export interface Directory {
   users: Record<string, SandboxUser>;
   channels: string[];
   user(key: string): SandboxUser;
-  /** The key of the user with this Teams ID or Entra object ID. */
+  /** The key of the user with this Teams ID, Entra object ID or address. */
   userWithId(id: string): string | undefined;
   place(conversation: string, user: string): Place;
   placeWithId(id: string): Place | undefined;
@@ -46,7 +46,7 @@ export function createDirectory(users: Record<string, SandboxUser>, channels: st
     channels,
     user,
     place,
-    userWithId: (id) => people.find(([, each]) => id === each.objectId || id === teamsId(each))?.[0],
+    userWithId: (id) => people.find(([, each]) => [each.objectId, teamsId(each), each.email].includes(id))?.[0],
     placeWithId: (id) => places.find((each) => each.id === id),
   };
 }

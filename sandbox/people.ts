@@ -4,6 +4,8 @@ export interface SandboxUser {
   name: string;
   email: string;
   guest: boolean;
+  /** A member of none of the teams. */
+  outsideTeams?: boolean;
 }
 
 export const SANDBOX_TENANT_ID = '5a4db0c5-0000-4000-8000-00000000aaaa';

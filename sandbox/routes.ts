@@ -7,6 +7,7 @@ import type { Issuer } from './issuer.js';
 import { pageFile } from './page-files.js';
 import { SANDBOX_TENANT_ID, teamsId } from './people.js';
 import type { Router } from './server.js';
+import { teamReply } from './teams.js';
 import type { Timeline } from './types.js';
 
 export const METADATA_PATH = '/.well-known/openidconfiguration';
@@ -53,6 +54,7 @@ export function createRouter({ issuer, connector, client, directory, history }: 
   return async (request, { pathname, searchParams }) => {
     const [version, collection, ...rest] = pathname.split('/').filter(Boolean).map(decodeURIComponent);
     if (version === 'v3' && collection === 'conversations') return connector.handle(request, rest);
+    if (version === 'v3' && collection === 'teams') return teamReply(directory, issuer, request, rest);
     const handler = routes[`${request.method} ${pathname}`];
     if (handler) return handler(await readBody(request), searchParams);
     const file = request.method === 'GET' && (await pageFile(pathname));

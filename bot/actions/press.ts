@@ -4,6 +4,7 @@ import type { Answer, Turn } from '../turn.js';
 import type { Action } from './action.js';
 import { alertActions } from './alerts.js';
 import { browseActions } from './browse.js';
+import { channelActions } from './channels.js';
 import { deviceActions } from './devices.js';
 import { jobActions } from './jobs.js';
 import { keyActions } from './keys.js';
@@ -12,6 +13,7 @@ import { manageActions } from './manage.js';
 export const actions: Record<Verb, Action> = {
   ...alertActions,
   ...browseActions,
+  ...channelActions,
   ...deviceActions,
   ...jobActions,
   ...keyActions,

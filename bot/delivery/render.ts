@@ -6,6 +6,7 @@ import type { Card, Moment } from '../../cards/elements.js';
 import { groupCard } from '../../cards/group.js';
 import { jobCard } from '../../cards/job.js';
 import { noticeCard } from '../../cards/message.js';
+import { sampleCard } from '../../cards/sample.js';
 import { summaryCard } from '../../cards/summary.js';
 import { threadReplyCard } from '../../cards/thread-reply.js';
 import { anyOf, inScope, UNRESTRICTED } from '../../services/access/scope.js';
@@ -57,6 +58,7 @@ const renderers: Record<Post['kind'], (context: Context, post: Post, moment: Mom
       const reply = await currentReply(context, post);
       return reply && { card: threadReplyCard(reply), live: false };
     },
+    sample: async () => ({ card: sampleCard(), live: false }),
     notice: async (_, { payload }) => ({ card: noticeCard(JSON.parse(payload ?? '')), live: false }),
   };
 

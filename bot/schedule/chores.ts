@@ -6,6 +6,7 @@ import { reviewStaleDevices } from '../../services/alerts/stale.js';
 import { expireApprovals } from '../../services/approvals/approvals.js';
 import { streamAudit } from '../../services/audit/entries.js';
 import { autopilotImport, scheduleImport } from '../../services/intune/autopilot.js';
+import { rotateThroughIntune } from '../../services/intune/rotate.js';
 import { advanceRun } from '../../services/intune/runs.js';
 import { intuneSync, scheduleSync } from '../../services/intune/sync.js';
 import { advanceRollout, expireJobs } from '../../services/jobs/rollout.js';
@@ -19,6 +20,7 @@ export type Chores = Record<string, (context: Context) => Promise<unknown>>;
 
 export const everySecond: Chores = {
   rotation: rotateRevealedKeys,
+  'Intune rotation': rotateThroughIntune,
   rollout: advanceRollout,
   'audit stream': streamAudit,
   'Intune sync': (context) => advanceRun(context, intuneSync),

@@ -6,6 +6,7 @@ import { rolesOf } from '../../services/access/actors.js';
 import { notePerson } from '../../services/access/people.js';
 import { EVERYWHERE } from '../../services/access/scope.js';
 import type { Actor, Person } from '../../services/access/types.js';
+import { describeUser } from '../../services/graph/user.js';
 import { cleanText } from '../../services/model/text.js';
 import { DAY, MINUTE, SECOND } from '../../services/model/time.js';
 import { rememberChat } from '../../services/outbox/notices.js';
@@ -38,12 +39,18 @@ export async function describeMember(
   return person;
 }
 
-/** An activity says neither a person's address nor whether they are a guest. Someone Teams will not describe counts as one. */
-async function membershipOf(context: Context, turn: TurnContext, id: string, tenantId: string): Promise<Membership> {
+/** An activity says neither a person's address nor whether they are a guest. The roster knows, or else Graph. */
+async function membershipOf(
+  context: Context,
+  turn: TurnContext,
+  id: string,
+  tenantId: string,
+): Promise<Membership | undefined> {
   const known = await context.kv.get<Membership>(`member:${id}`);
   if (known && known.at > context.clock() - FRESH_FOR) return known;
-  const member = await describeMember(context, turn, turn.activity.from.id, tenantId);
-  if (!member) return known ?? { addresses: [], guest: true, at: 0 };
+  const member =
+    (await describeMember(context, turn, turn.activity.from.id, tenantId)) ?? (await describeUser(context.graph, id));
+  if (!member) return known;
   const membership = { addresses: member.addresses, guest: member.guest, at: context.clock() };
   await context.kv.set(`member:${id}`, membership, KEPT_FOR);
   return membership;
@@ -52,12 +59,15 @@ async function membershipOf(context: Context, turn: TurnContext, id: string, ten
 export async function actorOf(context: Context, turn: TurnContext, tenantId: string): Promise<Actor> {
   const { activity } = turn;
   const id = (activity.from.aadObjectId ?? activity.from.id).toLowerCase();
-  const { addresses, guest } = await membershipOf(context, turn, id, tenantId);
+  const membership = await membershipOf(context, turn, id, tenantId);
+  // Someone who could not be checked has a guest's rights, and is told that the check failed.
+  const { addresses = [], guest = true } = membership ?? {};
   const person = { id, name: cleanText(activity.from.name ?? '', 100) || id, addresses, guest };
   const conversation = { id: conversationOf(activity), personal: referenceOf(activity).personal };
   return {
     ...person,
     ...(await rolesOf(context, person)),
+    ...(!membership && { groupsUnknown: true }),
     origin: `teams ${activity.conversation.conversationType ?? 'conversation'} ${conversation.id}`,
     conversation,
     audience: conversation.personal ? [EVERYWHERE] : await audienceOf(context, conversation.id),

@@ -23,9 +23,12 @@ export const referenceOf = ({ serviceUrl, conversation }: Activity): Reference =
 export const findReference = ({ kv }: Context, conversation: string): Promise<Reference | undefined> =>
   kv.get(nameOf(conversation));
 
+export const saveReference = ({ kv }: Context, conversation: string, reference: Reference): Promise<boolean> =>
+  kv.set(nameOf(conversation), reference);
+
 /** The serviceUrl can change, so each activity brings it up to date. */
 export async function rememberConversation(context: Context, activity: Activity): Promise<void> {
   const [conversation, reference] = [conversationOf(activity), referenceOf(activity)];
   if (JSON.stringify(await findReference(context, conversation)) !== JSON.stringify(reference))
-    await context.kv.set(nameOf(conversation), reference);
+    await saveReference(context, conversation, reference);
 }

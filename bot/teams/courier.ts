@@ -2,11 +2,14 @@ import type { Activity } from 'botbuilder';
 import { type AppCredentials, ConnectorClient } from 'botframework-connector';
 import { messageOf } from '../../services/model/errors.js';
 import { SECOND } from '../../services/model/time.js';
+import { chatsOf, rememberChat, UNOPENED } from '../../services/outbox/notices.js';
+import { readChannels } from '../../services/outbox/subscriptions.js';
 import type { Context } from '../../services/store/context.js';
 import { type Courier, SendError } from '../delivery/courier.js';
 import type { Authentication } from './authentication.js';
-import { findReference, type Reference } from './conversations.js';
+import { findReference, type Reference, saveReference } from './conversations.js';
 import { activityOf } from './message.js';
+import { openChat, teamsIdIn } from './open-chat.js';
 import { isTrustedServiceUrl, type TeamsSettings } from './settings.js';
 
 /** The SDK would wait for ever. */
@@ -65,7 +68,30 @@ export function createCourier(
     }
   }
 
-  return {
+  /** The conversation itself, or the chat that is opened for it now. */
+  async function resolve(conversation: string): Promise<string> {
+    if (!conversation.startsWith(UNOPENED)) return conversation;
+    const handle = conversation.slice(UNOPENED.length);
+    const [known] = await chatsOf(context, [handle]);
+    if (known) return known;
+    const channels = (await readChannels(context)).filter(({ problem }) => problem === null);
+    for (const [index, { id: channel }] of channels.entries()) {
+      const opened = await call(channel, async (client, { serviceUrl }, options) => {
+        // Someone in none of the teams may still have had the app installed for them.
+        const id =
+          (await teamsIdIn(client, channel, handle, options)) ??
+          (index === channels.length - 1 && !handle.includes('@') && handle);
+        return id && { serviceUrl, chat: await openChat(client, settings, id, options) };
+      });
+      if (!opened) continue;
+      await saveReference(context, opened.chat, { serviceUrl: opened.serviceUrl, personal: true, threaded: false });
+      await rememberChat(context, [handle], opened.chat);
+      return opened.chat;
+    }
+    throw new SendError('forbidden', 'Someone has never opened the bot, and is in no team that has it.');
+  }
+
+  const direct: Courier = {
     post: (conversation, card, threadId) =>
       call(conversation, async ({ conversations }, { threaded }, options) => {
         const target = threaded && threadId ? `${conversation};messageid=${threadId}` : conversation;
@@ -80,5 +106,9 @@ export function createCourier(
           options,
         );
       }),
+  };
+  return {
+    post: async (conversation, card, threadId) => direct.post(await resolve(conversation), card, threadId),
+    update: async (conversation, messageId, card) => direct.update(await resolve(conversation), messageId, card),
   };
 }

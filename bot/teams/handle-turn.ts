@@ -4,8 +4,9 @@ import { type Activity, ActivityTypes, TurnContext } from 'botbuilder';
 import type { Card } from '../../cards/elements.js';
 import { welcomeCard } from '../../cards/help.js';
 import { messageCard, refusalCard } from '../../cards/message.js';
+import { dropDeletedChannel } from '../../services/admin/channels.js';
 import { Failure } from '../../services/model/errors.js';
-import { markChannel } from '../../services/outbox/subscriptions.js';
+import { isUnnamed, markChannel, renameChannel } from '../../services/outbox/subscriptions.js';
 import type { Context } from '../../services/store/context.js';
 import { withOfferedButtons } from '../actions/offered.js';
 import { press } from '../actions/press.js';
@@ -13,6 +14,7 @@ import { chat } from '../chat/commands.js';
 import { momentOf, type Turn } from '../turn.js';
 import { actorOf, describeMember, rememberPerson } from './actor.js';
 import type { Authentication } from './authentication.js';
+import { channelNameOf } from './channel-name.js';
 import { conversationOf, referenceOf, rememberConversation } from './conversations.js';
 import { invokes } from './invokes.js';
 import { activityOf } from './message.js';
@@ -39,9 +41,10 @@ async function turnOf({ context, tenantId }: Surroundings, turn: TurnContext): P
     await rememberPerson(context, actor);
     await markChannel(context, conversationOf(activity), null);
   }
-  const { team, channel } = activity.channelData ?? {};
-  const conversationName =
-    [team?.name, channel?.name ?? activity.conversation.name].filter(Boolean).join(' / ') || conversationOf(activity);
+  const conversationName = async (): Promise<string> => (await channelNameOf(turn)) ?? conversationOf(activity);
+  // A channel whose name could not be read when it subscribed gets it when it is next spoken in.
+  if (activity.type === ActivityTypes.Message && (await isUnnamed(context, conversationOf(activity))))
+    await renameChannel(context, conversationOf(activity), await conversationName());
   return { context, actor, moment: momentOf(context), conversationName };
 }
 
@@ -111,9 +114,19 @@ async function onInstallation(surroundings: Surroundings, turn: TurnContext): Pr
   await reply(surroundings, turn, welcomeCard(referenceOf(activity).personal));
 }
 
+/** Teams names the channel of such an event in its data, and sends it to the team's first channel. */
+async function onChannelEvent({ context }: Surroundings, { activity }: TurnContext): Promise<void> {
+  const { eventType, team, channel } = activity.channelData ?? {};
+  if (typeof channel?.id !== 'string') return;
+  if (eventType === 'channelDeleted') await dropDeletedChannel(context, channel.id);
+  if (eventType === 'channelRenamed' && channel.name)
+    await renameChannel(context, channel.id, [team?.name, channel.name].filter(Boolean).join(' / '));
+}
+
 const handlers = new Map<string, (surroundings: Surroundings, turn: TurnContext) => Promise<void>>([
   [ActivityTypes.Message, onMessage],
   [ActivityTypes.Invoke, onInvoke],
+  [ActivityTypes.ConversationUpdate, onChannelEvent],
   [ActivityTypes.InstallationUpdate, onInstallation],
 ]);
 

@@ -21,18 +21,24 @@ interface Invoke {
   refusal(message: string, code: string): unknown;
 }
 
+const toast = (value: string): unknown => ({
+  statusCode: 200,
+  type: 'application/vnd.microsoft.activity.message',
+  value,
+});
+
 const cardAction: Invoke = {
   async answer(turn, value) {
     const answer = await withOfferedButtons(turn, await press(turn, value?.action?.verb, value?.action?.data, false));
     return typeof answer === 'string'
-      ? { statusCode: 200, type: 'application/vnd.microsoft.activity.message', value: answer }
+      ? toast(answer)
       : { statusCode: 200, type: CardFactory.contentTypes.adaptiveCard, value: answer.content };
   },
-  refusal: (message, code) => ({
-    statusCode: code === 'internal' ? 500 : 400,
-    type: 'application/vnd.microsoft.error',
-    value: { code, message },
-  }),
+  // Teams may show an error as no more than "Something went wrong", so an expected refusal is an ordinary answer.
+  refusal: (message, code) =>
+    code === 'internal'
+      ? { statusCode: 500, type: 'application/vnd.microsoft.error', value: { code, message } }
+      : toast(message),
 };
 
 function inDialog(answer: Answer): unknown {

@@ -1,4 +1,5 @@
 // Turns changed alerts into posts, edits and thread replies. One replica at a time runs this.
+
 import type { Device } from '../fleet/types.js';
 import { SECOND } from '../model/time.js';
 import { readChannels } from '../outbox/subscriptions.js';
@@ -9,7 +10,7 @@ import { newsDueAt, REST_TIMES, stillHolds } from './decide.js';
 import { follows, type Link, link, linksOf, markForEdit, unlink } from './links.js';
 import { escalationTime } from './observe.js';
 import { quietUntil } from './quiet.js';
-import { reply } from './replies.js';
+import { escalateInPerson, reply } from './replies.js';
 import type { Alert } from './types.js';
 
 const BATCH = 200;
@@ -126,8 +127,10 @@ async function routeBatch(tx: Transaction): Promise<number> {
     else if (news) await reply(tx, news, alert, device, one);
   }
   for (const [id, [delay, critical]] of edits) await markForEdit(tx, id, delay, critical);
-  for (const { alert, next } of due.values())
+  for (const { alert, device, tell, next } of due.values()) {
+    if (tell === 'escalated') await escalateInPerson(tx, alert, device);
     await tx.db.updateTable('alerts').set(next).where('id', '=', alert.id).execute();
+  }
   return due.size;
 }
 

@@ -27,6 +27,8 @@ export interface ThreadReply {
   /** It stands for others in the same group too. */
   group: boolean;
   mentions: { id: string; name: string }[];
+  /** Set in a personal chat, where there is no card above it. `last`: no more come within the hour. */
+  inPerson?: { deviceId: string; last: boolean };
 }
 
 export type PlacedAlert = Alert & Pick<Device, 'hostname' | 'organization' | 'location' | 'source' | 'former_names'>;

@@ -8,7 +8,7 @@ import type { Actor, Permission, Person } from '../access/types.js';
 import { type AuditEvent, writeAudit } from '../audit/write.js';
 import { Failure } from '../model/errors.js';
 import { MINUTE } from '../model/time.js';
-import { chatsOf, holdersOf } from '../outbox/notices.js';
+import { chatsOrUnopened, holdersOf } from '../outbox/notices.js';
 import { enqueue, PRIORITY, refreshPosts } from '../outbox/outbox.js';
 import { channelsFor, readChannels } from '../outbox/subscriptions.js';
 import { policyFor } from '../settings/resolve-policy.js';
@@ -142,7 +142,7 @@ export function requestApproval(context: Context, actor: Actor, request: Approva
     const channels = channelsFor(await readChannels(tx), 'approval', request.places).map(({ id }) => id);
     const approvers = holdersOf(tx.config, permissionFor(request), request.places).filter((id) => id !== actor.id);
     const own = actor.conversation ? [actor.conversation.id] : [];
-    for (const conversation of new Set([...channels, ...(await chatsOf(tx, approvers)), ...own])) {
+    for (const conversation of new Set([...channels, ...(await chatsOrUnopened(tx, approvers)), ...own])) {
       await enqueue(tx, { conversation, kind: 'approval', ref: row.id, priority: PRIORITY.critical });
     }
     return { awaiting: viewOf(row, tx.clock()) };

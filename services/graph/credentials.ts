@@ -26,7 +26,9 @@ export function graphAs(app: () => AppCredentials, tenantId?: string): Graph {
       if (fresh || !cached || cached.expiresOnTimestamp < Date.now() + 2 * MINUTE) {
         // A new credential has an empty cache, so it cannot hand back the token that was just refused.
         const own = app();
-        cached = await (await credentialFor(own, tenantId?.toLowerCase() ?? own.tenantId)).getToken(`${GRAPH}/.default`);
+        cached = await (await credentialFor(own, tenantId?.toLowerCase() ?? own.tenantId)).getToken(
+          `${GRAPH}/.default`,
+        );
       }
       return cached?.token ?? '';
     },

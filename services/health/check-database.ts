@@ -118,7 +118,10 @@ export const channels: Check = {
       );
     const refused = subscribed.filter(({ problem }) => problem).map(({ name, problem }) => `${name}: ${problem}`);
     if (refused.length > 0)
-      return failed(refused.join(' '), 'Add the app to that team again, and mention it in the channel.');
+      return failed(
+        refused.join(' '),
+        'Add the app to that team again, and mention it in the channel. If the channel is gone, run "drivewarden channels remove NAME".',
+      );
     const held = `Waiting for delivery: ${plural(delivery.waiting, 'message')}.`;
     if (delivery.problem)
       return failed(`${held} ${delivery.problem}`, 'Check the Teams credentials, and that the server can reach Teams.');

@@ -25,6 +25,10 @@ function inherited(older: Device, newer: Device): Partial<Device> {
   const assigned = owner_source === 'admin' && newer.owner_source !== 'admin';
   return {
     ...(assigned ? { owner, owner_source } : ownerColumns(newer, owner ?? newer.owner)),
+    ...((older.exempt_until ?? 0) > (newer.exempt_until ?? 0) && {
+      exempt_until: older.exempt_until,
+      exempt_reason: older.exempt_reason,
+    }),
     former_names: JSON.stringify([...new Set(names)]),
     location: older.source === 'agent' && newer.location === DEFAULT_PLACE ? older.location : newer.location,
     cloned_from: newer.cloned_from === older.id ? older.cloned_from : newer.cloned_from,

@@ -28,6 +28,7 @@ import { type Context, type Transaction, transact } from '../store/context.js';
 import { escrowKeys } from '../vault/escrow.js';
 import { escrowedIds, type KeyRow, keysHeldInOf, markServerKeys } from '../vault/keys.js';
 import { trackKeys } from '../vault/track.js';
+import { announceFirstDevice } from './first-device.js';
 import { bitLockerObservations, identityColumns, nextState, unknownObservations, verdictColumns } from './judge.js';
 import { closeRemoved, dropLeftOut, takeSamples } from './space.js';
 import { clockSkewOf, serverTime } from './timing.js';
@@ -136,6 +137,7 @@ export function receiveReport(
       const protectorIds = report.volumes.flatMap(({ bitLocker }) => bitLocker?.protectors ?? []).map(({ id }) => id);
       await adoptKeys(tx, seen, protectorIds);
       await noticeTwins(tx, seen);
+      await announceFirstDevice(tx, seen);
     }
     const device = await noteCloudFacts(tx, known, report);
     // Passwords are kept from every report, even a repeated or a late one.

@@ -8,6 +8,7 @@ import { identifying, searchName } from '../fleet/devices.js';
 import { ownerColumns } from '../fleet/ownership.js';
 import type { Device } from '../fleet/types.js';
 import { cleanText } from '../model/text.js';
+import { DAY } from '../model/time.js';
 import type { Config } from '../settings/config.js';
 import { policyFor } from '../settings/resolve-policy.js';
 
@@ -20,6 +21,8 @@ export interface ManagedDevice {
   windows: boolean | null;
   hostname: string;
   serial: string | null;
+  /** A Windows 365 Cloud PC. */
+  cloudPc: boolean;
   owner: string | null;
   syncedAt: number | null;
   encrypted: 0 | 1 | null;
@@ -39,6 +42,7 @@ const recordSchema = z.object({
   deviceName: text,
   operatingSystem: text,
   serialNumber: text,
+  model: text,
   userPrincipalName: text,
   lastSyncDateTime: text,
   isEncrypted: z.boolean().nullable().catch(null),
@@ -67,6 +71,7 @@ export function parseManagedDevice(item: unknown): ManagedDevice | undefined {
     windows: data.operatingSystem ? /^windows$/i.test(data.operatingSystem) : null,
     hostname: data.deviceName || data.id,
     serial: identifying(data.serialNumber),
+    cloudPc: /^cloud pc/i.test(data.model),
     owner: data.userPrincipalName.toLowerCase() || null,
     syncedAt: syncedAt > 0 ? syncedAt : null,
     encrypted: data.isEncrypted === null ? null : data.isEncrypted ? 1 : 0,
@@ -74,6 +79,14 @@ export function parseManagedDevice(item: unknown): ManagedDevice | undefined {
     size,
   };
 }
+
+const CLOUD_PC = 'It is a Cloud PC. Windows 365 encrypts its disk itself, and does not support BitLocker.';
+
+/** The exemption of a Cloud PC lasts a year, and is renewed for as long as Intune lists it as one. */
+export const cloudPcColumns = (device: Device, { cloudPc }: ManagedDevice, now: number): Partial<Device> =>
+  cloudPc && (device.exempt_until ?? 0) < now + 180 * DAY
+    ? { exempt_until: now + 365 * DAY, exempt_reason: CLOUD_PC }
+    : {};
 
 function verdictColumns(config: Config, device: Device, { encrypted }: ManagedDevice, now: number): Partial<Device> {
   const review_at = staleAt(config, device);
@@ -90,6 +103,7 @@ export function describedBy(config: Config, device: Device, managed: ManagedDevi
   const named: Device = {
     ...device,
     ...ownerColumns(device, managed.owner),
+    ...cloudPcColumns(device, managed, now),
     hostname: managed.hostname,
     name: searchName(managed.hostname),
     serial: managed.serial ?? device.serial,

@@ -19,7 +19,7 @@ import { type Context, type Reader, type Transaction, transact } from '../store/
 import { handOverKeys } from '../vault/hand-over.js';
 import { keysOfDevice } from '../vault/keys.js';
 import { type Link, lockLink, unlink } from './links.js';
-import { describedBy, encryptionObservations, type ManagedDevice } from './managed-device.js';
+import { cloudPcColumns, describedBy, encryptionObservations, type ManagedDevice } from './managed-device.js';
 
 export type Change = 'added' | 'updated' | 'merged';
 
@@ -69,7 +69,10 @@ function planFor(
   const outlived = syncedAt > (device.retired_at ?? Infinity);
   if (device.source === 'agent') {
     if (outlived || (device.retired_at !== null && heir)) return { kind: 'start', agent: heir };
-    const after = { link: linkOf(managed, device), device: { ...device, ...ownerColumns(device, managed.owner) } };
+    const after = {
+      link: linkOf(managed, device),
+      device: { ...device, ...ownerColumns(device, managed.owner), ...cloudPcColumns(device, managed, clock()) },
+    };
     const changed = link.record_id !== managed.recordId || differs(device, after.device);
     return changed ? { kind: 'update', agent: undefined, before, after } : undefined;
   }
@@ -134,7 +137,10 @@ async function start(
 ): Promise<Change> {
   if (former) await unlink(tx, former);
   const device = agent
-    ? await updateDevice(tx, agent, ownerColumns(agent, managed.owner))
+    ? await updateDevice(tx, agent, {
+        ...ownerColumns(agent, managed.owner),
+        ...cloudPcColumns(agent, managed, tx.clock()),
+      })
     : await addDevice(tx, managed);
   await tx.db.insertInto('intune_links').values(linkOf(managed, device)).execute();
   if (former)

@@ -1,4 +1,5 @@
 // A revealed password is single-use: once its grace period is over, each device that has it is told to replace it.
+
 import { SYSTEM } from '../access/actors.js';
 import { STALE } from '../alerts/stale.js';
 import { writeAudit } from '../audit/write.js';
@@ -10,7 +11,7 @@ import { DAY, HOUR, MINUTE } from '../model/time.js';
 import { tellAdminsOfOne } from '../outbox/notices.js';
 import { type Context, type Transaction, transact } from '../store/context.js';
 import { type KeyRow, keysOfDevice, updateKeys } from '../vault/keys.js';
-import { PAUSED, reachableVolumes } from '../vault/track.js';
+import { dueKeys, PAUSED, reachableVolumes } from '../vault/track.js';
 import { jobsSince } from './automatic.js';
 import { activeJob, beginJob, newJob } from './jobs.js';
 import type { Job } from './types.js';
@@ -69,9 +70,7 @@ async function rotate(tx: Transaction, deviceId: string): Promise<unknown> {
 }
 
 export async function rotateRevealedKeys(context: Context): Promise<void> {
-  const due = context.db.selectFrom('recovery_keys').select('device_id').where('rotate_at', '<=', context.clock());
-  // In this order the query runs along the few keys that are due, and not along those of every device.
-  const keys = await due.where('device_id', 'is not', null).orderBy('rotate_at').limit(100).execute();
+  const keys = await dueKeys(context, 'agent').limit(100).execute();
   for (const deviceId of new Set(keys.flatMap(({ device_id }) => device_id ?? [])))
     await transact(context, (tx) => rotate(tx, deviceId));
 }

@@ -17,7 +17,7 @@ export function holdersOf({ access }: Config, permission: Permission, places: Pl
   return grants.filter((grant) => areas.every((area) => covers([grant], area))).flatMap(({ users }) => users);
 }
 
-/** Teams lets a bot write to a person only in a chat that the person has opened. */
+/** The chats that these people have with the bot. */
 export async function chatsOf({ db }: Reader, handles: string[]): Promise<string[]> {
   if (handles.length === 0) return [];
   const rows = await db
@@ -27,6 +27,17 @@ export async function chatsOf({ db }: Reader, handles: string[]): Promise<string
     .where('handle', 'in', handles)
     .execute();
   return rows.map(({ conversation }) => conversation);
+}
+
+/** Stands for a chat that has yet to be opened, and is followed by the person's object ID or address. */
+export const UNOPENED = 'person:';
+
+/** For those who must hear. Where someone has no chat with the bot, delivery tries to open one. */
+export async function chatsOrUnopened(context: Reader, handles: string[]): Promise<string[]> {
+  const chats: string[] = [];
+  for (const handle of new Set(handles.map((one) => one.toLowerCase())))
+    chats.push((await chatsOf(context, [handle]))[0] ?? UNOPENED + handle);
+  return [...new Set(chats)];
 }
 
 export async function rememberChat(context: Context, handles: string[], conversation: string): Promise<void> {

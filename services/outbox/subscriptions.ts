@@ -38,7 +38,7 @@ export function channelsFor(channels: Channel[], topic: Topic, places: Place[]):
 async function authorizeChange(context: Context, actor: Actor, action: string, wanted: Area[]): Promise<string> {
   await authorize(context, actor, 'manage', { action });
   if (!actor.conversation || actor.conversation.personal)
-    throw new Failure('invalid', 'Say that in the channel where alerts should go.');
+    throw new Failure('invalid', 'Say that in the channel itself. To remove a channel that is gone, say "status".');
   const areas = [...(await audienceOf(context, actor.conversation.id)), ...wanted];
   if (areas.every((area) => covers(areasOf(actor, 'manage'), area))) return actor.conversation.id;
   const own = areasOf(actor, 'manage').map(describeArea).join(', or ');
@@ -84,14 +84,30 @@ export async function subscribe(
   return subscription;
 }
 
+/** Forgets the channel and its messages. Its cards stay in Teams as they are. */
+export async function forgetChannel(tx: Transaction, actor: Actor, id: string, detail?: string): Promise<void> {
+  await tx.db.deleteFrom('channels').where('id', '=', id).execute();
+  await tx.db.deleteFrom('alert_posts').where('conversation', '=', id).execute();
+  await tx.db.deleteFrom('posts').where('conversation', '=', id).execute();
+  await writeAudit(tx, actor, { action: 'channel.unsubscribe', detail });
+}
+
 export async function unsubscribe(context: Context, actor: Actor): Promise<void> {
   const id = await authorizeChange(context, actor, 'channel.unsubscribe', []);
-  await transact(context, async (tx) => {
-    await tx.db.deleteFrom('channels').where('id', '=', id).execute();
-    await tx.db.deleteFrom('alert_posts').where('conversation', '=', id).execute();
-    await tx.db.deleteFrom('posts').where('conversation', '=', id).execute();
-    await writeAudit(tx, actor, { action: 'channel.unsubscribe' });
-  });
+  await transact(context, (tx) => forgetChannel(tx, actor, id));
+}
+
+export const isUnnamed = async ({ db }: Reader, id: string): Promise<boolean> =>
+  (await db.selectFrom('channels').select('name').where('id', '=', id).executeTakeFirst())?.name === cleanText(id, 100);
+
+export async function renameChannel(context: Context, id: string, name: string): Promise<void> {
+  await transact(context, ({ db }) =>
+    db
+      .updateTable('channels')
+      .set({ name: cleanText(name, 100) })
+      .where('id', '=', id)
+      .execute(),
+  );
 }
 
 async function resumePosts({ db, clock }: Transaction, conversation: string): Promise<void> {

@@ -36,6 +36,9 @@ interface Meta {
   settings: Record<string, string>;
   /** Counts the reloads that were asked for. Each replica reads its settings again when it changes. */
   'settings-revision': number;
+  'intune-rotation-refused': boolean;
+  /** The first report of any device has been announced. */
+  'first-device': boolean;
   rollout: { halted: boolean; since: number };
   'ready-probe': number;
   /** When a server last looked for stale devices. */

@@ -12,7 +12,7 @@ export type AlertSeverity = 'warning' | 'critical';
 /** What people still have to be told about an alert, beyond an edit of its card. */
 export type AlertNews = 'worsened' | 'full' | 'returned' | 'joined' | 'fix-failed' | 'escalated' | 'reminder';
 export type JobState = 'queued' | 'running' | 'done' | 'failed' | 'cancelled' | 'expired';
-export type PostKind = 'alert' | 'group' | 'reply' | 'job' | 'approval' | 'notice' | 'digest';
+export type PostKind = 'alert' | 'group' | 'reply' | 'job' | 'approval' | 'notice' | 'digest' | 'sample';
 
 export interface Tables {
   meta: { name: string; value: Json };

@@ -5,7 +5,10 @@ import { anyOf, areasOf, inScope } from '../access/scope.js';
 import type { Actor } from '../access/types.js';
 import type { ApprovalRequest } from '../approvals/types.js';
 import type { AuditEvent } from '../audit/write.js';
+import { intuneRecordOf } from '../fleet/devices.js';
 import { authorizeUnlessOwner, handlesOf, servesSelf } from '../fleet/ownership.js';
+import type { Device } from '../fleet/types.js';
+import { primaryUsersOf } from '../graph/managed-device.js';
 import { Failure } from '../model/errors.js';
 import { plural } from '../model/text.js';
 import type { Context } from '../store/context.js';
@@ -26,6 +29,8 @@ export interface Target {
   ticketPatterns: string[];
   /** Null when no home asks for one. */
   approval: ApprovalRequest | null;
+  /** The device whose ownership alone admits the actor, if any. */
+  ownedDevice: Device | undefined;
 }
 
 const subjectOf = ({ id, hostname, organization, location }: Home): NonNullable<AuditEvent['device']> => ({
@@ -86,7 +91,20 @@ export async function authorizedTarget(context: Context, actor: Actor, id: strin
     key: viewAt(row, own),
     homes,
     event,
+    ownedDevice: mayDo(actor, 'reveal', own) ? undefined : own.device,
     ticketPatterns: [...new Set(patterns)],
     approval: deciding.length > 0 ? approval : null,
   };
+}
+
+/** An owner who came from Intune gets a password only once Intune has named them as the primary user. */
+export async function confirmOwner(context: Context, actor: Actor, { ownedDevice, event }: Target): Promise<void> {
+  if (ownedDevice?.owner_source !== 'intune') return;
+  const [{ graph }, record] = [context, await intuneRecordOf(context, ownedDevice.id)];
+  const users = graph && record ? await primaryUsersOf(graph, record).catch(() => undefined) : undefined;
+  if (users?.includes(actor.id)) return;
+  const cause = users
+    ? 'Intune does not name you as the primary user of this device.'
+    : 'Intune could not confirm just now that this device is yours.';
+  await refuse(context, actor, event, new Failure('denied', `${cause} Ask your helpdesk for the key.`));
 }

@@ -3,17 +3,18 @@ import type { Actor } from '../access/types.js';
 import { requestApproval, usableApproval, useApproval } from '../approvals/approvals.js';
 import type { AwaitingApproval } from '../approvals/types.js';
 import { writeAudit } from '../audit/write.js';
-import { hasAgent, lockDevice } from '../fleet/devices.js';
+import { hasAgent, intuneRecordOf, lockDevice } from '../fleet/devices.js';
 import { fetchEntraKey } from '../graph/entra-key.js';
 import { Failure } from '../model/errors.js';
 import { cleanText } from '../model/text.js';
 import { HOUR } from '../model/time.js';
 import { postNotice, tellAdmins, tellPeople } from '../outbox/notices.js';
 import { advisoryLock, type Context, type Reader, type Transaction, transact } from '../store/context.js';
+import { readMeta } from '../store/meta.js';
 import { countOf } from '../store/page.js';
 import { countOtherMachines, gracePeriodOf } from './homes.js';
 import { passwordOf, secretIdOf, updateKey } from './keys.js';
-import { authorizedTarget, REVEAL, type Target } from './reveal-rules.js';
+import { authorizedTarget, confirmOwner, REVEAL, type Target } from './reveal-rules.js';
 import { holdsSecret, recordReveal } from './reveals.js';
 import { type RevealedKey, type RevealTerms, revealReasons } from './types.js';
 
@@ -65,7 +66,7 @@ async function readPassword(context: Context, actor: Actor, { key, row, event }:
   }
 }
 
-/** Every device that has the password replaces it. Gives when this key's own device will, if it can. */
+/** Every device that has the password replaces it. Gives when that is due on this key's own device. */
 async function markRevealed(tx: Transaction, { row, homes }: Target, password: string): Promise<number | null> {
   const reveal = { key_id: row.key_id, secret_id: secretIdOf(tx, password), revealed_at: tx.clock() };
   await updateKey(tx, row, { secret_id: reveal.secret_id });
@@ -79,8 +80,7 @@ async function markRevealed(tx: Transaction, { row, homes }: Target, password: s
     .where('device_id', 'is not', null)
     .returning(['id', 'rotate_at'])
     .execute();
-  const [{ device } = { device: undefined }] = homes;
-  return (device && hasAgent(device) && rows.find(({ id }) => id === row.id)?.rotate_at) || null;
+  return rows.find(({ id }) => id === row.id)?.rotate_at ?? null;
 }
 
 /** Each home hears of it under its own name for the machine. */
@@ -97,6 +97,14 @@ async function announce(tx: Transaction, actor: Actor, { key, homes, approval }:
   }
 }
 
+/** Who will replace the key on its own device. */
+async function rotatorOf(context: Context, { homes: [own] }: Target): Promise<RevealedKey['rotatedBy']> {
+  const device = own?.device;
+  if (device && hasAgent(device)) return 'agent';
+  if (device?.source !== 'intune' || !context.graph || !(await intuneRecordOf(context, device.id))) return null;
+  return (await readMeta(context.db, 'intune-rotation-refused')) ? 'intune-refused' : 'intune';
+}
+
 /** The only way a password leaves the vault. Its audit entry has committed before this returns. */
 export async function revealKey(
   context: Context,
@@ -110,11 +118,13 @@ export async function revealKey(
   const fault = faultOf(request.reason, note, target.ticketPatterns);
   if (fault) await refuse(context, actor, target.event, new Failure('invalid', fault));
   if (await isOverLimit(context, actor)) await refuseOverLimit(context, actor, target);
+  await confirmOwner(context, actor, target);
   const needed = breaksGlass(actor) ? null : target.approval;
   const approval = needed && (await usableApproval(context, actor, needed));
   if (needed && !approval) return requestApproval(context, actor, { ...needed, reason });
 
   const password = await readPassword(context, actor, target);
+  const rotatedBy = await rotatorOf(context, target);
   const revealed = await transact(context, async (tx) => {
     if (target.row.device_id) await lockDevice(tx, target.row.device_id);
     await advisoryLock(tx, 'audit');
@@ -123,7 +133,7 @@ export async function revealKey(
     await writeAudit(tx, actor, { ...target.event, detail: approval ? await useApproval(tx, approval) : undefined });
     await announce(tx, actor, target);
     const rotateAt = await markRevealed(tx, target, password);
-    return { key: target.key, password, rotateAt };
+    return { key: target.key, password, rotatedBy, rotateAt: rotatedBy && rotateAt };
   });
   return revealed ?? refuseOverLimit(context, actor, target);
 }

@@ -1,9 +1,12 @@
 // Follows a device's keys through its reports: which have left their volume, and which revealed ones can be rotated.
 
+import type { SelectQueryBuilder } from 'kysely';
 import { driveOf } from '../bitlocker/drives.js';
+import type { Device } from '../fleet/types.js';
 import type { Volume } from '../model/report.js';
 import { SYSTEM_DRIVE } from '../model/report.js';
-import type { Transaction } from '../store/context.js';
+import type { Reader, Transaction } from '../store/context.js';
+import type { Tables } from '../store/tables.js';
 import { gracePeriodOf, homesOf } from './homes.js';
 import { type KeyRow, updateKey, updateKeys } from './keys.js';
 import { holdsSecret } from './reveals.js';
@@ -80,3 +83,17 @@ export async function trackKeys(tx: Transaction, keys: KeyRow[], volumes: Volume
 export async function restartRotations({ db }: Transaction): Promise<void> {
   await db.updateTable('recovery_keys').set(PAUSED).where('revealed_at', 'is not', null).execute();
 }
+
+/** The keys whose rotation is due, on devices with an agent or without. In this order it runs along just those few. */
+export const dueKeys = (
+  { db, clock }: Reader,
+  source: Device['source'],
+): SelectQueryBuilder<Tables, 'recovery_keys', KeyRow> =>
+  db
+    .selectFrom('recovery_keys')
+    .selectAll()
+    .where('rotate_at', '<=', clock())
+    .where((eb) =>
+      eb(eb.selectFrom('devices').select('devices.source').whereRef('devices.id', '=', 'device_id'), '=', source),
+    )
+    .orderBy('rotate_at');

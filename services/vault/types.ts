@@ -47,4 +47,6 @@ export interface RevealedKey {
   password: string;
   /** When the device will be told to replace it. */
   rotateAt: number | null;
+  /** `intune-refused`: Intune will be asked, but refused the last time for want of a permission. */
+  rotatedBy: 'agent' | 'intune' | 'intune-refused' | null;
 }

@@ -24,7 +24,7 @@ describe.each(Object.entries(DATA))('with %s data', (kind, cards) => {
   });
 });
 
-const WITHOUT_OUTSIDE_TEXT = ['bulk dialog', 'help', 'welcome'];
+const WITHOUT_OUTSIDE_TEXT = ['bulk dialog', 'help', 'welcome', 'sample alert', 'sample dialog'];
 
 test.each(Object.entries(DATA.hostile))('the %s card shows hostile text literally', (name, { content }) => {
   expect(textOf(content).includes(HOSTILE.slice(0, 60))).toBe(!WITHOUT_OUTSIDE_TEXT.includes(name));
@@ -47,12 +47,12 @@ test('no text keeps two braces in one run, and a little of it is kept to the let
   );
 });
 
-test('in a dialog every button submits', () => {
+test('in a dialog every button submits, and none is in a menu', () => {
   const buttons = Object.values(DATA.ordinary)
     .flatMap((card) => buttonsOf(forDialog(card)))
     .filter(({ type }) => type !== 'Action.ToggleVisibility');
   expect(new Set(buttons.map(({ type }) => type))).toEqual(new Set(['Action.Submit']));
-  expect(buttons.filter(({ data }) => !data.verb || data.msteams)).toEqual([]);
+  expect(buttons.filter(({ data, mode }) => !data.verb || data.msteams || mode)).toEqual([]);
 });
 
 test('the gallery has every card', async () => {

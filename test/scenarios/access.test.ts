@@ -112,6 +112,7 @@ const COMMANDS: Record<string, [text: string, served: RegExp, allowed: string[]]
   revoke: ['revoke target', /TARGET is revoked/, MANAGE],
   subscribe: ['subscribe organization contoso location berlin', /now gets all alerts for Contoso in Berlin/, MANAGE],
   unsubscribe: ['unsubscribe', /no more alerts/, MANAGE],
+  'test alert': ['test alert', /on its way/, MANAGE],
   status: ['status', /Delivery is/, ['admin']],
   rollout: ['rollout halt', /No more queued fixes/, ['admin']],
   sync: ['sync status', /^(?!You are not allowed)/, ['admin']],
@@ -205,6 +206,24 @@ const ACTIONS: Record<
     },
     /may enroll again/,
     MANAGE,
+  ],
+  'sample.press': [pressing('sample.press', () => ({})), /That works/, EVERYONE],
+  'sample.open': [pressing('sample.open', () => ({})), /Dialogs open/, EVERYONE],
+  'channel.subscribe': [
+    async (user, { world, act }) => {
+      await world.context.store.write((db) => db.deleteFrom('channels').execute());
+      return act(user, 'channel.subscribe', {}, 'channel');
+    },
+    /now gets/,
+    scoped.flatMap(({ user, role }) => (role === 'admin' ? user : [])).concat('admin'),
+  ],
+  'channel.remove': [
+    async (user, { world, act }) => {
+      await world.say('admin', 'subscribe', 'channel');
+      return act(user, 'channel.remove', { id: 'Sandbox / channel' });
+    },
+    /no more alerts/,
+    ['admin'],
   ],
   'twin.open': [withTwin(pressing('twin.open', onJob)), /TARGET-SERVER/, MANAGE],
   'twin.settle': [

@@ -9,7 +9,8 @@ const MAX_PRIMARY_ACTIONS = 6;
 
 const isNumber = Number.isFinite;
 const every = (list, check) => Array.isArray(list) && list.every(check);
-const isPoint = ({ x, y }) => isNumber(y) && (isNumber(x) || (typeof x === 'string' && x !== ''));
+/** Teams draws any other x as a category, and so spaces such points evenly. */
+const isPoint = ({ x, y }) => isNumber(y) && (isNumber(x) || /^\d{4}-\d\d-\d\d$/.test(x));
 
 /** The elements that Teams adds, each with a check of its data. */
 const TEAMS_ELEMENTS = {

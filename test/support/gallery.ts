@@ -19,6 +19,7 @@ import { lockedOutCard, messageCard, noticeCard, notUnderstoodCard, refusalCard 
 import { offerCard } from '../../cards/offer.js';
 import { policyCard } from '../../cards/policy.js';
 import { passwordDialog, revealDialog } from '../../cards/reveal.js';
+import { sampleCard, sampleDialog } from '../../cards/sample.js';
 import { statusCard } from '../../cards/status.js';
 import { summaryCard } from '../../cards/summary.js';
 import { threadReplyCard } from '../../cards/thread-reply.js';
@@ -326,6 +327,17 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
       explainPolicy(configSchema.parse({ policy: { forecast: { daysToLead: 3 } } }), laptop),
       moment,
     ),
+    'sample alert': sampleCard(),
+    'sample dialog': sampleDialog(),
+    'escalation in person': threadReplyCard({
+      news: 'escalated',
+      alertId: 'alert',
+      hostname: t('SQL01'),
+      summary: t('C: has 0 B free'),
+      group: false,
+      mentions: [],
+      inPerson: { deviceId: server.id, last: true },
+    }),
     'twin dialog': twinDialog({ older: laptop, newer: deviceOf('FIN-LT-042', { reportedAt: now }) }, 'pass', moment),
     'twin notice': noticeCard({
       title: 'One machine seems to be listed twice',

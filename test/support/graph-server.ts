@@ -18,6 +18,7 @@ const DEVICE_DEFAULTS = {
   azureADDeviceId: '00000000-0000-0000-0000-000000000000',
   operatingSystem: 'Windows',
   serialNumber: '',
+  model: '',
   userPrincipalName: '',
   lastSyncDateTime: '0001-01-01T00:00:00Z',
   isEncrypted: false,
@@ -81,6 +82,10 @@ export async function startGraph() {
     wrapsKeys: false,
     /** The groups of each user. */
     members: {} as Record<string, string[]>,
+    /** By object ID. */
+    users: {} as Record<string, object>,
+    /** The records of the devices that were told to rotate their keys. */
+    rotations: [] as string[],
     staging: [] as any[],
     /** Serial numbers that make a whole import request invalid. */
     rejectedSerials: [] as string[],
@@ -162,6 +167,15 @@ export async function startGraph() {
     return { status: 204, body: undefined };
   }
 
+  function ofDevice(handle: (device) => unknown) {
+    return ({ id }) => {
+      const device = cloud.devices.find((one) => one.id === id);
+      return device ? handle(device) : NOT_FOUND;
+    };
+  }
+  const primaryUsers = ofDevice(({ primaryUsers: ids = [] }) => ok({ value: ids.map((id) => ({ id })) }));
+  const rotate = ofDevice(({ id }) => cloud.rotations.push(id) && { status: 204, body: undefined });
+
   const autopilot = ['DeviceManagementServiceConfig.ReadWrite.All'];
   const routes: [route: string, permissions: string[], query: string[], handle: (request: any) => any][] = [
     [`GET ${DEVICES}`, ['DeviceManagementManagedDevices.Read.All'], ['$select', '$skiptoken'], listDevices],
@@ -173,6 +187,19 @@ export async function startGraph() {
     ],
     [`GET ${KEYS}/([^/]+)`, ['BitlockerKey.Read.All'], ['$select'], readKey],
     ['POST /v1.0/users/([^/]+)/checkMemberGroups', ['User.ReadBasic.All', 'GroupMember.Read.All'], [], checkGroups],
+    [`GET ${DEVICES}/([^/]+)/users`, ['DeviceManagementManagedDevices.Read.All'], [], primaryUsers],
+    [
+      'POST /beta/deviceManagement/managedDevices/([^/]+)/rotateBitLockerKeys',
+      ['DeviceManagementManagedDevices.ReadWrite.All'],
+      [],
+      rotate,
+    ],
+    [
+      'GET /v1.0/users/([^/]+)',
+      ['User.Read.All'],
+      ['$select'],
+      ({ id }) => (cloud.users[id] ? ok(cloud.users[id]) : NOT_FOUND),
+    ],
     [`POST ${STAGING}/import`, autopilot, [], importDevices],
     [`GET ${STAGING}`, autopilot, ['$skiptoken'], ({ url }) => page(url, cloud.staging)],
     [`(?:GET|DELETE) ${STAGING}/([^/]+)`, autopilot, [], stagedEntry],

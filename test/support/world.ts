@@ -1,5 +1,6 @@
 // The real bot, in this process, on a clock that the test moves, with the sandbox as its Teams.
 // Nothing runs by itself: `settle` and `pass` do what the schedule would. It is cleaned up when the test ends.
+
 import { writeFileSync } from 'node:fs';
 import { onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
@@ -16,6 +17,7 @@ import { beginJob, newJob, recentJobs } from '../../services/jobs/jobs.js';
 import { DAY, SECOND } from '../../services/model/time.js';
 import { loadConfig } from '../../services/settings/load-config.js';
 import { transact } from '../../services/store/context.js';
+import { writeMeta } from '../../services/store/meta.js';
 import { keysOfDevice, passwordOf } from '../../services/vault/keys.js';
 import { setPolicySecret } from '../../services/vault/policy-secrets.js';
 import { buttonOf, buttonsOf, textOf } from './cards.js';
@@ -32,6 +34,8 @@ export interface WorldOptions {
   realTime?: boolean;
   /** False leaves the channel without a subscription. */
   subscribed?: boolean;
+  /** True leaves the installation's first report to be announced. */
+  brandNew?: boolean;
   users?: object;
   channels?: string[];
   graph?: any;
@@ -209,6 +213,7 @@ export async function createWorld(options: WorldOptions = {}) {
 
   onTestFinished(() => world.stop().then(sandbox.stop));
   await world.start(options.config ?? {});
+  if (!options.brandNew) await transact(world.context, ({ db }) => writeMeta(db, 'first-device', true));
   if (options.subscribed !== false) await world.say('admin', 'subscribe', 'channel');
   return world;
 }

@@ -1,13 +1,15 @@
 // Orders that only an admin may give.
+
 import { exemptionCard } from '../../../cards/exemption.js';
 import { statusCard } from '../../../cards/status.js';
+import { sendTestAlert } from '../../../services/admin/channels.js';
 import { readStatus } from '../../../services/health/status.js';
 import { setRolloutHalted } from '../../../services/jobs/rollout.js';
 import { Failure } from '../../../services/model/errors.js';
 import { wallClock } from '../../../services/model/time.js';
-import { subscribe, unsubscribe } from '../../../services/outbox/subscriptions.js';
+import { unsubscribe } from '../../../services/outbox/subscriptions.js';
 import { parsePeriod } from '../../../services/queries/periods.js';
-import { subscriptionWords } from '../../../services/settings/area.js';
+import { subscribeHere } from '../../actions/channels.js';
 import { askToConfirm } from '../../actions/manage.js';
 import type { Command } from './command.js';
 import { parseSubscription } from './subscription.js';
@@ -20,10 +22,7 @@ export const adminCommands: Record<string, Command> = {
     example: 'subscribe',
     does: 'Sends alerts to this channel. Narrow it with organization, location, kind and critical.',
     needs: 'manage',
-    async run({ context, actor, conversationName }, { rest }) {
-      const subscription = await subscribe(context, actor, conversationName, parseSubscription(rest));
-      return `This channel now gets ${subscriptionWords(subscription)}.`;
-    },
+    run: (turn, { rest }) => subscribeHere(turn, parseSubscription(rest)),
   },
   unsubscribe: {
     says: 'unsubscribe this? channel?, stop posting|sending alerts? here',
@@ -31,6 +30,16 @@ export const adminCommands: Record<string, Command> = {
     does: 'Stops sending alerts to this channel.',
     needs: 'manage',
     run: ({ context, actor }) => unsubscribe(context, actor).then(() => 'This channel gets no more alerts.'),
+  },
+  'test alert': {
+    says: 'send|post? a? test|sample alert|card here?',
+    example: 'test alert',
+    does: 'Posts a sample alert here, to try charts, buttons and dialogs.',
+    needs: 'manage',
+    run: ({ context, actor }) =>
+      sendTestAlert(context, actor).then(
+        () => 'A sample alert is on its way. If it does not arrive within a minute, say "status".',
+      ),
   },
   status: {
     says: 'bot|delivery|show? status|health, rollout status?',
@@ -71,7 +80,7 @@ export const adminCommands: Record<string, Command> = {
   revoke: {
     says: 'revoke the? token?',
     example: 'revoke DEVICE',
-    does: 'Stops its agent from reporting. Its keys stay.',
+    does: 'Keeps its machine from reporting or enrolling until it is readmitted. Its keys stay.',
     ...order('manage', 'device.revoke', (turn, device) => askToConfirm(turn, device, { change: 'revoke' })),
   },
   exempt: {
