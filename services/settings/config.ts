@@ -56,6 +56,8 @@ export const configSchema = z.strictObject({
   timeZone: z.string().refine(isTimeZone, 'must be an IANA time zone, like Europe/Berlin').default('UTC'),
   /** Shown to someone who is locked out and may not get a key themselves. */
   helpdesk: z.strictObject({ contact: z.string().min(1).max(300).nullable().default(null) }).prefault({}),
+  /** How long each device's protection history is kept. */
+  history: z.strictObject({ years: z.int().min(1).max(100).default(7) }).prefault({}),
   digest: z.strictObject({ schedule: schedule.default('0 8 * * *') }).prefault({}),
   access: z
     .strictObject({ grants: z.array(grantSchema).default([]), revealsPerHour: z.int().min(1).default(10) })

@@ -19,9 +19,10 @@ async function asker() {
   const { context } = world;
   const actor = { ...SYSTEM, id: 'asker', name: 'Asker', conversation: { id: 'chat', personal: true } };
   const ask = async (text: string) => {
-    const answer = await chat({ context, actor, moment: momentOf(context), conversationName: '' }, text).catch(
-      (error) => error.message,
-    );
+    const answer = await chat(
+      { context, actor, moment: momentOf(context), conversationName: async () => '' },
+      text,
+    ).catch((error) => error.message);
     return visible(typeof answer === 'string' ? messageCard(answer) : answer);
   };
   return { world, ask };
