@@ -19,10 +19,8 @@ trap {
 if ($ExecutionContext.SessionState.LanguageMode -ne 'FullLanguage') {
     throw 'PowerShell runs this script in Constrained Language Mode. Sign the agent, and allow its signer.'
 }
-# Application control refuses to start a script with [CmdletBinding()], which would have caught these.
-if ($args.Count -gt 0) { throw 'The script was given a parameter that it does not have. See Get-Help.' }
 Import-Module ([IO.Path]::Combine($PSScriptRoot, 'Drivewarden', 'Drivewarden.psd1')) -ErrorAction Stop
-exit (Invoke-DrivewardenScript -Path $PSCommandPath -Parameters (@{} + $PSBoundParameters) -FailureCode 2 -Action {
+exit (Invoke-DrivewardenScript -Path $PSCommandPath -Parameters (@{} + $PSBoundParameters) -Unbound $args -FailureCode 2 -Action {
         if ($SelfTest) { Test-DrivewardenAgent -Package $PSScriptRoot -Encrypt:$Encrypt }
         elseif ($Encrypt) { throw '-Encrypt is a part of the self-test. Add -SelfTest.' }
         else { Invoke-DrivewardenAgent -Detect:$Detect }

@@ -17,11 +17,9 @@ trap {
 if ($ExecutionContext.SessionState.LanguageMode -ne 'FullLanguage') {
     throw 'PowerShell runs this script in Constrained Language Mode. Sign the agent, and allow its signer.'
 }
-# Application control refuses to start a script with [CmdletBinding()], which would have caught these.
-if ($args.Count -gt 0) { throw 'The script was given a parameter that it does not have. See Get-Help.' }
 Import-Module ([IO.Path]::Combine($PSScriptRoot, 'Drivewarden', 'Drivewarden.psd1')) -ErrorAction Stop
 $given = @{} + $PSBoundParameters
-exit (Invoke-DrivewardenScript -Path $PSCommandPath -Parameters $given -FailureCode 1 -Action {
+exit (Invoke-DrivewardenScript -Path $PSCommandPath -Parameters $given -Unbound $args -FailureCode 1 -Action {
         Install-DrivewardenAgent -Package $PSScriptRoot -Options $given
         0
     })

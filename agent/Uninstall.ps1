@@ -13,10 +13,8 @@ trap {
 if ($ExecutionContext.SessionState.LanguageMode -ne 'FullLanguage') {
     throw 'PowerShell runs this script in Constrained Language Mode. Sign the agent, and allow its signer.'
 }
-# Application control refuses to start a script with [CmdletBinding()], which would have caught these.
-if ($args.Count -gt 0) { throw 'The script was given a parameter that it does not have. See Get-Help.' }
 Import-Module ([IO.Path]::Combine($PSScriptRoot, 'Drivewarden', 'Drivewarden.psd1')) -ErrorAction Stop
-exit (Invoke-DrivewardenScript -Path $PSCommandPath -Parameters @{} -FailureCode 1 -Action {
+exit (Invoke-DrivewardenScript -Path $PSCommandPath -Parameters @{} -Unbound $args -FailureCode 1 -Action {
         Uninstall-DrivewardenAgent
         0
     })

@@ -17,6 +17,7 @@ import { finishJob, RUNNING_PATIENCE, setReportDue, updateJob } from './jobs.js'
 import { conclusionOf, decideJob } from './progress.js';
 import { withSecrets } from './secrets.js';
 import type { Job, PendingStep } from './types.js';
+import { hasDecrypted } from './unprotected.js';
 
 /** How often a device with a running job is asked to report. */
 const POLL = MINUTE;
@@ -105,7 +106,8 @@ export async function advanceJob(
   const job = await takeResult(tx, device, before, result);
   const end = (state: 'done' | 'failed' | 'cancelled' | 'expired', note: string | null): Promise<null> =>
     finishJob(tx, device, job, state, note).then(() => null);
-  if (job.origin === 'enforcement' && !isEnforced(judged))
+  // A job that has begun to decrypt a drive must first encrypt it again.
+  if (job.origin === 'enforcement' && !isEnforced(judged) && !hasDecrypted(job))
     return end('cancelled', 'Policy no longer enforces BitLocker here.');
   if (job.expires_at <= tx.clock()) return end('expired', job.note);
   if (job.state === 'queued') return null;

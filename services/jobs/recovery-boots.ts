@@ -6,7 +6,7 @@ import { plan } from '../bitlocker/plan.js';
 import type { Situation } from '../bitlocker/types.js';
 import type { Device, DeviceState } from '../fleet/types.js';
 import { DAY, MINUTE } from '../model/time.js';
-import { postGroupedNotice } from '../outbox/grouped-notices.js';
+import { tellAdminsOfOne } from '../outbox/notices.js';
 import type { Transaction } from '../store/context.js';
 import type { KeyRow } from '../vault/keys.js';
 import { activeJob, beginJob, newJob } from './jobs.js';
@@ -48,10 +48,12 @@ export async function noteRecoveryBoots(
   await haltAfterRecovery(tx, device);
   if (fresh.every((at) => isExplained(state, keys, serverTime(at)))) return;
   await writeAudit(tx, SYSTEM, { action: 'device.recovery-boot', device, detail: 'No reveal explains it.' });
-  await postGroupedNotice(tx, 'recovery-boots', device, {
-    title: `${device.hostname} started through recovery`,
-    manyTitle: (count) => `${count} starts through recovery`,
-    text: 'No key was revealed here beforehand, so the recovery password came from somewhere else. Find out who used it, and rotate it.',
+  const text =
+    'No key was revealed here beforehand, so the recovery password came from somewhere else. Find out who used it, and rotate it.';
+  await tellAdminsOfOne(tx, device, {
+    kind: 'recovery-boot',
+    notice: { title: `${device.hostname} started through recovery`, text },
+    list: { title: 'More devices started through recovery', text },
     line: `${device.hostname}: ${state.device.model ?? 'unknown model'}, BIOS ${state.device.biosVersion ?? 'unknown'}`,
   });
 }

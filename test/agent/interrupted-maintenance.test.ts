@@ -8,7 +8,7 @@ import { describeInterruptions } from './interrupt.js';
 import { encrypted, protectedBy, usual } from './remediation.js';
 import { addProfile, fill } from './windows/clutter.js';
 import { DELIVERY_CACHE } from './windows/edge.js';
-import { registryOf, setRegistry } from './windows/machine.js';
+import { registryOf, SECURE_BOOT, setRegistry } from './windows/machine.js';
 import { encrypt, FVE } from './windows/protectors.js';
 
 const CLUTTER = ['Temp/a', 'SoftwareDistribution/Download/a', `${DELIVERY_CACHE}/a`, '../$Recycle.Bin/S-1-5-18/$R1'];
@@ -80,6 +80,18 @@ describeInterruptions([
     check(machine) {
       usual(machine);
       expect(machine.secureBoot).toBe(true);
+    },
+  },
+  {
+    name: 'update the Secure Boot certificates, suspended for two restarts since Windows asks for it',
+    given(machine) {
+      machine.certificatesNeedSuspension = true;
+      return encrypted('Tpm RecoveryPassword', {}, () => ({ kind: 'secure-boot-certificates' }))(machine);
+    },
+    steps: 'update-secure-boot suspend-protection update-secure-boot restart update-secure-boot restart',
+    check(machine) {
+      usual(machine);
+      expect(registryOf(machine, SECURE_BOOT)).toEqual({ AvailableUpdates: 0x4000 });
     },
   },
   {

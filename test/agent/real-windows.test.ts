@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { createWorld } from '../support/world.js';
 import { agentFolder, agentScript, installedDevice, noPowerShell, run } from './harness.js';
 import { machineIn, managedDevice } from './managed-device.js';
-import { newMachine, registryOf, SECURE_BOOT, setRegistry, writeFile } from './windows/machine.js';
+import { newMachine, setRegistry, writeFile } from './windows/machine.js';
 import { encrypt, FVE } from './windows/protectors.js';
 
 describe.skipIf(noPowerShell)('the agent', () => {
@@ -24,6 +24,15 @@ describe.skipIf(noPowerShell)('the agent', () => {
     expect((await run(machine, agentScript(name, '-Detcet'))).code).toBe(code);
   });
 
+  test('still takes the common parameters that a deployment may pass', async () => {
+    const machine = newMachine();
+    const flags = '-Verbose -ErrorAction Stop -Url https://drivewarden.example.com -EnrollmentToken token-for-tests';
+    expect(await run(machine, agentScript('Install.ps1', flags))).toMatchObject({ code: 0 });
+    expect(await run(machine, agentScript('Uninstall.ps1', '-Verbose:$false -WarningAction Ignore'))).toMatchObject({
+      code: 0,
+    });
+  });
+
   test.each(['@{ a = & {} }', '@{ a = Write-Output -NoEnumerate ([psobject] @(1, 2)) }', '@{ a = [datetime]::Now }'])(
     'would be caught sending %s',
     async (body) => {
@@ -33,34 +42,39 @@ describe.skipIf(noPowerShell)('the agent', () => {
     },
   );
 
-  test('says what its volumes are for, and reports the facts that explain a finding', async () => {
-    const { machine, report } = await installedDevice();
-    Object.assign(machine, { assetTag: ' IT-00417 ' }).c.thin = true;
-    machine.addVolume('E:', { label: 'BEK VOLUME' });
-    machine.addVolume('G:', { posing: true });
-    machine.addVolume('V:', { image: 'C:/Users/owner/work.vhdx' });
-    writeFile(join(machine.addVolume('T:').root!, 'DATALOSS_WARNING_README.txt'));
-    machine.events.push({
-      id: 853,
-      at: machine.clock.now(),
-      source: 'Microsoft-Windows-BitLocker/BitLocker Management',
-      message: 'No\r\nTPM',
-    });
-    const { device, volumes } = await report();
-    expect(Object.fromEntries(volumes.map(({ mountPoint, purpose, thin }) => [mountPoint, purpose ?? thin]))).toEqual({
-      'C:': true,
-      'E:': 'keys',
-      'G:': 'cloud',
-      'V:': 'virtual',
-      'T:': 'temporary',
-    });
-    expect(device).toMatchObject({
-      assetTag: 'IT-00417',
-      accountLockoutThreshold: 10,
-      secureBootBinding: 'Possible',
-      bitLockerError: { id: 853, message: 'No TPM' },
-    });
-  });
+  test.each([false, true])(
+    'says what its volumes are for, with the Storage module loaded: %s',
+    async (storageModule) => {
+      const { machine, report } = await installedDevice();
+      Object.assign(machine, { assetTag: ' IT-00417 ', storageModule }).c.thin = true;
+      machine.addVolume('E:', { label: 'BEK VOLUME' });
+      machine.addVolume('G:', { posing: true });
+      machine.addVolume('V:', { image: 'C:/Users/owner/work.vhdx' });
+      writeFile(join(machine.addVolume('T:').root!, 'DATALOSS_WARNING_README.txt'));
+      machine.events.push({
+        id: 853,
+        at: machine.clock.now(),
+        source: 'Microsoft-Windows-BitLocker/BitLocker Management',
+        message: 'No\r\nTPM',
+      });
+      const { device, volumes } = await report();
+      expect(Object.fromEntries(volumes.map(({ mountPoint, purpose, thin }) => [mountPoint, purpose ?? thin]))).toEqual(
+        {
+          'C:': true,
+          'E:': 'keys',
+          'G:': 'cloud',
+          'V:': 'virtual',
+          'T:': 'temporary',
+        },
+      );
+      expect(device).toMatchObject({
+        assetTag: 'IT-00417',
+        accountLockoutThreshold: 10,
+        secureBootBinding: 'Possible',
+        bitLockerError: { id: 853, message: 'No TPM' },
+      });
+    },
+  );
 
   test('runs a step although optional reads fail, and then assumes the worst', async () => {
     const { machine, step } = await installedDevice();
@@ -102,18 +116,5 @@ describe.skipIf(noPowerShell)('the agent', () => {
       flags: 1,
       protectors: [{}, { pcrs: [0, 7, 11] }],
     });
-  });
-
-  test('updates the Secure Boot certificates, suspended for two restarts since Windows asks for it', async () => {
-    const world = await createWorld({
-      config: { policy: { bitLocker: { allowTpmOrReboot: 2, restartWarningMinutes: 1 } } },
-    });
-    const machine = Object.assign(machineIn(world), { certificatesNeedSuspension: true });
-    encrypt(machine, machine.c, 'Tpm', 'RecoveryPassword');
-    const { attempts } = await (await managedDevice(world, machine)).finish({ kind: 'secure-boot-certificates' });
-    expect(attempts.map(({ step }) => step.step).join(' ')).toBe(
-      'update-secure-boot suspend-protection update-secure-boot restart update-secure-boot restart',
-    );
-    expect([registryOf(machine, SECURE_BOOT), machine.c.clearKey]).toEqual([{ AvailableUpdates: 0x4000 }, false]);
   });
 });

@@ -16,12 +16,12 @@ const win32Volume = (volume: FakeVolume) => ({
   BootVolume: volume.role === 'os',
 });
 
-const disk = ({ image, thin }: FakeVolume, number: number) => ({
+const disk = ({ image, thin }: FakeVolume, number: number, inWords: boolean) => ({
   Number: number,
   Model: 'Virtual Disk',
-  BusType: image ? 15 : 17,
+  BusType: (inWords ? ['NVMe', 'File Backed Virtual'] : [17, 15])[image ? 1 : 0],
   Location: image ?? 'Integrated',
-  ProvisioningType: thin ? 1 : 2,
+  ProvisioningType: (inWords ? ['Fixed', 'Thin'] : [2, 1])[thin ? 1 : 0],
 });
 
 const partition = (volume: FakeVolume, number: number) => ({
@@ -69,7 +69,7 @@ const namespaces = (machine: Machine): Record<string, false | Record<string, (fi
       filter === "InstanceID='Ext' AND ParentID='./DevDetail'" ? [{ DeviceHardwareData: machine.hardwareHash }] : [],
   },
   'root\\microsoft\\windows\\storage': {
-    MSFT_Disk: () => machine.volumes.map(disk),
+    MSFT_Disk: () => machine.volumes.map((volume, number) => disk(volume, number, machine.storageModule)),
     MSFT_Partition: () => machine.volumes.map(partition).filter((_, n) => !machine.volumes[n].posing),
   },
   'root\\wmi': lenovoClasses(machine),

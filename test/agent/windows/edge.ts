@@ -96,8 +96,9 @@ const commands: Record<string, (machine: Machine, args: any, name: string) => un
   Json51: (_machine, { Difference }) => {
     throw new Error(`Under Windows PowerShell 5.1, ${Difference}`);
   },
-  'Get-DiskImage': ({ volumes }, { ImagePath }) => {
-    const number = volumes.findIndex(({ image }) => image === ImagePath);
+  'Get-DiskImage': (machine, { ImagePath }) => {
+    machine.storageModule = true;
+    const number = machine.volumes.findIndex(({ image }) => image === ImagePath);
     return { Attached: number >= 0, Number: number < 0 ? null : number };
   },
   'Dismount-DiskImage': ({ volumes }, { ImagePath }) => {

@@ -135,6 +135,8 @@ export function newMachine(clock: Clock = ownClock()) {
     assetTag: 'No Asset Information',
     /** Windows withholds new Secure Boot certificates while BitLocker is on. */
     certificatesNeedSuspension: false,
+    /** Once a command has loaded the Storage module, its type data turn a disk's numbers into words. */
+    storageModule: false,
     entraDeviceId: randomUUID() as string | null,
     domainJoined: true,
     bootedAt: clock.now() - 3_600_000,

@@ -12,7 +12,8 @@ function Get-VolumeUse {
     foreach ($disk in $Disks) {
         $partition = @($partitions.Where({ $disk.DeviceID -in $_.AccessPaths }))[0]
         $drive = if ($partition) { @($drives.Where({ $_.Number -eq $partition.DiskNumber }))[0] }
-        $use = @{ thin = $drive.ProvisioningType -eq 1 }
+        # Once the Storage module is loaded, PowerShell gives a disk's numbers as words.
+        $use = @{ thin = $drive.ProvisioningType -in 1, 'Thin' }
         $uses[$disk.DeviceID] = $use
         # Windows itself can start from a virtual disk.
         if ($disk.BootVolume) { continue }
@@ -23,7 +24,7 @@ function Get-VolumeUse {
         elseif ($disk.SystemVolume) { $use.purpose = 'system' }
         elseif ($disk.DriveType -ne 3) { continue }
         elseif ("$($drive.Location)".StartsWith((Get-Layout).Scratch, 'OrdinalIgnoreCase')) { $use.purpose = 'scratch' }
-        elseif ($drive.BusType -eq 15) { $use.purpose = 'virtual' }
+        elseif ($drive.BusType -in 15, 'File Backed Virtual') { $use.purpose = 'virtual' }
         elseif ($disk.Label -eq 'Bek Volume') { $use.purpose = 'keys' }
         elseif ($isPosing) { $use.purpose = 'cloud' }
         elseif ($drive.Model -like 'Virtual*' -and [IO.File]::Exists("$($disk.Name)DATALOSS_WARNING_README.txt")) {

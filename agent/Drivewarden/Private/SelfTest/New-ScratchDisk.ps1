@@ -19,7 +19,9 @@ function New-ScratchDisk {
     $disks = @(Get-CimInstance -Namespace $storage -ClassName MSFT_Disk).Where({ $_.Number -eq $number })
     $partitions = @(Get-CimInstance -Namespace $storage -ClassName MSFT_Partition).Where({ $_.DiskNumber -eq $number })
     $volumes = @(Get-CimInstance -ClassName Win32_Volume).Where({ $_.DeviceID -in $partitions.AccessPaths })
-    if ($disks.Count -ne 1 -or $disks[0].BusType -ne 15 -or $volumes.Count -ne 1 -or $volumes[0].Label -cne $label) {
+    # Get-DiskImage has loaded the Storage module, which turns the bus type's number into words.
+    $isVirtual = $disks.Count -eq 1 -and $disks[0].BusType -in 15, 'File Backed Virtual'
+    if (-not $isVirtual -or $volumes.Count -ne 1 -or $volumes[0].Label -cne $label) {
         throw 'Refused: the new volume could not be told apart from the others.'
     }
     Get-VolumeId $volumes[0].DeviceID
