@@ -43,13 +43,18 @@ function stepLine({ step, outcome, freedBytes }: Attempt): Element {
   );
 }
 
+function queueLine({ goal }: JobView): string {
+  const group = goal.kind === 'secure-boot-certificates' && goal.group;
+  return `Waiting for its turn in the rollout.${group ? ` One device of its group (${group}) goes first.` : ''}`;
+}
+
 function progress(job: JobView, moment: Moment): Elements {
   const idle = job.state === 'running' && !job.step && !job.note;
   return [
     ...job.attempts.slice(-SHOWN_STEPS).map(stepLine),
     job.step && tight(text(['▸ ', { color: 'accent' }], `${describeStep(job.step)}…`)),
     idle && tight(text('Waiting for the device to check in.')),
-    job.state === 'queued' && tight(text('Waiting for its turn in the rollout.')),
+    job.state === 'queued' && tight(text(queueLine(job))),
     job.note && near(text([job.note, job.state === 'done' ? BOLD : {}])),
     near(text([dotted(`Started by ${job.requestedBy}`, timeOf(job.createdAt, moment)), SMALL])),
   ];

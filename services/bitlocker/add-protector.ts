@@ -6,7 +6,7 @@ import { secretOf } from './describe.js';
 import { type Drive, driveOf, isProtected, systemVolume } from './drives.js';
 import { encryptionConflict } from './encrypt.js';
 import { configuredPcrs, forbiddenBy, secretProblem } from './group-policy.js';
-import { samePcrs } from './pcrs.js';
+import { missesBootManager, samePcrs } from './pcrs.js';
 import { asksFor, hasProtector, tpmProtectors, unlocksUnaided, wantedProtector } from './protectors.js';
 import { registryValue } from './registry.js';
 import type { Decision } from './types.js';
@@ -50,6 +50,9 @@ function objection(progress: Progress, drive: Drive, type: Addable): string | un
   const [pcrs, configured] = [policy.bitLocker.pcrs, configuredPcrs(device)];
   if (asksFor(type, 'tpm') && pcrs && configured && !samePcrs(pcrs, configured)) {
     return `Group policy sets PCRs ${configured.join(', ')}, and pcrs asks for ${pcrs.join(', ')}. Make the two agree.`;
+  }
+  if (asksFor(type, 'tpm') && pcrs && missesBootManager(pcrs, device)) {
+    return 'pcrs relies on Secure Boot (PCR 7), which is off or cannot be sealed to here. Turn it on, or add PCR 4 (the boot manager).';
   }
   const unfit = (secret === 'pin' || secret === 'password') && secretProblem(progress, secret, drive.isSystem);
   if (unfit) return `${unfit} Store one that fits in the vault.`;

@@ -11,7 +11,7 @@ export const advice = {
   'pcr-fragile': [
     'Fragile PCR profile',
     'The profile measures things that change in normal use, and each change forces recovery.',
-    'Remove the custom platform validation policy, then choose Reset platform validation.',
+    'Correct pcrs or the group policy that sets the profile, then choose Reset platform validation.',
   ],
   'pcr-differs': [
     'PCR profile differs from policy',

@@ -72,6 +72,12 @@ function isFixedData(volume: Volume): boolean {
   return volume.driveType === 'Fixed' && !purposeOf(volume) && Boolean(inUse);
 }
 
+/** Volumes that are not encrypted even where mountPoint names their letter, which differs from device to device. */
+const NEVER_NAMED: Partial<Record<NonNullable<Volume['purpose']>, string>> = {
+  keys: "Azure's key volume",
+  temporary: "Azure's temporary disk",
+};
+
 export interface Scope {
   /** The system drive comes first, because data drives unlock through it. */
   required: Volume[];
@@ -82,10 +88,14 @@ export interface Scope {
 export function scopeOf({ volumes, policy }: Situation): Scope {
   const { mountPoint, fixedDrives } = policy.bitLocker;
   const system = systemVolume(volumes);
-  const named = mountPoint ? volumes.find((volume) => letterOf(volume.mountPoint) === mountPoint) : system;
+  const found = mountPoint ? volumes.find((volume) => letterOf(volume.mountPoint) === mountPoint) : system;
+  const purpose = found?.bitLocker && isPlain(found.bitLocker) ? purposeOf(found) : undefined;
+  const unfit = purpose && NEVER_NAMED[purpose];
+  const named = unfit ? undefined : found;
   const chosen = fixedDrives ? [system, named, ...volumes.filter(isFixedData)] : [named];
   const required = [...new Set(chosen)].filter((volume) => volume !== undefined);
   const untyped = volumes.find((volume) => volume.bitLocker && !volume.driveType && !required.includes(volume));
+  if (unfit) return { required, missing: `a data drive at ${mountPoint}, which is ${unfit}` };
   if (!named || (fixedDrives && !system)) return { required, missing: (!named && mountPoint) || 'the system drive' };
   return { required, missing: fixedDrives && untyped ? `whether ${nameOf(untyped)} is a fixed drive` : undefined };
 }

@@ -44,6 +44,10 @@ export const samePcrs = (a: number[], b: number[]): boolean =>
 const canBind = ({ secureBoot, secureBootBinding: binding }: DeviceFacts): boolean =>
   secureBoot === true && binding !== 'NotPossible' && binding !== 'DisabledByPolicy';
 
+/** Whether a profile leaves the boot manager to Secure Boot (PCR 7), on a device where that is known not to work. */
+export const missesBootManager = (pcrs: number[], device: DeviceFacts): boolean =>
+  pcrs.includes(7) && !pcrs.includes(4) && (device.secureBoot === false || device.secureBootBinding === 'NotPossible');
+
 /** The worst thing about a platform validation profile. An empty one was not read. */
 export function pcrProblem(pcrs: number[] | null | undefined, device: DeviceFacts): PcrProblem | undefined {
   if (!pcrs?.length) return undefined;

@@ -3,6 +3,7 @@ import type { Goal } from '../model/step.js';
 import { addProtector, beforeAdding, beforeEncrypting, provideUnlock } from './add-protector.js';
 import { attemptsAt, backUp, blocked, mayHaveRun, on, type Progress, run } from './decisions.js';
 import { type Drive, hasWeakCipher, isEncrypted, usesAutoUnlock } from './drives.js';
+import { encryptionConflict } from './encrypt.js';
 import { forbiddenBy, requiresBackUp } from './group-policy.js';
 import { asksFor, hasProtector, wantedProtector } from './protectors.js';
 import type { Decision } from './types.js';
@@ -63,6 +64,8 @@ export function reEncryption(
       `Windows encrypted ${drive.name} with ${drive.method}. Look for a group policy that sets the cipher.`,
     );
   }
+  const conflict = encryptionConflict(progress, drive);
+  if (conflict) return conflict;
   if (!approved && !reEncrypt) {
     return blocked(
       `${drive.name} must be decrypted to change its cipher. Choose Re-encrypt, or set reEncrypt in the policy.`,

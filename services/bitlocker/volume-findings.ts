@@ -13,6 +13,7 @@ import {
   nameOf,
 } from './drives.js';
 import { asAdvice, type FindingCode, finding } from './findings.js';
+import { enforcedCipher } from './group-policy.js';
 import { describePcrs, pcrProblem, samePcrs } from './pcrs.js';
 import {
   bypassesOf,
@@ -63,10 +64,14 @@ function recoveryOf({ escrowed }: Situation, state: BitLockerState): Case | unde
   return ['password-not-escrowed', 'has no recovery password that the vault holds'];
 }
 
-function cipherOf({ policy }: Situation, state: BitLockerState): Case | undefined {
+function cipherOf({ policy, device }: Situation, state: BitLockerState): Case | undefined {
   const wanted = policy.bitLocker.encryptionMethod;
   if (state.method === 'Hardware') return ['hardware-encryption', `relies on the drive's own encryption`];
-  return hasWeakCipher(state, wanted) ? ['wrong-cipher', `uses ${state.method}; policy asks for ${wanted}`] : undefined;
+  if (!hasWeakCipher(state, wanted)) return undefined;
+  const enforced = enforcedCipher(device, state.volumeType === 'OperatingSystem')?.cipher;
+  const conflicts = enforced && hasWeakCipher({ method: enforced }, wanted);
+  const conflict = conflicts ? `, but group policy or Intune enforces ${enforced}. Make the two agree first` : '';
+  return ['wrong-cipher', `uses ${state.method}; policy asks for ${wanted}${conflict}`];
 }
 
 function protectorFindings(situation: Situation, drive: Drive): Finding[] {
@@ -95,7 +100,8 @@ function protectorFindings(situation: Situation, drive: Drive): Finding[] {
     );
   const problems = sealed.flatMap(({ pcrs }) => pcrProblem(pcrs, situation.device) ?? []);
   const problem = problems.find(({ code }) => code !== 'pcr-fragile') ?? problems[0];
-  if (problem) add([problem.code, `has a PCR profile that ${problem.detail}`], true);
+  const cause = chosen && !other ? ', as the pcrs setting asks' : '';
+  if (problem) add([problem.code, `has a PCR profile that ${problem.detail}${cause}`], true);
   return found;
 }
 

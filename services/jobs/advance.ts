@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { SYSTEM } from '../access/actors.js';
 import { writeAudit } from '../audit/write.js';
 import { describeStep, secretFor } from '../bitlocker/describe.js';
+import { isDecrypting, isPlain } from '../bitlocker/drives.js';
 import { sameStep } from '../bitlocker/refusals.js';
 import type { SecretKind, Situation } from '../bitlocker/types.js';
 import type { Device } from '../fleet/types.js';
@@ -22,6 +23,15 @@ import { hasDecrypted } from './unprotected.js';
 /** How often a device with a running job is asked to report. */
 const POLL = MINUTE;
 const MAX_TIMES_HANDED = 20;
+
+/** An agent that lost its journal sends no result. If it did begin to decrypt, the job must know, to see it through. */
+function inferResult(job: Job, { volumes }: Situation): StepResult | undefined {
+  const pending: PendingStep | null = job.step && JSON.parse(job.step);
+  if (pending?.step.step !== 'decrypt') return undefined;
+  const { volumeId } = pending.step;
+  const state = volumes.find(({ id }) => id === volumeId)?.bitLocker;
+  return state && (isPlain(state) || isDecrypting(state)) ? { id: pending.id, outcome: 'interrupted' } : undefined;
+}
 
 async function takeResult(
   tx: Transaction,
@@ -103,7 +113,7 @@ export async function advanceJob(
   judged: Situation,
   result: StepResult | null | undefined,
 ): Promise<IssuedStep | null> {
-  const job = await takeResult(tx, device, before, result);
+  const job = await takeResult(tx, device, before, result ?? inferResult(before, judged));
   const end = (state: 'done' | 'failed' | 'cancelled' | 'expired', note: string | null): Promise<null> =>
     finishJob(tx, device, job, state, note).then(() => null);
   // A job that has begun to decrypt a drive must first encrypt it again.

@@ -14,8 +14,11 @@ import { haltAfterRecovery } from './pilots.js';
 
 /** How long before a boot a reveal can explain it. */
 const REVEAL_WINDOW = DAY;
-/** The event is logged a little after the start, and by another clock. */
+/** How far Windows' boot time may be from the event that it logged at that start. */
 const SLACK = 10 * MINUTE;
+/** A key is revealed before the boot that uses it. This allows only for the two clocks. */
+const CLOCK_TOLERANCE = MINUTE;
+const UNEXPLAINED = 'device.recovery-boot';
 /** If recovery comes back sooner than this, resetting again would only hide a fault. */
 const RESEAL_REST = 30 * DAY;
 
@@ -26,7 +29,7 @@ function isExplained({ volumes }: Pick<Situation, 'volumes'>, keys: KeyRow[], bo
       volume_id === system?.id &&
       revealed_at !== null &&
       revealed_at > bootedAt - REVEAL_WINDOW &&
-      revealed_at < bootedAt + SLACK,
+      revealed_at < bootedAt + CLOCK_TOLERANCE,
   );
 }
 
@@ -47,7 +50,7 @@ export async function noteRecoveryBoots(
   if (fresh.length === 0) return;
   await haltAfterRecovery(tx, device);
   if (fresh.every((at) => isExplained(state, keys, serverTime(at)))) return;
-  await writeAudit(tx, SYSTEM, { action: 'device.recovery-boot', device, detail: 'No reveal explains it.' });
+  await writeAudit(tx, SYSTEM, { action: UNEXPLAINED, device, detail: 'No reveal explains it.' });
   const text =
     'No key was revealed here beforehand, so the recovery password came from somewhere else. Find out who used it, and rotate it.';
   await tellAdminsOfOne(tx, device, {
@@ -56,6 +59,13 @@ export async function noteRecoveryBoots(
     list: { title: 'More devices started through recovery', text },
     line: `${device.hostname}: ${state.device.model ?? 'unknown model'}, BIOS ${state.device.biosVersion ?? 'unknown'}`,
   });
+}
+
+/** Looking up the key because of the notice must not make the suspect start a trusted one. */
+async function wasAnnounced({ db }: Transaction, device: Device, bootedAt: number): Promise<boolean> {
+  const entries = db.selectFrom('audit').select('seq').where('device_id', '=', device.id);
+  const since = entries.where('action', '=', UNEXPLAINED).where('at', '>', bootedAt - CLOCK_TOLERANCE);
+  return (await since.executeTakeFirst()) !== undefined;
 }
 
 /** Seals the TPM to the way that the device starts now, if policy says so and a reveal explains this very start. */
@@ -69,6 +79,7 @@ export async function resealAfterRecovery(
   if (!policy.bitLocker.resealAfterRecovery) return;
   const latest = Math.max(...(facts.recoveryBoots ?? []).map(Date.parse));
   if (!(latest > Date.parse(facts.bootedAt ?? '') - SLACK && isExplained(situation, keys, latest - clockSkew))) return;
+  if (await wasAnnounced(tx, device, latest - clockSkew)) return;
   const goal = { kind: 'reseal' } as const;
   const since = Math.min(tx.clock() - RESEAL_REST, latest - clockSkew);
   const own = tx.db

@@ -7,6 +7,7 @@ import { DAY, HOUR, isoTime, MINUTE } from '../../services/model/time.js';
 import { transact } from '../../services/store/context.js';
 import { textOf } from '../support/cards.js';
 import { guidOf, tpmProtector, UNENCRYPTED } from '../support/reports.js';
+import { reveal } from '../support/reveal.js';
 import { createWorld, type World } from '../support/world.js';
 
 const quiet = (config = {}) => createWorld({ config: { digest: { schedule: null }, ...config } });
@@ -21,6 +22,16 @@ test('cancelling a job whose agent already has the step to decrypt tells the adm
   expect((await world.job(device.id)).note).toMatch(/^C: may be unprotected/);
   await world.settle();
   expect(world.card('PC1 may have an unprotected drive')).toBeDefined();
+});
+
+test('a decryption whose result was lost still counts as the work of its job', async () => {
+  const world = await quiet();
+  const device = await world.device('PC1');
+  await world.startJob(device.id, { kind: 're-encrypt', protectorIds: [guidOf('PC1')] });
+  await device.report();
+  await device.report({ bitLocker: UNENCRYPTED });
+  await cancelJob(world.context, SYSTEM, (await world.job(device.id)).id);
+  expect((await world.job(device.id)).note).toMatch(/^C: is unprotected/);
 });
 
 test('an automatic job that has decrypted a drive goes on when policy stops enforcing', async () => {
@@ -70,9 +81,11 @@ async function oneModel(world: World, drives: object[]) {
 }
 
 test('an unencrypted device cannot show a recovery boot, so it is no pilot for encrypted ones', async () => {
-  const { devices, states, updated } = await oneModel(await quiet(), [UNENCRYPTED, {}, {}]);
+  const world = await quiet();
+  const { devices, states, updated } = await oneModel(world, [UNENCRYPTED, {}, {}]);
   await devices[0].report({ device: updated });
   expect(await states()).toBe('done running queued');
+  expect(await world.ask('operator', 'pc2')).toContain('One device of its group (A, BIOS 1.0) goes first');
 });
 
 test('a pilot that reports but is never restarted makes way for another, and halts nothing', async () => {
@@ -106,4 +119,23 @@ test('a whole model that starts through recovery does not flood the channel', as
   await world.pass(MINUTE);
   expect(world.posts()).toHaveLength(4);
   expect(textOf(world.card('More devices started through recovery'))).toMatch(/PC4: .*PC5: /s);
+});
+
+test.each([
+  ['once the boot has been announced', 0, true],
+  ['minutes after the boot, before the device reports', 3 * MINUTE, false],
+])('a reveal %s resets nothing', async (_, delay, reportsFirst) => {
+  const world = await quiet({
+    policy: { bitLocker: { resealAfterRecovery: true }, keys: { rotateAfterMinutes: null } },
+  });
+  const device = await world.device('PC1', { device: { recoveryBoots: [] } });
+  const facts = { bootedAt: isoTime(world.clock()), recoveryBoots: [isoTime(world.clock())] };
+  world.skip(delay + 4000);
+  if (reportsFirst) await device.report({ device: facts });
+  await reveal(world, 'custodian', 'PC1');
+  await device.report({ device: facts });
+  expect([await world.job(device.id), await world.audit('device.recovery-boot')]).toMatchObject([
+    undefined,
+    { length: 1 },
+  ]);
 });

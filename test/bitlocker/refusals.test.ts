@@ -146,3 +146,32 @@ test('a cloud drive raises no second space alert, and a temporary disk is still 
 test.each([[[7]], [[11, 24]], [[]], ['7,11']])('the PCRs %j are refused', (pcrs) => {
   expect(policyLayerSchema.safeParse({ bitLocker: { pcrs } }).success).toBe(false);
 });
+
+test.each(['keys', 'temporary'] as const)('a mountPoint that names a %s volume encrypts nothing', (purpose) => {
+  const situation = situationOf(
+    { volumes: [drive('C:'), { ...drive('E:', decrypted), purpose }] },
+    { mountPoint: 'E:', keyProtectorType: 'RecoveryPassword' },
+  );
+  expect(plan(situation, { kind: 'comply' })).toMatchObject({
+    steps: [],
+    blocked: expect.stringMatching(/a data drive at E:, which is Azure's .*Correct mountPoint/),
+  });
+});
+
+test('an enforced cipher is named before anyone is told to choose Re-encrypt', () => {
+  const situation = situationOf(fve({ EncryptionMethodWithXtsOs: 6 }), { encryptionMethod: 'XtsAes256' });
+  expect(plan(situation, { kind: 'comply' }).blocked).toMatch(/^Group policy or Intune enforces XtsAes128/);
+  expect(assess(situation).findings[0].message).toContain('group policy or Intune enforces XtsAes128');
+});
+
+test('a fragile profile that the policy itself asks for says so', () => {
+  const pcrs = [5, 7, 11];
+  const situation = situationOf({ c: { protectors: [{ id: 'Tpm', type: 'Tpm', pcrs }] } }, { pcrs });
+  expect(assess(situation).findings.at(-1)?.message).toContain('as the pcrs setting asks');
+});
+
+test('a profile that relies on Secure Boot alone is not used where Secure Boot is off', () => {
+  const changes = { c: decrypted, device: { secureBoot: false, capabilities: ['pcrs'] } };
+  const blockedWith = (pcrs: number[]) => plan(situationOf(changes, { pcrs }), { kind: 'comply' }).blocked;
+  expect([blockedWith([7, 11]), blockedWith([0, 4, 7, 11])]).toEqual([expect.stringContaining('Secure Boot'), null]);
+});

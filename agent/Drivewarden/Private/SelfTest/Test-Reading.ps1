@@ -16,15 +16,16 @@ function Test-Reading {
     foreach ($problem in $report.device.unreadable) { Write-Check $Rows 'FAIL' "Read $($problem.part)" $problem.message }
     if (-not $report.device.unreadable) { Write-Check $Rows 'PASS' 'Read every part' "$($report.volumes.Count) volume(s)" }
 
-    $null = Invoke-Check $Rows 'Read BitLocker' {
-        if ($report.device.bitLockerFeature -eq $false) { throw (New-Failure 'It is not installed.' @{ skip = $true }) }
+    $null = Invoke-Check $Rows 'Check the system drive' {
+        if ($report.device.bitLockerFeature -eq $false) { throw (New-Failure 'BitLocker is not installed.' @{ skip = $true }) }
         $system = @($report.volumes.Where({ $_.bitLocker.volumeType -eq 'OperatingSystem' }))[0].bitLocker
-        if (-not $system.status) { throw 'Windows did not show the system drive. Use an elevated prompt.' }
+        if (-not $system.status) { throw 'Windows did not give its BitLocker state.' }
         foreach ($protector in $report.volumes.bitLocker.protectors) {
             if ($protector.recoveryPassword -and $protector.recoveryPassword -notmatch '^[0-9]{6}(-[0-9]{6}){7}$') {
                 throw 'A recovery password does not have eight groups of six digits.'
             }
         }
+        if (-not $system.protectors) { return "$($system.status), without protectors" }
         "$($system.status), $($system.method), protectors: $($system.protectors.type -join ' ')"
     }
     $null = Invoke-Check $Rows 'Write and read the report as JSON' {

@@ -11,7 +11,8 @@ function Test-ScratchDisk {
     try {
         $lock = [IO.FileStream]::new("$($Scratch.Folder).lock", 'OpenOrCreate', 'ReadWrite', 'None', 1, 'DeleteOnClose')
     } catch {
-        return Write-Check $Rows 'FAIL' 'Encrypt a scratch disk' "Is another self-test running? $(Get-ErrorText $_)"
+        $detail = "The lock that keeps two self-tests apart could not be taken. $(Get-ErrorText $_)"
+        return Write-Check $Rows 'FAIL' 'Encrypt a scratch disk' $detail
     }
     try {
         $passing = Invoke-Check $Rows 'Prepare an empty folder' {
