@@ -1,14 +1,18 @@
-// The stored form of a history: a version byte, the size (-1 if unknown), the count, then the two columns.
+// The stored form of a history: a format byte, the size (-1 if unknown), the count, the two columns, then any
+// daily lows.
 // A column is its unit, then the steps from value to value in that unit, less the usual step.
 // Every number is a signed varint.
-import type { History } from './types.js';
+import type { History, Sample } from './types.js';
 
-const VERSION = 1;
+/** The format byte has a bit for each part that is present. */
+const SAMPLES = 0b01;
+const SAMPLES_AND_LOWS = 0b11;
 const LONGEST_VARINT = 8;
 /** Clocks often count whole seconds and file systems whole clusters, which saves over a byte on each value. */
 const TIME_UNIT = 1000;
 const SPACE_UNIT = 4096;
 const USUAL_TIME_STEP = 1_800_000;
+const ORIGIN: Sample = { at: 0, free: 0 };
 
 interface Cursor {
   bytes: Uint8Array;
@@ -68,32 +72,58 @@ function readColumn(cursor: Cursor, values: Float64Array, usualStep: number): Fl
   return values;
 }
 
+/** Daily lows are few, so they are written as they come: the steps in time and in free space, in turn. */
+function writeLows(cursor: Cursor, lows: Sample[]): void {
+  write(cursor, lows.length);
+  let previous = ORIGIN;
+  for (const low of lows) {
+    write(cursor, low.at - previous.at);
+    write(cursor, low.free - previous.free);
+    previous = low;
+  }
+}
+
+const readCount = (cursor: Cursor): number => Math.min(Math.abs(read(cursor)), cursor.bytes.length);
+
+function readLows(cursor: Cursor): Sample[] {
+  const lows: Sample[] = [];
+  for (let left = readCount(cursor), low = ORIGIN; left > 0; left--) {
+    low = { at: low.at + read(cursor), free: low.free + read(cursor) };
+    lows.push(low);
+  }
+  return lows;
+}
+
 /** Room for the worst case, which is several times the usual one. Every report would otherwise allocate it afresh. */
 let scratch = Buffer.alloc(0);
 
 export function encodeHistory(history: History): Uint8Array {
-  const worstCase = 1 + (4 + 2 * history.at.length) * LONGEST_VARINT;
+  const lows = history.earlier.length;
+  const worstCase = 1 + (5 + 2 * (history.at.length + lows)) * LONGEST_VARINT;
   if (scratch.length < worstCase) scratch = Buffer.alloc(worstCase);
   const cursor = { bytes: scratch, offset: 1 };
-  cursor.bytes[0] = VERSION;
+  cursor.bytes[0] = lows > 0 ? SAMPLES_AND_LOWS : SAMPLES;
   write(cursor, history.size ?? -1);
   write(cursor, history.at.length);
   writeColumn(cursor, history.at, TIME_UNIT, USUAL_TIME_STEP);
   writeColumn(cursor, history.free, SPACE_UNIT, 0);
+  if (lows > 0) writeLows(cursor, history.earlier);
   return Buffer.from(scratch.subarray(0, cursor.offset));
 }
 
 /** Null is a volume without history. */
 export function decodeHistory(bytes: Uint8Array | null): History {
-  if (!bytes?.length) return { size: null, at: new Float64Array(0), free: new Float64Array(0) };
-  if (bytes[0] !== VERSION) throw new Error(`A stored history has format ${bytes[0]}. Upgrade Drivewarden to read it.`);
+  if (!bytes?.length) return { size: null, at: new Float64Array(0), free: new Float64Array(0), earlier: [] };
+  if (bytes[0] !== SAMPLES && bytes[0] !== SAMPLES_AND_LOWS)
+    throw new Error(`A stored history has format ${bytes[0]}. Upgrade Drivewarden to read it.`);
   const cursor = { bytes, offset: 1 };
   const size = read(cursor);
-  const count = Math.min(Math.abs(read(cursor)), bytes.length);
+  const count = readCount(cursor);
   const values = new Float64Array(2 * count);
   const at = readColumn(cursor, values.subarray(0, count), USUAL_TIME_STEP);
   const free = readColumn(cursor, values.subarray(count), 0);
+  const earlier = bytes[0] === SAMPLES_AND_LOWS ? readLows(cursor) : [];
   if (cursor.offset !== bytes.length)
     throw new Error('A stored history is damaged. Restore the database from a backup.');
-  return { size: size < 0 ? null : size, at, free };
+  return { size: size < 0 ? null : size, at, free, earlier };
 }

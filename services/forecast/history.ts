@@ -1,6 +1,7 @@
 import { DAY, MINUTE } from '../model/time.js';
 import type { ForecastSettings } from '../settings/policy.js';
-import type { History, Sample } from './types.js';
+import { withDailyLows } from './daily-lows.js';
+import type { History, Sample, Series } from './types.js';
 
 export { decodeHistory, encodeHistory } from './encoding.js';
 export type { History } from './types.js';
@@ -8,6 +9,8 @@ export type { History } from './types.js';
 const SPACING = 30 * MINUTE;
 /** How early a reading may come and still count as on time, be it by jitter or by a fast clock. */
 const SLACK = 5 * MINUTE;
+/** Daily lows are kept this many times as long as `daysToReport`: eight weeks by default. */
+const MEMORY = 4;
 
 export interface AddOptions {
   now: number;
@@ -24,6 +27,45 @@ function restate(samples: Sample[], lastFree: number, growth: number): void {
     previous = sample.free;
     sample.free += growth;
   }
+}
+
+/** How far back a history reaches. `auto` has only daily lows for most of that time. */
+export const daysRemembered = ({ method, daysToReport }: ForecastSettings): number =>
+  method === 'auto' ? Math.max(MEMORY * daysToReport, daysToReport + 1) : daysToReport;
+
+/** Merges sorted samples with the first `stored` of a series, and sets aside those from before `oldest`. */
+function merge(series: Series, stored: number, added: Sample[], oldest: number): { kept: Series; aged: Sample[] } {
+  const aged: Sample[] = [];
+  let s = 0;
+  for (; s < stored && (series.at[s] as number) < oldest; s++) {
+    aged.push({ at: series.at[s] as number, free: series.free[s] as number });
+  }
+  const capacity = stored - s + added.length;
+  const values = new Float64Array(2 * capacity);
+  // Samples from before the first added one are well spaced already, and nearly always that is all of them.
+  let settled = stored;
+  while (settled > s && (series.at[settled - 1] as number) > (added[0]?.at ?? Infinity)) settled--;
+  values.set(series.at.subarray(s, settled));
+  values.set(series.free.subarray(s, settled), capacity);
+  let count = settled - s;
+  let last = values[count - 1] ?? -Infinity;
+  let beforeLast = values[count - 2] ?? -Infinity;
+  s = settled;
+  for (let a = 0; s < stored || a < added.length; ) {
+    const takeStored = a === added.length || (s < stored && (series.at[s] as number) <= (added[a] as Sample).at);
+    const at = takeStored ? (series.at[s] as number) : (added[a] as Sample).at;
+    const free = takeStored ? (series.free[s++] as number) : (added[a++] as Sample).free;
+    if (at < oldest) aged.push({ at, free });
+    if (at < oldest || at === last) continue;
+    if (at - last >= SPACING - SLACK) {
+      beforeLast = last;
+      count++;
+    } else if (last - beforeLast >= SPACING) continue;
+    last = at;
+    values[count - 1] = at;
+    values[capacity + count - 1] = free;
+  }
+  return { kept: { at: values.subarray(0, count), free: values.subarray(capacity, capacity + count) }, aged };
 }
 
 /**
@@ -44,30 +86,15 @@ export function addSamples(history: History, samples: Sample[], { now, size, set
   else if (growth !== 0) restate(added, history.free[stored - 1] ?? 0, growth);
 
   const shift = late ? 0 : growth;
+  const newest = Math.max(newestStored, newestAdded);
   // The extra day lets `auto` see a weekly cycle twice in two weeks, whatever the jitter.
-  const days = settings.daysToReport + (settings.method === 'auto' ? 1 : 0);
-  const oldest = Math.max(newestStored, newestAdded) - days * DAY;
-  const capacity = stored + added.length;
-  const values = new Float64Array(2 * capacity);
-  let count = 0;
-  for (let s = 0, a = 0, last = -Infinity, beforeLast = -Infinity; s + a < capacity; ) {
-    const takeStored = a === added.length || (s < stored && (history.at[s] as number) <= (added[a] as Sample).at);
-    const at = takeStored ? (history.at[s] as number) : (added[a] as Sample).at;
-    const free = takeStored ? (history.free[s++] as number) + shift : (added[a++] as Sample).free;
-    if (at < oldest || at === last) continue;
-    if (at - last >= SPACING - SLACK) {
-      beforeLast = last;
-      count++;
-    } else if (last - beforeLast >= SPACING) continue;
-    last = at;
-    values[count - 1] = at;
-    values[capacity + count - 1] = free;
-  }
-  return {
-    size: late ? (history.size ?? size) : (size ?? history.size),
-    at: values.subarray(0, count),
-    free: values.subarray(capacity, capacity + count),
-  };
+  const oldest = newest - (settings.daysToReport + (settings.method === 'auto' ? 1 : 0)) * DAY;
+  const free = shift === 0 ? history.free : history.free.map((bytes) => bytes + shift);
+  const { kept, aged } = merge({ at: history.at, free }, stored, added, oldest);
+  const from = newest - daysRemembered(settings) * DAY;
+  const lows = shift === 0 ? history.earlier : history.earlier.map(({ at, free }) => ({ at, free: free + shift }));
+  const earlier = withDailyLows(lows, aged).filter(({ at }) => at >= from && at < oldest);
+  return { size: late ? (history.size ?? size) : (size ?? history.size), at: kept.at, free: kept.free, earlier };
 }
 
 /** Oldest first. Free space is as it would have been at the present size. */
@@ -84,5 +111,5 @@ export function withReading(history: History, { at, free }: Sample): History {
     longer[count] = value;
     return longer;
   };
-  return { size: history.size, at: append(history.at, at), free: append(history.free, free) };
+  return { ...history, at: append(history.at, at), free: append(history.free, free) };
 }

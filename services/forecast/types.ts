@@ -31,13 +31,22 @@ export interface SpaceStatus {
   confirmed?: { at: number; room: number; afterSilence?: boolean };
 }
 
-/** One volume's samples, oldest first, as two columns. */
-export interface History {
-  /** The capacity that `free` refers to. */
-  size: number | null;
+/** Samples, oldest first, as two columns. */
+export interface Series {
   at: Float64Array;
   free: Float64Array;
 }
+
+/** One volume's samples. */
+export interface History extends Series {
+  /** The capacity that `free` refers to. */
+  size: number | null;
+  /** What is left of older samples: the one with the least free space of each day. */
+  earlier: Sample[];
+}
+
+/** A pace at which space is being used, and when it began. */
+export type Growth = Pick<Projection, 'bytesPerDay' | 'since'>;
 
 /** What a method makes of a history: the space that is left now, and how fast it goes. */
 export interface Projection {

@@ -47,6 +47,21 @@ test.each([
   expect(history.at.length).toBe(days * 48 + 1);
 });
 
+test('auto keeps the low of each earlier day for eight weeks, however the samples arrive', () => {
+  const samples = series((day) => 400 - day - (day % 1 === 0.25 ? 50 : 0), { days: 70, minutes: 180 });
+  const { earlier } = add(samples);
+  expect(earlier).toEqual(Array.from({ length: 41 }, (_, n) => at((14.25 + n) * 1440, 335.75 - n)));
+  expect(oneByOne(samples).earlier).toEqual(earlier);
+  expect(oneByOne([...samples.toReversed(), ...samples]).earlier).toEqual(earlier);
+  expect(add(samples, undefined, { settings: { ...settings, daysToReport: 7 } }).earlier).toHaveLength(20);
+  expect(add([], add(samples), { settings: { ...settings, method: 'linear' } }).earlier).toEqual([]);
+});
+
+test('a resize restates the daily lows', () => {
+  const before = add([at(0, 30), at(20 * 1440, 20)]);
+  expect(add([at(21 * 1440, 319)], before, { size: 800 * GB }).earlier).toEqual([at(0, 330)]);
+});
+
 test('a resize restates older samples, buffered or late', () => {
   const grown = add([at(30, 19), at(60, 318), at(90, 317)], add([at(0, 20)]), { size: 800 * GB });
   expect(freeOf(grown)).toEqual([320, 319, 318, 317]);
@@ -59,7 +74,7 @@ test('the encoding loses nothing', () => {
     fc.maxSafeNat(),
     fc.nat().map((clusters) => clusters * 4096),
   );
-  const sample = fc.record({ at: fc.integer({ min: START, max: START + 10 * DAY }), free });
+  const sample = fc.record({ at: fc.integer({ min: START, max: START + 40 * DAY }), free });
   fc.assert(
     fc.property(fc.array(sample), fc.option(fc.maxSafeNat()), (samples, size) => {
       const history = add(samples, undefined, { size });
@@ -80,11 +95,19 @@ test('the stored format stays as it is', () => {
   expect(Buffer.from(encodeHistory(history)).toString('hex')).toBe('01c80104d00f8f1c0002140b');
 });
 
+test('a history that the first release stored gains daily lows as it ages', () => {
+  const released = decodeHistory(Buffer.from('01c80104d00f8f1c0002140b', 'hex'));
+  expect(samplesOf(released).map(({ free }) => free)).toEqual([10, 5]);
+  const aged = add([{ at: 20 * DAY, free: 7 }], released, { size: 100 });
+  expect(decodeHistory(encodeHistory(aged)).earlier).toEqual([{ at: 1_801_000, free: 5 }]);
+});
+
 test('a full history of a busy volume is under 6 KB', () => {
-  expect(encodeHistory(add(series(() => 200, { days: 20, noise: 2 }))).length).toBeLessThan(6 * KB);
+  expect(encodeHistory(add(series(() => 200, { days: 70, noise: 2 }))).length).toBeLessThan(6 * KB);
 });
 
 test('a newer or a cut-off encoding is refused', () => {
   expect(() => decodeHistory(Uint8Array.of(2, 0))).toThrow('Upgrade');
   expect(() => decodeHistory(encodeHistory(add([at(0), at(30)])).subarray(0, -2))).toThrow('damaged');
+  expect(() => decodeHistory(encodeHistory(add([at(0), at(30 * 1440)])).subarray(0, -2))).toThrow('damaged');
 });
