@@ -1,5 +1,5 @@
 // Finds and reads the history files that `forecast` is given.
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { findHeader } from '../services/files/header.js';
 import { type HistoryRow, historyColumns, readHistoryFile } from '../services/files/history-file.js';
@@ -17,17 +17,39 @@ export interface SavedVolume {
 
 type Note = (message: string) => void;
 
+export interface Remarks {
+  /** Something was left out on purpose. */
+  note: Note;
+  /** Something went wrong with one file. The others are still read. */
+  fail: Note;
+}
+
 const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
 
-async function filesIn(folder: string, note: Note): Promise<string[]> {
+/** Gives nothing for a file or folder that cannot be used, so that it does not stop the rest of a batch. */
+async function attempt<Item>(read: () => Promise<Item[]>, fail: Note): Promise<Item[]> {
+  try {
+    return await read();
+  } catch (error) {
+    if (!(error instanceof Failure || (error instanceof Error && 'syscall' in error))) throw error;
+    fail(error.message);
+    return [];
+  }
+}
+
+async function ifHistoryFile(file: string, note: Note): Promise<string[]> {
+  if (isFolder(file)) return [];
+  if (findHeader(await readHead(file), historyColumns)) return [file];
+  note(`${file}: skipped, since it lacks the columns SizeRemaining and Epoch.`);
+  return [];
+}
+
+async function filesIn(folder: string, { note, fail }: Remarks): Promise<string[]> {
   if (!isFolder(folder))
     throw new Failure('invalid', `${folder} is not a folder. Name the folder of the history files.`);
   const files: string[] = [];
   for (const name of readdirSync(folder).sort()) {
-    const file = join(folder, name);
-    if (!/\.csv$/i.test(name) || isFolder(file)) continue;
-    if (findHeader(await readHead(file), historyColumns)) files.push(file);
-    else note(`${file}: skipped, since it lacks the columns SizeRemaining and Epoch.`);
+    if (/\.csv$/i.test(name)) files.push(...(await attempt(() => ifHistoryFile(join(folder, name), note), fail)));
   }
   if (files.length > 0) return files;
   throw new Failure('invalid', `There are no history files in "${folder}". Name a file, or a folder with --path.`);
@@ -61,11 +83,21 @@ async function volumesIn(file: string, note: Note): Promise<SavedVolume[]> {
 }
 
 /** Every drive in the files and folders that are named, or else in the current folder. */
-export async function readVolumes(paths: string[], folder: string | undefined, note: Note): Promise<SavedVolume[]> {
+export async function readVolumes(
+  paths: string[],
+  folder: string | undefined,
+  remarks: Remarks,
+): Promise<SavedVolume[]> {
+  const { note, fail } = remarks;
   const files: string[] = [];
-  for (const path of paths) files.push(...(isFolder(path) ? await filesIn(path, note) : [path]));
-  if (folder !== undefined || paths.length === 0) files.push(...(await filesIn(folder ?? '.', note)));
+  for (const path of paths) {
+    // A name that matches nothing is a mistake in the command, which is better told before a long run than after it.
+    if (!existsSync(path)) throw new Failure('invalid', `Cannot read ${path}: there is no such file. Check the path.`);
+    files.push(...(await attempt(async () => (isFolder(path) ? filesIn(path, remarks) : [path]), fail)));
+  }
+  if (folder !== undefined || paths.length === 0)
+    files.push(...(await attempt(() => filesIn(folder ?? '.', remarks), fail)));
   const volumes: SavedVolume[] = [];
-  for (const file of files) volumes.push(...(await volumesIn(file, note)));
+  for (const file of files) volumes.push(...(await attempt(() => volumesIn(file, note), fail)));
   return volumes;
 }

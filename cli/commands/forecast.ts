@@ -8,13 +8,23 @@ import { letterOf } from '../../services/forecast/thresholds.js';
 import { skipReason } from '../../services/forecast/watch.js';
 import { formatBytes } from '../../services/model/bytes.js';
 import { Failure } from '../../services/model/errors.js';
+import { redact } from '../../services/model/text.js';
 import { isoTime, SECOND } from '../../services/model/time.js';
 import { defaultPolicy, type Policy } from '../../services/settings/policy.js';
-import { readVolumes, type SavedVolume } from '../forecast-files.js';
+import { type Remarks, readVolumes, type SavedVolume } from '../forecast-files.js';
 import { readSettings, type SettingFlags, settingOptions } from '../forecast-flags.js';
+import { localVolumes } from '../forecast-machine.js';
+import { takeSamples } from '../forecast-sample.js';
 import { type Cell, printJson, printTable } from '../print.js';
 
-type Flags = SettingFlags & { path?: string; asOf?: string; replay?: boolean; json?: boolean; quiet?: boolean };
+type Flags = SettingFlags & {
+  path?: string;
+  asOf?: string;
+  sample?: boolean;
+  replay?: boolean;
+  json?: boolean;
+  quiet?: boolean;
+};
 
 interface Run {
   policy: Policy;
@@ -109,7 +119,18 @@ async function forecast(paths: string[], flags: Flags): Promise<void> {
   const asOf = flags.asOf === undefined ? undefined : parseTime(flags.asOf.trim());
   if (asOf && 'problem' in asOf) throw new Failure('invalid', `--as-of ${asOf.problem}`);
   const { json = false, quiet = false } = flags;
-  const volumes = await readVolumes([...paths, ...files], flags.path, (message) => quiet || console.error(message));
+  const remarks: Remarks = {
+    note: (message) => quiet || console.error(message),
+    fail: (message) => {
+      console.error(redact(message));
+      process.exitCode = 1;
+    },
+  };
+  const folder = flags.path ?? (flags.sample ? '.' : undefined);
+  if (flags.sample)
+    await takeSamples(await localVolumes(), { folder: folder ?? '.', settings, now: Date.now() }, remarks);
+  const volumes = await readVolumes([...paths, ...files], folder, remarks);
+  if (volumes.length === 0) return;
   const print = flags.replay ? printReplay : printEstimates;
   print(volumes, { policy: { ...defaultPolicy, forecast: settings }, asOf: asOf?.value, json, quiet });
 }
@@ -118,6 +139,7 @@ export const command = new Command('forecast')
   .description('Estimate when volumes will be full, from history files')
   .argument('[file...]', 'CSV with the columns DriveLetter, SizeRemaining, Epoch and optionally Size')
   .option('-p, --path <folder>', 'read the history files in a folder (default: the current one, if no file is named)')
+  .option('--sample', "first add this machine's volumes to the history files in --path, at most every 30 minutes")
   .option('--as-of <time>', "forecast as of this time (default: each drive's newest sample)")
   .option('--replay', 'list the warnings that the bot would have given, sample by sample')
   .option('--json', 'print JSON')

@@ -36,6 +36,8 @@ function volumeAt(mountPoint: string): Volume[] {
   }
 }
 
+export const mountedVolumes = (): Volume[] => mountPoints().flatMap(volumeAt);
+
 export class ThisMachine {
   readonly facts: DeviceFacts = {
     hostname: hostname() || 'localhost',
@@ -52,7 +54,7 @@ export class ThisMachine {
       reportId: crypto.randomUUID(),
       collectedAt: new Date(at).toISOString(),
       device: this.facts,
-      volumes: mountPoints().flatMap(volumeAt),
+      volumes: mountedVolumes(),
       stepResult: this.stepResult,
       measurements: this.toMeasure?.map((volumeId) => ({ volumeId, targets: [], largestFolders: [] })),
     };

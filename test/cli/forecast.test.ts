@@ -1,9 +1,9 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, statfsSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { saved } from '../files/saved.js';
-import { drivewarden } from '../support/cli.js';
+import { drivewarden, scratchFolder } from '../support/cli.js';
 
 /** By default 48 hourly samples that lose 6 GB a day, and reach zero 200 hours after the first. */
 function history({ drive = 'C', count = 48, step = 250e6, seconds = 3600, extra = {} } = {}) {
@@ -119,4 +119,29 @@ test.each(
 )('fails with "%s"', async (message, flags, content) => {
   const result = await drivewarden(['forecast', saved(content as string), ...flags]);
   expect(result).toEqual({ code: 1, stdout: '', stderr: expect.stringContaining(message as string) });
+});
+
+test.each([[[]], [['--replay']]])(
+  'a bad file is named, and the rest of the batch is forecast with %j',
+  async (flags) => {
+    const folder = dirname(saved(`${history()}\nC,lots,1796172800`, 'A.csv'));
+    symlinkSync(join(folder, 'gone'), join(folder, 'B.csv'));
+    writeFileSync(join(folder, 'C.csv'), history());
+    const { code, stdout, stderr } = await drivewarden(['forecast', '--json', '-q', '-p', folder, ...flags]);
+    expect(JSON.parse(stdout)).toMatchObject([{ file: join(folder, 'C.csv') }]);
+    expect(stderr).toMatch(/B\.csv.*\n.*A\.csv, line 50: SizeRemaining/);
+    expect(code).toBe(1);
+  },
+);
+
+test('--sample starts a history of this machine, which the same command then forecasts from', async () => {
+  const folder = join(scratchFolder(), 'new', 'history');
+  const run = () => drivewarden(['forecast', '--sample', '--path', folder]);
+  expect(await run()).toMatchObject({ code: 0, stdout: expect.stringContaining('too little history, 1 sample') });
+  const file = join(folder, process.platform === 'win32' ? 'C.csv' : 'root.csv');
+  const text = readFileSync(file, 'utf8');
+  const { blocks, bsize } = statfsSync('/');
+  expect(text).toContain(`,${blocks * bsize},Fixed`);
+  expect((await run()).stderr).toContain('has one from the last 30 minutes');
+  expect(readFileSync(file, 'utf8')).toBe(text);
 });
