@@ -18,7 +18,7 @@ export function withDailyLows(stored: Sample[], samples: Sample[]): Sample[] {
 }
 
 /** The low of every day that a history has a sample of, up to the day in progress. */
-export function dailyLowsOf({ at, free, earlier }: History): Sample[] {
+export function dailyLowsOf({ at, free, earlier = [] }: History): Sample[] {
   const lows: Sample[] = [];
   for (let n = 0; n < at.length; ) {
     const midnight = (dayNumber(at[n] as number) + 1) * DAY;

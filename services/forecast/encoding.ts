@@ -98,16 +98,16 @@ function readLows(cursor: Cursor): Sample[] {
 let scratch = Buffer.alloc(0);
 
 export function encodeHistory(history: History): Uint8Array {
-  const lows = history.earlier.length;
-  const worstCase = 1 + (5 + 2 * (history.at.length + lows)) * LONGEST_VARINT;
+  const lows = history.earlier ?? [];
+  const worstCase = 1 + (5 + 2 * (history.at.length + lows.length)) * LONGEST_VARINT;
   if (scratch.length < worstCase) scratch = Buffer.alloc(worstCase);
   const cursor = { bytes: scratch, offset: 1 };
-  cursor.bytes[0] = lows > 0 ? SAMPLES_AND_LOWS : SAMPLES;
+  cursor.bytes[0] = lows.length > 0 ? SAMPLES_AND_LOWS : SAMPLES;
   write(cursor, history.size ?? -1);
   write(cursor, history.at.length);
   writeColumn(cursor, history.at, TIME_UNIT, USUAL_TIME_STEP);
   writeColumn(cursor, history.free, SPACE_UNIT, 0);
-  if (lows > 0) writeLows(cursor, history.earlier);
+  if (lows.length > 0) writeLows(cursor, lows);
   return Buffer.from(scratch.subarray(0, cursor.offset));
 }
 

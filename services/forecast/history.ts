@@ -92,7 +92,7 @@ export function addSamples(history: History, samples: Sample[], { now, size, set
   const free = shift === 0 ? history.free : history.free.map((bytes) => bytes + shift);
   const { kept, aged } = merge({ at: history.at, free }, stored, added, oldest);
   const from = newest - daysRemembered(settings) * DAY;
-  const lows = shift === 0 ? history.earlier : history.earlier.map(({ at, free }) => ({ at, free: free + shift }));
+  const lows = (history.earlier ?? []).map((low) => (shift === 0 ? low : { ...low, free: low.free + shift }));
   const earlier = withDailyLows(lows, aged).filter(({ at }) => at >= from && at < oldest);
   return { size: late ? (history.size ?? size) : (size ?? history.size), at: kept.at, free: kept.free, earlier };
 }

@@ -42,7 +42,7 @@ export interface History extends Series {
   /** The capacity that `free` refers to. */
   size: number | null;
   /** What is left of older samples: the one with the least free space of each day. */
-  earlier: Sample[];
+  earlier?: Sample[];
 }
 
 /** A pace at which space is being used, and when it began. */
