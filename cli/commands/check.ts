@@ -13,9 +13,11 @@ import { type Config, configSchema, DEFAULT_PLACE } from '../../services/setting
 import { loadConfig } from '../../services/settings/load-config.js';
 import { type Place, policyFor } from '../../services/settings/resolve-policy.js';
 import { printJson } from '../print.js';
+import { encodingOption } from '../read-flags.js';
 
 interface Options extends Place {
   config?: string;
+  encoding?: string;
   json?: boolean;
 }
 
@@ -67,7 +69,7 @@ function check(file: string, options: Options): void {
   process.exitCode = CANNOT_TELL;
   const config = options.config === undefined ? configSchema.parse({}) : loadConfig(options.config);
   const now = Date.now();
-  const parsed = readReportFile(file, now);
+  const parsed = readReportFile(file, now, options.encoding);
   const { hostname } = parsed.report.device;
   const situation = situationOffline(parsed, policyFor(config, { ...placeIn(config, options), hostname }), now);
   const assessment = assess(situation);
@@ -85,10 +87,11 @@ export const command: Command = new Command('check')
   .description(
     'Judge a report offline: exits 0 compliant or exempt, 1 non-compliant, 2 unsupported, unknown or an error',
   )
-  .argument('<report>', "an agent's report, or the output of Get-BitLockerVolume | ConvertTo-Json")
+  .argument('<report>', "an agent's report, or the output of Get-BitLockerVolume | ConvertTo-Json or Export-Clixml")
   .option('--config <file>', 'the drivewarden.yaml whose policy applies; without it, the default policy')
   .option('--organization <name>', "the device's organization", DEFAULT_PLACE)
   .option('--location <name>', "the device's location", DEFAULT_PLACE)
+  .addOption(encodingOption())
   .option('--json', 'print JSON')
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : CANNOT_TELL))
   .action(check);

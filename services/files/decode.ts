@@ -23,7 +23,10 @@ export function markedEncoding(bytes: Uint8Array): string | undefined {
 /** Accented letters in Windows-1252 are almost never valid UTF-8, so what is not the one is taken for the other. */
 export const unmarkedEncoding = (bytes: Uint8Array): string => (isUtf8(bytes) ? 'utf8' : 'windows1252');
 
-/** A whole file as text, without its byte-order mark. */
-export function decodeText(bytes: Uint8Array): string {
-  return iconv.decode(Buffer.from(bytes), markedEncoding(bytes) ?? unmarkedEncoding(bytes));
+/** A whole file as text, without its byte-order mark. A mark outweighs the `encoding` that a user names. */
+export function decodeText(bytes: Uint8Array, encoding?: string): string {
+  return iconv.decode(Buffer.from(bytes), markedEncoding(bytes) ?? encoding ?? unmarkedEncoding(bytes));
 }
+
+/** Whether text that was read as Windows-1252 shows signs of another code page: runs of accents, or symbols in words. */
+export const looksGarbled = (text: string): boolean => /[^ -~\s]{3}|[\u0081-\u009f¡-¿\ufffd†‡ˆ‰‹›„‚™ƒ]/.test(text);

@@ -8,14 +8,14 @@ import { moveKey } from '../vault/move.js';
 type Clues = Pick<KeyRow, 'hostname' | 'serial' | 'organization' | 'location'>;
 
 /** A key that was imported without an organization or a location may belong to any. One that names them stays there. */
-export const mayJoin = (key: Place, device: Device): boolean =>
+export const mayJoin = (key: Place, device: Place): boolean =>
   [device.organization, DEFAULT_PLACE].includes(key.organization) &&
   [device.location, DEFAULT_PLACE].includes(key.location);
 
 /** The enrolled devices that have the name or the serial number of one of these keys. */
-export function namesakesOf({ db }: Reader, keys: Clues[]): Promise<Device[]> {
+function namesakesOf({ db }: Reader, keys: Clues[]): Promise<Device[]> {
   // No device has an empty name or serial number, and no list may be empty.
-  const [names, serials] = [keys.map(({ hostname }) => hostname), keys.map(({ serial }) => serial ?? '')];
+  const [names, serials] = [keys.map(({ hostname }) => hostname), keys.flatMap(({ serial }) => serial ?? [])];
   return db
     .selectFrom('devices')
     .selectAll()
@@ -37,7 +37,7 @@ async function hasOtherOrganization({ db }: Reader, organization: string): Promi
  * The one device that has a key's serial number or, if the key has none, its hostname. Customers share hostnames, so a
  * hostname leads out of the default organization only where the installation serves just one.
  */
-export async function soleDeviceFor(context: Reader, key: Clues, namesakes: Device[]): Promise<Device | undefined> {
+async function soleDeviceFor(context: Reader, key: Clues, namesakes: Device[]): Promise<Device | undefined> {
   const matches = namesakes.filter(
     (device) => mayJoin(key, device) && (key.serial ? device.serial === key.serial : device.name === key.hostname),
   );
@@ -45,6 +45,26 @@ export async function soleDeviceFor(context: Reader, key: Clues, namesakes: Devi
   const [only, rival] = own.length > 0 ? own : matches;
   if (!only || rival) return undefined;
   return own.length > 0 || key.serial || !(await hasOtherOrganization(context, only.organization)) ? only : undefined;
+}
+
+interface DeviceFinder {
+  hasNamesake(key: Clues): boolean;
+  deviceFor(key: Clues): Promise<Device | undefined>;
+}
+
+/** `soleDeviceFor` for many keys, from one query. */
+export async function soleDeviceFinder(context: Reader, keys: Clues[]): Promise<DeviceFinder> {
+  const byClue = new Map<string, Device[]>();
+  for (const device of await namesakesOf(context, keys)) {
+    for (const clue of [`name ${device.name}`, `serial ${device.serial}`])
+      if (!byClue.get(clue)?.push(device)) byClue.set(clue, [device]);
+  }
+  const namesakes = (key: Clues): Device[] | undefined =>
+    byClue.get(key.serial ? `serial ${key.serial}` : `name ${key.hostname}`);
+  return {
+    hasNamesake: (key) => byClue.size > 0 && namesakes(key) !== undefined,
+    deviceFor: (key) => soleDeviceFor(context, key, namesakes(key) ?? []),
+  };
 }
 
 /** Joins imported keys to their device: by protector, else by serial number, else by hostname. */

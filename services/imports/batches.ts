@@ -4,9 +4,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { writeAudit } from '../audit/write.js';
 import { plural } from '../model/text.js';
 import { advisoryLock, type Transaction, transact } from '../store/context.js';
-import type { FileImport, Result } from './types.js';
+import type { FileImport, PreviewRow, Result } from './types.js';
 
-const BATCH = 250;
+const BATCH = 1000;
 /** A server on SQLite looks for the write lock every few milliseconds, and must find it free. */
 const PAUSE_MILLISECONDS = 5;
 
@@ -32,13 +32,14 @@ export interface Storing<Item> {
   store(tx: Transaction, items: Item[]): Promise<Result[]>;
   /** Corrects a dry run's result for what earlier batches would have stored. */
   rehearse(item: Item, result: Result): Result;
+  preview(item: Item): PreviewRow;
 }
 
 /** What precedes a fault in the file is handed over before the fault is thrown. */
-async function* batchesOf<Row>(rows: AsyncIterable<Row> | Iterable<Row>): AsyncGenerator<Row[]> {
+async function* batchesOf<Row>(pieces: AsyncIterable<Row[]>): AsyncGenerator<Row[]> {
   const batch: Row[] = [];
   try {
-    for await (const row of rows) if (batch.push(row) === BATCH) yield batch.splice(0);
+    for await (const rows of pieces) for (const row of rows) if (batch.push(row) === BATCH) yield batch.splice(0);
   } catch (error) {
     yield batch;
     throw error;
@@ -53,7 +54,7 @@ function storeBatch<Item>(run: FileImport, { action, noun, store }: Storing<Item
     const results = await store(tx, items);
     const changed = results.filter(({ outcome }) => outcome === 'added' || outcome === 'updated');
     const lines = changed[0]?.line ? `, lines ${changed[0].line} to ${changed.at(-1)?.line}` : '';
-    const detail = `${plural(changed.length, noun)} from ${basename(run.path)}${lines}`;
+    const detail = `${plural(changed.length, noun)} from ${basename(run.source.path)}${lines}`;
     if (changed.length > 0) await writeAudit(tx, run.actor, { action, detail });
     return results;
   });
@@ -62,14 +63,15 @@ function storeBatch<Item>(run: FileImport, { action, noun, store }: Storing<Item
 /** Stores the items among the rows, and gives every row's result in the order of the file. */
 export async function* storeRows<Item extends { line: number | null }>(
   run: FileImport,
-  rows: AsyncIterable<Item | Result> | Iterable<Item | Result>,
+  rows: AsyncIterable<(Item | Result)[]>,
   storing: Storing<Item>,
-): AsyncGenerator<Result> {
+): AsyncGenerator<Result[]> {
   const isItem = (row: Item | Result): row is Item => !('outcome' in row);
   for await (const batch of batchesOf(rows)) {
     const items = batch.filter(isItem);
     const stored = items.length > 0 ? await storeBatch(run, storing, items) : [];
-    const resultOf = (item: Item): Result => storing.rehearse(item, stored.shift() as Result);
-    for (const row of batch) yield isItem(row) ? resultOf(row) : row;
+    for (const item of items) run.preview(() => storing.preview(item));
+    let next = 0;
+    yield batch.map((row) => (isItem(row) ? storing.rehearse(row, stored[next++] as Result) : row));
   }
 }

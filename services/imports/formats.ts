@@ -1,79 +1,111 @@
-// The kinds of file, and how each is told by its content. The first that fits is taken.
+// The kinds of file, and how each is told by its columns. The first that fits is taken.
 import { manageBdeFailure } from '../bitlocker/cmdlet-output.js';
-import { type Columns, findHeader, requireHeader } from '../files/header.js';
-import { historyColumns } from '../files/history-file.js';
+import { HISTORY, whyNoHistory } from '../files/history-plan.js';
+import { decideLayout, firstRows, type Kind, type Layout } from '../files/layout.js';
+import { readHead } from '../files/text-file.js';
+import type { Header, Row, Source } from '../files/types.js';
 import { Failure } from '../model/errors.js';
-import { autopilotColumns, importAutopilot } from './autopilot.js';
+import { AUTOPILOT, importAutopilot } from './autopilot.js';
 import { importHistory } from './history.js';
-import { keysInJson } from './key-json.js';
-import { keyColumns, keysInTable } from './key-table.js';
-import { keysInTextFile, passwordLayout } from './key-text.js';
-import { guidsIn } from './key-values.js';
+import { KEYS, keysIn } from './key-file.js';
 import { importKeys } from './store-keys.js';
-import type { FileImport, ImportOptions, Result } from './types.js';
+import type { FileImport, Result } from './types.js';
 
 export interface Format {
+  /** What it holds and its container, like keys-csv. */
   kind: string;
-  fits(head: string, options: ImportOptions): boolean;
-  run(run: FileImport): AsyncIterable<Result>;
+  run(run: FileImport): AsyncIterable<Result[]>;
 }
 
-const ROUNDED_PASSWORD = /\de\+4\d/i;
-
-/** The label "Recovery Key:" in a saved key would pass for a heading. */
-function isKeyTable(head: string, { columns }: ImportOptions): boolean {
-  const header = findHeader(head, keyColumns(columns));
-  if (!header || /:\s*$/.test(header.headings[header.indexes.password] ?? '')) return false;
-  if (header.headings.filter((heading) => heading.trim()).length === 1) return guidsIn(head).length === 0;
-  // "Key" and "Password" head many columns that have nothing to do with BitLocker.
-  const isVague = /^\W*(key|password)\W*$/i.test(header.headings[header.indexes.password] ?? '');
-  return (
-    !isVague || columns?.password !== undefined || passwordLayout(head) !== undefined || ROUNDED_PASSWORD.test(head)
-  );
+interface Content {
+  name: string;
+  fields: Kind;
+  /** Any one of these, when the user names its column, says what the file holds. */
+  telling: Kind;
+  fits(layout: Layout): boolean;
+  run: Format['run'];
 }
 
-const formats: Format[] = [
+/** An agent's report, or the volumes of Get-BitLockerVolume, which may have no password. */
+const isVolumes = ({ header, columns }: Layout): boolean =>
+  header.headings.includes('schemaVersion') || (header.parents !== undefined && columns.protector !== undefined);
+
+const CONTENTS: Content[] = [
   {
-    kind: 'bitlocker-json',
-    // JSON behind a stray first line must fail as JSON: read as text, its keys would lose their computers.
-    fits: (head) => /^\s*(\[\s*)?(\{\s*["}]|\]\s*$)|(?<!")"RecoveryPassword"\s*:/i.test(head),
-    run: (run) => importKeys(run, keysInJson(run)),
+    name: 'autopilot',
+    fields: AUTOPILOT,
+    telling: ['hash'],
+    fits: ({ columns }) => Boolean(columns.hash),
+    run: importAutopilot,
   },
-  { kind: 'autopilot-csv', fits: (head) => Boolean(findHeader(head, autopilotColumns)), run: importAutopilot },
-  { kind: 'keys-csv', fits: isKeyTable, run: (run) => importKeys(run, keysInTable(run)) },
-  { kind: 'history-csv', fits: (head) => Boolean(findHeader(head, historyColumns)), run: importHistory },
   {
-    kind: 'key-text',
-    fits: (head) => passwordLayout(head) === 'lines',
-    run: (run) => importKeys(run, keysInTextFile(run)),
+    name: 'keys',
+    fields: KEYS,
+    telling: ['password'],
+    fits: (layout) => Boolean(layout.columns.password) || isVolumes(layout),
+    run: (run) => importKeys(run, keysIn(run)),
+  },
+  {
+    name: 'history',
+    fields: HISTORY,
+    telling: ['free', 'time'],
+    fits: (layout) => !whyNoHistory(layout),
+    run: importHistory,
   },
 ];
 
-/** Fails with the column that is missing, if the header has another that only this kind of file needs. */
-function explainNearMiss(path: string, head: string, columns: Columns<string>, telling: string): void {
-  if (findHeader(head, { telling: { headings: [telling] } })) requireHeader(path, head, columns);
+const KIND_NAMES: Record<string, string> = {
+  'keys-json': 'bitlocker-json',
+  'keys-text': 'key-text',
+  'keys-list': 'key-text',
+};
+
+/** Fails with what is missing, if the header has a column that only one kind of file has. */
+function explainNearMiss({ path, options }: Source, header: Header, rows: Row[]): void {
+  const layoutOf = (kind: Kind): Layout => decideLayout(path, header, rows, kind, { ...options, columns: {} });
+  const history = layoutOf(HISTORY);
+  const has = (pattern: RegExp): boolean => header.headings.some((heading) => pattern.test(heading));
+  const isHistory = history.columns.free ?? has(/^(epoch$|\(PDH-)/i);
+  if (isHistory) throw new Failure('invalid', `${path}${whyNoHistory(history)}`);
+  if (has(/^device ?serial ?number$/i))
+    throw new Failure(
+      'invalid',
+      `${path}, line ${header.line ?? 1}: the header lacks Hardware Hash. Name it with --column hash=HEADING.`,
+    );
+  if (layoutOf(KEYS).columns.protector)
+    throw new Failure(
+      'invalid',
+      `${path} has protectors, but not their passwords. Use Get-BitLockerVolume | ConvertTo-Json -Depth 4.`,
+    );
 }
 
 /** Undefined for a file that has nothing to do with Drivewarden. One that has, but cannot be used, is a `Failure`. */
-export function recognize(path: string, head: string, options: ImportOptions): Format | undefined {
-  const manageBde = manageBdeFailure(path, head);
-  if (manageBde) throw manageBde;
-  const format = formats.find(({ fits }) => fits(head, options));
-  if (format) return format;
-  if (passwordLayout(head)) {
-    if (Object.keys(options.columns ?? {}).length > 0) requireHeader(path, head, keyColumns(options.columns));
-    const fix = 'Name it with --column password=HEADING, or add a first line like ComputerName,KeyId,RecoveryPassword.';
-    throw new Failure('invalid', `${path} holds recovery passwords, but in no column of a usual name. ${fix}`);
+export async function recognize(source: Source): Promise<Format | undefined> {
+  const { path, options, container } = source;
+  const rows = await firstRows(source);
+  const headers = [
+    ...new Set(rows.length > 0 ? rows.map(({ header }) => header) : source.header && [source.header]),
+  ].slice(0, 20);
+  let unmapped: unknown;
+  for (const { name, fields, telling, fits, run } of CONTENTS) {
+    for (const header of headers) {
+      const isIt = (columns: Source['options']['columns']): boolean =>
+        fits(decideLayout(path, header, rows, fields, { ...options, columns }));
+      try {
+        if (isIt(options.columns)) return { kind: KIND_NAMES[`${name}-${container}`] ?? `${name}-${container}`, run };
+      } catch (error) {
+        // In a folder, a flag may be meant for files of another kind.
+        if (isIt({}) || telling.some((field) => options.columns?.[field])) unmapped ??= error;
+      }
+    }
   }
-  explainNearMiss(path, head, historyColumns, 'SizeRemaining');
-  explainNearMiss(path, head, historyColumns, 'Epoch');
-  explainNearMiss(path, head, autopilotColumns, 'Hardware Hash');
-  explainNearMiss(path, head, autopilotColumns, 'Device Serial Number');
+  if (unmapped) throw unmapped;
+  const manageBde = container === 'xlsx' ? undefined : manageBdeFailure(path, await readHead(source));
+  if (manageBde)
+    throw new Failure(
+      'invalid',
+      `${path} is output of manage-bde without a recovery password. Run manage-bde -protectors -get C: as an administrator.`,
+    );
+  for (const header of headers) explainNearMiss(source, header, rows);
   return undefined;
-}
-
-export function whyUnknown(head: string): string {
-  if (!head.trim()) return 'it is empty.';
-  if (head.startsWith('PK\x03\x04')) return 'it is a workbook or an archive. Save it as CSV, or unpack it.';
-  return 'it holds no recovery keys, free-space history or Autopilot hashes in a form that is known.';
 }

@@ -1,146 +1,69 @@
-// A device's saved free-space samples, merged into the history of its volumes.
-import { basename, dirname, resolve } from 'node:path';
-import { writeAudit } from '../audit/write.js';
-import { type HistoryRow, readHistoryFile } from '../files/history-file.js';
-import { lockDevice } from '../fleet/devices.js';
-import { readState } from '../fleet/state.js';
-import type { Device } from '../fleet/types.js';
-import { recordVolumes } from '../fleet/volumes.js';
-import { addSamples, decodeHistory } from '../forecast/history.js';
-import { letterOf } from '../forecast/thresholds.js';
-import type { Sample } from '../forecast/types.js';
-import { skipReason } from '../forecast/watch.js';
-import { knownDevice } from '../identity/by-name.js';
+// Hands each sample of a history file to its computer.
+import { type HistoryRefusal, type HistoryRow, readHistory } from '../files/history.js';
+import { addNote } from '../files/reading.js';
+import { searchName } from '../fleet/devices.js';
+import { formatBytes } from '../model/bytes.js';
 import { Failure } from '../model/errors.js';
-import type { Volume } from '../model/report.js';
-import { plural } from '../model/text.js';
-import { DAY, MINUTE } from '../model/time.js';
-import type { ForecastSettings } from '../settings/policy.js';
-import { policyFor } from '../settings/resolve-policy.js';
-import type { Transaction } from '../store/context.js';
-import type { Row } from '../store/tables.js';
-import { write } from './batches.js';
+import { isoTime } from '../model/time.js';
+import { addRow, storeTarget, type Target, targetOf } from './store-history.js';
 import { type FileImport, type Result, refused, skipped } from './types.js';
 
-/** Of the rows in one such span only the first is kept, which bounds the memory whatever the size of the file. */
-const SPAN = 5 * MINUTE;
-/** A row this near to a stored sample adds nothing, and must not displace it. */
-const NEAR = 25 * MINUTE;
-
-type StoredVolume = Row<'volumes'>;
-
-interface Gathered {
-  rows: number;
-  samples: Map<number, Sample>;
-}
-
-async function deviceOf(run: FileImport): Promise<Device> {
-  const { device: named, organization } = run.options;
-  const device = await knownDevice(run.context, named ?? basename(dirname(resolve(run.path))), organization);
-  if (device && device.reported_at !== null) return device;
-  if (!device && !named) {
-    throw new Failure(
-      'not-found',
-      'history does not name its device. Add --device NAME, or name its folder after an enrolled device.',
+/** The samples, with --device as the computer of those that name none, or of all if the file names just one. */
+async function* rowsOf(run: FileImport): AsyncGenerator<(HistoryRow | HistoryRefusal)[]> {
+  const { source, reading, options, onProgress } = run;
+  const settings = { homeZone: run.context.config.timeZone, strict: true };
+  const computers = new Set<string>();
+  for await (const rows of options.device ? readHistory(source, reading, settings) : []) {
+    for (const row of rows) if ('computer' in row && row.computer) computers.add(searchName(row.computer));
+    if (computers.size !== 1) break;
+  }
+  const [only = ''] = computers;
+  if (computers.size > 1)
+    addNote(reading, 'the file names several computers, so each gets its own history, whatever --device says.');
+  else if (only && only !== searchName(options.device ?? ''))
+    addNote(reading, `the file names ${only}, and its history goes to ${options.device}, as --device says.`);
+  for await (const rows of readHistory(source, reading, { ...settings, onProgress })) {
+    yield rows.map((row) =>
+      'problem' in row || (row.computer && computers.size !== 1) ? row : { ...row, computer: options.device },
     );
   }
-  const cause = device
-    ? `${device.hostname} has not reported yet`
-    : `${named} is not enrolled${organization ? ` in ${organization}` : ''}`;
-  throw new Failure('not-found', `${cause}, so its volumes are unknown. Import this again after its first report.`);
 }
 
-function isOfDrive(drive: string, id: string, mountPoint: string | null | undefined): boolean {
-  const guid = /[\da-f]{8}-[\da-f-]{27}/i.exec(drive)?.[0];
-  return guid ? id.toLowerCase().includes(guid.toLowerCase()) : letterOf(mountPoint) === `${drive}:`;
-}
-
-function withoutVolume({ line, drive }: HistoryRow, reported: Volume[], settings: ForecastSettings): Result {
-  const volume = reported.find(({ id, mountPoint }) => isOfDrive(drive, id, mountPoint));
-  const reason = drive === '0' ? 'it is a recovery partition' : volume && skipReason(volume, settings);
-  if (reason) return skipped(line, `the drive is not watched, since ${reason}.`);
-  const letter = /^[A-Z]$/.test(drive) ? `drive ${drive}:` : 'this drive';
-  return refused(line, `the device has reported no free space for ${letter}. Check the device and the drive letter.`);
-}
-
-/** The sample, restated for the volume's present size, or why the row is not used. */
-function sampleOf(
-  { line, at, free, size }: HistoryRow,
-  volume: StoredVolume,
-  oldest: number,
-  now: number,
-): Sample | Result {
-  if (at > now + DAY) return refused(line, 'its time is more than a day ahead. Correct it, or remove the row.');
-  if (at > now) return skipped(line, 'its time is still to come, as when a script writes local time for UTC.');
-  if (at < oldest) return skipped(line, 'it is older than the days that forecasts look back.');
-  const restated = size && volume.size ? Math.max(0, free + volume.size - size) : free;
-  if (restated <= (volume.size ?? Infinity)) return { at, free: restated };
-  return refused(line, "SizeRemaining is larger than the device's drive. Check the device.");
-}
-
-/** Gives the number of samples that the history gained. */
-async function merge(
-  run: FileImport,
-  tx: Transaction,
-  deviceId: string,
-  volumeId: string,
-  found: Sample[],
-): Promise<number> {
-  const device = await lockDevice(tx, deviceId);
-  const volumes = tx.db.selectFrom('volumes').selectAll().where('device_id', '=', deviceId);
-  const volume = await volumes.where('id', '=', volumeId).executeTakeFirst();
-  if (!volume) return 0;
-  const before = decodeHistory(volume.history);
-  let next = 0;
-  const samples = found
-    .sort((a, b) => a.at - b.at)
-    .filter(({ at }) => {
-      while ((before.at[next] ?? Infinity) <= at - NEAR) next++;
-      return (before.at[next] ?? Infinity) >= at + NEAR;
-    });
-  const { mount_point: mountPoint, size } = volume;
-  const after = addSamples(before, samples, { now: tx.clock(), size, settings: policyFor(tx.config, device).forecast });
-  const stored = new Set(before.at);
-  const gained = after.at.filter((at) => !stored.has(at)).length;
-  const latest = samples.at(-1);
-  if (gained === 0 || !latest) return 0;
-  await recordVolumes(tx, device, [{ id: volumeId, mountPoint, size, latest, samples }]);
-  const detail = `${plural(gained, 'sample')} of ${mountPoint ?? volumeId} from ${basename(run.path)}`;
-  await writeAudit(tx, run.actor, { action: 'history.import', device, detail });
-  return gained;
-}
-
-export async function* importHistory(run: FileImport): AsyncGenerator<Result> {
-  const { context } = run;
-  const device = await deviceOf(run);
-  const { forecast } = policyFor(context.config, device);
-  const reported = (await readState(context, device.id))?.volumes ?? [];
-  // A letter that has passed to another volume means the one that has it now.
-  const own = context.db.selectFrom('volumes').selectAll().where('device_id', '=', device.id);
-  const volumes = await own.orderBy('sampled_at', 'desc').execute();
-  const gathered = new Map<string, Gathered>();
-  for await (const row of readHistoryFile(run.path, run.onProgress)) {
-    if ('problem' in row) {
-      yield refused(row.line, row.problem);
-      continue;
+export async function* importHistory(run: FileImport): AsyncGenerator<Result[]> {
+  const targets = new Map<string | undefined, Target | { problem: string; rows: number }>();
+  for await (const rows of rowsOf(run)) {
+    const results: Result[] = [];
+    for (const row of rows) {
+      if ('problem' in row) {
+        results.push((row.empty ? skipped : refused)(row.line, row.problem));
+        continue;
+      }
+      const { line, computer = null, drive, at, free, size } = row;
+      run.preview(() => ({
+        line,
+        computer,
+        drive,
+        time: isoTime(at),
+        free: formatBytes(free),
+        size: size && formatBytes(size),
+      }));
+      const name = row.computer?.toLowerCase();
+      const target = targets.get(name) ?? (await targetOf(run, row.computer).catch(asProblem));
+      targets.set(name, target);
+      if ('problem' in target) target.rows++;
+      else results.push(...[addRow(run, target, row) ?? []].flat());
     }
-    const volume = volumes.find(({ id, mount_point }) => isOfDrive(row.drive, id, mount_point));
-    const oldest = (volume?.sampled_at ?? 0) - (forecast.daysToReport + 1) * DAY;
-    const sample = volume ? sampleOf(row, volume, oldest, context.clock()) : withoutVolume(row, reported, forecast);
-    if ('outcome' in sample) yield sample;
-    else if (volume) gather(gathered, volume.id, sample);
+    yield results;
   }
-  for (const [volumeId, { rows, samples }] of gathered) {
-    const count = await write(run, (tx) => merge(run, tx, device.id, volumeId, [...samples.values()]));
-    yield { line: null, outcome: 'added', count };
-    if (rows > count) yield { ...skipped(null, 'the history has a sample for that half hour.'), count: rows - count };
+  for (const target of targets.values()) {
+    if ('problem' in target) yield [{ ...refused(null, target.problem), count: targets.size > 1 ? target.rows : 1 }];
+    else yield await storeTarget(run, target);
   }
 }
 
-function gather(gathered: Map<string, Gathered>, volumeId: string, sample: Sample): void {
-  const own = gathered.get(volumeId) ?? { rows: 0, samples: new Map() };
-  const span = Math.floor(sample.at / SPAN);
-  own.rows++;
-  if (sample.at < (own.samples.get(span)?.at ?? Infinity)) own.samples.set(span, sample);
-  gathered.set(volumeId, own);
+/** A computer that is not known costs only its own rows. */
+function asProblem(error: unknown): { problem: string; rows: number } {
+  if (error instanceof Failure && ['not-found', 'conflict'].includes(error.code))
+    return { problem: error.message, rows: 0 };
+  throw error;
 }

@@ -1,5 +1,6 @@
 // What an import ends with. It stays small however many files and rows there are.
-import { type Counts, type Outcome, outcomes, type Result } from './types.js';
+import type { Reading } from '../files/reading.js';
+import { type Counts, type Outcome, outcomes, type PreviewRow, type Result } from './types.js';
 
 /** For each outcome of a file. */
 const MOST_REMARKS = 20;
@@ -24,6 +25,10 @@ export interface FileTally extends Counts {
   remarks: Remark[];
   /** Rows whose remarks were left out. */
   unlisted: number;
+  /** Absent if it was not recognized. */
+  reading?: Reading;
+  /** The first rows as they were understood. */
+  preview?: PreviewRow[];
 }
 
 export interface ImportSummary extends Counts {
@@ -51,8 +56,8 @@ export function addResult(tally: FileTally, { line, outcome, message, count = 1,
   else tally.unlisted += count;
 }
 
-const needsAttention = ({ refused, remarks }: FileTally): boolean =>
-  refused > 0 || remarks.some(({ outcome }) => outcome === 'added');
+const needsAttention = ({ refused, remarks, reading }: FileTally): boolean =>
+  refused > 0 || Boolean(reading?.notes.length) || remarks.some(({ outcome }) => outcome === 'added');
 
 export function addFile(summary: ImportSummary, tally: FileTally): void {
   for (const field of [...outcomes, 'waiting'] as const) summary[field] += tally[field];

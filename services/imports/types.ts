@@ -1,5 +1,6 @@
 import type { Actor } from '../access/types.js';
-import type { OnProgress } from '../files/text-stream.js';
+import type { Reading } from '../files/reading.js';
+import type { OnProgress, ReadOptions, Source } from '../files/types.js';
 import type { Context } from '../store/context.js';
 import type { Rehearsal } from './rehearsal.js';
 
@@ -20,22 +21,27 @@ export interface Result {
   waiting?: boolean;
 }
 
-export interface ImportOptions {
+export interface ImportOptions extends ReadOptions {
   organization?: string;
   location?: string;
   /** The device of whatever names none. */
   device?: string;
-  /** Headings in a CSV file of keys, by what they hold. */
-  columns?: Record<string, string>;
   dryRun?: boolean;
 }
+
+/** Never holds a password. */
+export type PreviewRow = Record<string, string | number | null>;
 
 /** The import of one file. */
 export interface FileImport {
   context: Context;
   actor: Actor;
   options: ImportOptions;
-  path: string;
+  source: Source;
+  /** Filled in while the file is read. */
+  reading: Reading;
+  /** Hears of each row as it was understood. */
+  preview(row: () => PreviewRow): void;
   /** Set on a dry run. */
   rehearsal: Rehearsal | undefined;
   onProgress: OnProgress;
@@ -51,6 +57,10 @@ export interface FoundKey {
   serial?: string;
   mountPoint?: string | null;
   createdAt?: number;
+  /** Nothing at all stands beside the password. */
+  isBare: boolean;
+  /** What was unclear beside it. */
+  doubt?: string;
 }
 
 export const refused = (line: number | null, message: string): Result => ({ line, outcome: 'refused', message });

@@ -1,4 +1,5 @@
 // The hardware hashes that wait for Autopilot, and what became of each.
+import { envelopeSchema } from '../model/report.js';
 import type { Transaction } from '../store/context.js';
 
 export interface HardwareHash {
@@ -8,6 +9,19 @@ export interface HardwareHash {
   hash: string;
   groupTag: string | null;
   assignedUser: string | null;
+}
+
+/** Windows writes 3,000 bytes that start with "OA", which are 4,000 characters, or a few less without padding. */
+const isCutOff = (hash: string): boolean => hash.length < (hash.startsWith('T0E') ? 3996 : 257);
+
+/** A hash from a file, padded, or what is wrong with it. */
+export function readHardwareHash(written: string): { hash: string } | { problem: string } {
+  const text = written.replace(/\s/g, '');
+  if (!text) return { problem: 'the hardware hash is empty.' };
+  if (isCutOff(text) || /(\.\.\.|…)$/.test(text))
+    return { problem: `the hardware hash is cut off after ${text.length} of about 4,000 characters.` };
+  const { data: hash } = envelopeSchema.shape.hardwareHash.safeParse(text);
+  return hash ? { hash } : { problem: 'the hardware hash is cut off or not base64.' };
 }
 
 /**

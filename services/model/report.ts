@@ -198,7 +198,13 @@ export const envelopeSchema = z.object({
   volumes: z.array(z.unknown()),
   stepResult: stepResultSchema.nullish(),
   measurements: z.array(measurementSchema).max(128).nullish(),
-  hardwareHash: z.base64().max(20_000).nullish(),
+  /** Some devices leave out the padding, which Autopilot needs. */
+  hardwareHash: z
+    .string()
+    .max(20_000)
+    .overwrite((hash) => hash.padEnd(Math.ceil(hash.length / 4) * 4, '='))
+    .check(z.base64())
+    .nullish(),
 });
 
 export type DriveType = z.infer<typeof driveTypeSchema>;

@@ -254,6 +254,10 @@ describe.skipIf(noPowerShell)('the report', () => {
     expect((await report({ wants: { hardwareHash: true } })).hardwareHash).toBe(machine.hardwareHash);
     expect(server.bodies('reports')[0]).not.toHaveProperty('hardwareHash');
 
+    machine.hardwareHash = 'T0EBAA';
+    server.always.reports = () => ({ wants: { hardwareHash: true } });
+    expect((await report()).hardwareHash).toBe('T0EBAA==');
+
     machine.hardwareHash = 'not base64';
     server.always.reports = () => ({ wants: { hardwareHash: true } });
     expect(await report()).toMatchObject({ hardwareHash: null, device: { unreadable: [{ part: 'hardwareHash' }] } });

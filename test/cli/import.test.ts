@@ -1,6 +1,6 @@
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { progressBar } from '../../cli/progress-bar.js';
 import { saved } from '../files/saved.js';
 import { autopilotCsv, cmdletVolume, folderOf, hashOf, keyCsv, keyRow, savedKey, vault } from '../imports/samples.js';
@@ -83,7 +83,38 @@ test('a folder with nothing to import is an error', async () => {
   expect([code, stderr]).toEqual([1, expect.stringContaining('Check the path')]);
 });
 
-test('the progress bar draws on a terminal, and nowhere else', () => {
+test('a dry run says how the file was read and shows its first rows, without passwords', async () => {
+  const world = await createWorld();
+  const file = saved(`Computer;Owner;KeyId;Key;Created\nPC1;x;${guidOf('PC1')};${passwordOf('PC1')};3/4/2023 10:00`);
+  const { stdout } = await world.cli([
+    'import',
+    file,
+    '--dry-run',
+    '--date-order',
+    'DMY',
+    '--time-zone',
+    'Europe/Berlin',
+  ]);
+  expect(stdout).toContain(
+    'read as text separated by semicolons, in UTF-8: Computer is hostname; KeyId is key-id; Key is password; Created is created (day first, in Europe/Berlin).\n  ignored: Owner.',
+  );
+  expect(stdout).toMatch(new RegExp(`2 +pc1 +${guidOf('PC1')} +2023-04-03T08:00:00Z`));
+  expect(stdout).not.toContain(passwordOf('PC1').slice(0, 6));
+  for (const flag of ['--unit', '--time-zone', '--encoding'])
+    expect((await world.cli(['import', file, flag, 'odd'])).stderr).toContain('It must be');
+});
+
+test('a long import writes its progress to a log', () => {
+  const now = vi.spyOn(performance, 'now').mockReturnValue(0);
+  const written: unknown[] = [];
+  const bar = progressBar({ isTTY: false, write: (text) => written.push(text) > 0 });
+  now.mockReturnValue(11_000);
+  for (const done of [512, 600]) bar.show(done, 1024);
+  now.mockRestore();
+  expect(written).toEqual(['50%  512 B of 1 KB\n']);
+});
+
+test('a short import shows progress only on a terminal', () => {
   for (const isTTY of [true, false]) {
     const drawn: unknown[] = [];
     progressBar({ isTTY, write: (text) => drawn.push(text) > 0 }).show(512, 1024);

@@ -1,7 +1,7 @@
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { decodeText } from '../../services/files/decode.js';
-import { readHead, streamText } from '../../services/files/text-stream.js';
+import { readHead, streamText } from '../../services/files/text-file.js';
 import { all, saved } from './saved.js';
 
 // The first accent comes after the first piece of the stream, and some straddle two pieces.
@@ -18,11 +18,12 @@ test.each([
   ['windows1252', false],
 ] as const)('%s, with a mark: %s', async (encoding, addBOM) => {
   const bytes = iconv.encode(text, encoding, { addBOM });
-  const path = saved(bytes);
+  const file = { path: saved(bytes), options: {}, decoding: { encoding: null, guessed: false } };
   const progress: number[] = [];
   expect(decodeText(bytes) === text).toBe(true);
-  expect((await all(streamText(path, (read) => progress.push(read)))).join('') === text).toBe(true);
+  expect((await all(streamText(file, (read) => progress.push(read)))).join('') === text).toBe(true);
   expect(progress.length).toBeGreaterThan(2);
   expect(progress.at(-1)).toBe(bytes.length);
-  expect(await readHead(path)).toMatch(/^a,b\r\n/);
+  expect(await readHead(file)).toMatch(/^a,b\r\n/);
+  expect(file.decoding).toEqual({ encoding, guessed: encoding === 'windows1252' });
 });

@@ -1,5 +1,8 @@
 import { expect, test } from 'vitest';
-import { parseByteCount, parseNumber, parseTime } from '../../services/files/values.js';
+import { parseSize } from '../../services/files/amounts.js';
+import { parseTime } from '../../services/files/times.js';
+
+const parseByteCount = (text) => parseSize(text, 'B');
 
 test.each([
   ...['1234567', '1,234,567', '1.234.567', '1 234 567', '1\u00a0234\u202f567', '1’234’567', '12,34,567'],
@@ -11,20 +14,56 @@ test.each([
 test.each([
   ['1,234', 'decimal mark or a thousands separator'],
   ['4,975E+10', 'rounded by a spreadsheet'],
-  ['46.5', 'Give it in bytes'],
-  ['46 GB', 'not a number'],
+  ['46.5', 'Add --unit'],
+  ['46 apples', 'not a number'],
   ['1,2,3', 'not a number'],
   ['-5', 'negative'],
   ['', 'empty'],
-  ['9'.repeat(18), 'too large'],
+  ['9'.repeat(20), 'too large'],
 ])('%j is refused as bytes', (text, cause) => {
   expect(parseByteCount(text)).toEqual({ problem: expect.stringContaining(cause) });
 });
 
-test('earlier numbers of a file settle an ambiguous one', () => {
-  const notation = {};
-  parseNumber('5.000.000', notation);
-  expect(['1.234', '1,234'].map((text) => parseNumber(text, notation))).toEqual([{ value: 1234 }, { value: 1.234 }]);
+test.each([
+  ...[
+    '30.11.2026 14:05',
+    '11/30/2026 2:05:00 PM',
+    '11/30/26 2:05\u202fpm',
+    '30/11/2026, 14:05:00',
+    '2026/11/30 14:05',
+    '30-Nov-26 14:05',
+  ],
+  ...[
+    'Monday, November 30, 2026 2:05:00 PM',
+    'Montag, 30. November 2026 14:05:00',
+    '30 nov. 2026 14:05',
+    '2026年11月30日 14:05',
+  ],
+  ...[
+    '2026-11-30 14:05:00.000',
+    '2026-11-30_14-05',
+    '20261130140500',
+    '20261130130500.0Z',
+    '20261130080500.000000-300',
+    '46356.586805556',
+  ],
+  ...[
+    'Mon, 30 Nov 2026 13:05:00 GMT',
+    '2026-11-30 08:05:00 EST',
+    '2026-11-30 13:05:00 +0000 UTC',
+    '134405175000000000',
+    '639316407000000000',
+  ],
+])('%s is five past two in Berlin', (text) => {
+  expect(parseTime(text, { zone: 'Europe/Berlin' })).toEqual({ value: Date.parse('2026-11-30T13:05Z') });
+});
+
+test.each([
+  ['2026-03-29 01:30', '2026-03-29T00:30Z'],
+  ['2026-03-29 03:30', '2026-03-29T01:30Z'],
+  ['2026-07-01 12:00 AM', '2026-06-30T22:00Z'],
+])('%s follows daylight saving time', (text, time) => {
+  expect(parseTime(text, { zone: 'Europe/Berlin' })).toEqual({ value: Date.parse(time) });
 });
 
 test.each([
@@ -41,7 +80,7 @@ test.each([
 
 test.each([
   ['01/02/2026 10:00', 'local date'],
-  ['30.11.2026', 'local date'],
+  ['31.11.2026', 'not a date'],
   ['2026-11-30 10:00', 'no time zone'],
   ['2026-02-30', 'not a date'],
   ['2026-13-01', 'not a date'],

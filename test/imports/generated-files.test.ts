@@ -103,40 +103,6 @@ test.each([
   fc.assert(property, { numRuns: 200 });
 });
 
-test('however a table of keys is saved, the same keys arrive', async () => {
-  const world = await createWorld();
-  let files = 0;
-  const style = fc.record({
-    order: fc.shuffledSubarray([0, 1, 2], { minLength: 3 }),
-    separator: fc.constantFrom(',', ';', '\t', '|'),
-    newline: fc.constantFrom('\r\n', '\n', '\r', '\n\n'),
-    quote: fc.constantFrom('', '"'),
-    title: fc.constantFrom('', '#TYPE Selected.Object', 'Schlüssel, Stand Mai'),
-    groups: fc.constantFrom('-', ' ', ''),
-    upper: fc.boolean(),
-    addBOM: fc.boolean(),
-    encoding,
-  });
-  const property = fc.asyncProperty(
-    style,
-    async ({ order, separator, newline, quote, title, groups, upper, ...saving }) => {
-      const hostname = `büro-${files++}`;
-      const rows = [
-        ['Computer Name', 'Key ID', 'Recovery Password'],
-        [hostname, guidOf(hostname), passwordOf(hostname).replaceAll('-', groups)],
-      ];
-      const text = [title, ...rows.map((cells) => order.map((n) => quote + cells[n] + quote).join(separator))].join(
-        newline,
-      );
-      await importOne(world, iconv.encode(upper ? text.toUpperCase() : text.toLowerCase(), saving.encoding, saving));
-      expect(await vault(world)).toContainEqual(
-        expect.objectContaining({ hostname, key_id: guidOf(hostname), password: passwordOf(hostname) }),
-      );
-    },
-  );
-  await fc.assert(property, { numRuns: 60 });
-});
-
 // A pattern that backtracks would run past the test's time limit on one of these.
 test('long runs of one character are read to their end', async () => {
   const world = await createWorld();

@@ -80,3 +80,38 @@ test('however its samples are spaced, every row is counted and a repeat adds not
   });
   await fc.assert(property, { numRuns: 40 });
 });
+
+test('each computer in a file gets its own history, and an unknown one costs only its rows', async () => {
+  const world = await createWorld();
+  const [sql, web] = [
+    await world.device('SQL01', { device: SERVER, volume: { free: 80 * GB } }),
+    await world.device('WEB01', { device: SERVER, volume: { free: 80 * GB } }),
+  ];
+  const rows = falling(world.clock(), 80 * GB, 20 * GB).flatMap(({ at, free }) => [
+    `web01,C:,${80 * GB},${at}`,
+    `SQL01.example.com,C:,${free},${at}`,
+    `GONE,C:,${free},${at}`,
+  ]);
+  const tally = await importOne(world, ['Server,DeviceID,FreeSpace,Date', ...rows].join('\n'), { device: 'WEB01' });
+  expect(tally).toMatchObject({
+    added: 96,
+    refused: 48,
+    remarks: [{ message: expect.stringContaining('GONE is not enrolled') }],
+  });
+  expect((await volumeOf(world, sql)).trend).toBe('filling');
+  expect((await volumeOf(world, web)).fullAt).toBeNull();
+});
+
+test('sizes whose unit is in doubt are not stored', async () => {
+  const world = await createWorld();
+  await world.device('PC');
+  const content = csv(row(world.clock() - DAY, 90));
+  expect(await importOne(world, content, { device: 'PC' })).toMatchObject({
+    added: 0,
+    remarks: [{ message: expect.stringContaining('--unit') }],
+  });
+  expect(await importOne(world, content, { device: 'PC', unit: 'GB' })).toMatchObject({
+    added: 1,
+    preview: [{ free: '90 GB' }],
+  });
+});

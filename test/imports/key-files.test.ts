@@ -72,16 +72,29 @@ test('a saved key is read in any language, and is found and revealed by its ID a
   for (const group of passwordOf('de').split('-')) expect(textOf(shown)).toContain(group);
 });
 
-test('text in which IDs and passwords cannot be paired is refused', async () => {
+test('a password whose ID is unclear is kept without one, and takes it from a later import', async () => {
   const world = await createWorld();
-  const reversed = ['a', 'b'].map((seed) => `Password : ${passwordOf(seed)}\nId : ${guidOf(seed)}\n`).join('\n');
-  expect(await importOne(world, reversed)).toMatchObject({ added: 0, refused: 2 });
-  expect(await importOne(world, `${guidOf('a')}\n${guidOf('b')}\n${passwordOf('a')}`)).toMatchObject({
-    added: 0,
-    refused: 1,
+  const unclear = `${guidOf('a')}\n${guidOf('b')}\n${passwordOf('a')}`;
+  expect(await importOne(world, unclear)).toMatchObject({
+    added: 1,
+    remarks: [{ message: expect.stringContaining('no readable key ID') }],
   });
-  await importOne(world, passwordOf('a'), {}, `BitLocker Recovery Key ${guidOf('a')}.txt`);
-  expect(await vault(world)).toMatchObject([{ key_id: guidOf('a') }]);
+  expect(await vault(world)).toMatchObject([{ key_id: expect.stringMatching(/^NO-ID/), hostname: 'Unknown device' }]);
+  expect(await importOne(world, unclear, { device: 'PC' })).toMatchObject({ added: 0, updated: 1 });
+  expect(await importOne(world, passwordOf('a'), {}, `BitLocker Recovery Key ${guidOf('a')}.txt`)).toMatchObject({
+    updated: 1,
+  });
+  expect(await vault(world)).toMatchObject([{ key_id: guidOf('a'), hostname: 'pc', password: passwordOf('a') }]);
+});
+
+test('a key without an ID stays with its computer and organization when another has the same password', async () => {
+  const world = await createWorld();
+  await importOne(world, keyCsv(`PC1,,${passwordOf('a')}`), { organization: 'acme' });
+  expect(await importOne(world, keyCsv(`CLONE,,${passwordOf('a')}`), { organization: 'acme' })).toMatchObject({
+    added: 1,
+  });
+  expect(await importOne(world, keyCsv(keyRow('PC1', 'a')), { organization: 'globex' })).toMatchObject({ added: 1 });
+  expect((await vault(world)).map(({ organization }) => organization).sort()).toEqual(['acme', 'acme', 'globex']);
 });
 
 test('damaged passwords are refused by line and cause, and the rest is kept', async () => {
@@ -107,30 +120,42 @@ test('damaged passwords are refused by line and cause, and the rest is kept', as
   expect(await vault(world)).toMatchObject([{ password: good }]);
 });
 
-test('rows before a quote that never closes are kept', async () => {
+test('a stray quote or separator costs no password', async () => {
   const world = await createWorld();
-  const tally = await importOne(world, keyCsv(keyRow('PC1'), `"${keyRow('PC2')}`, keyRow('PC3')));
-  expect(tally).toMatchObject({
-    added: 1,
+  const rows = [
+    `"${keyRow('PC1')}`,
+    `"PC2",${guidOf('PC2')},${passwordOf('PC2')}`,
+    `PC3,old,${guidOf('PC3')},${passwordOf('PC3')}`,
+    '"PC4,,',
+  ];
+  expect(await importOne(world, keyCsv(...rows))).toMatchObject({
+    added: 3,
     refused: 1,
-    remarks: [{ line: 3, message: expect.stringContaining('quote') }],
+    remarks: [
+      { line: 2, outcome: 'added', message: expect.stringContaining('quote') },
+      { line: 4, outcome: 'added', message: expect.stringContaining('4 values for 3 columns') },
+      { line: 5, outcome: 'refused' },
+    ],
   });
+  expect(await vault(world)).toMatchObject(
+    ['PC1', 'PC2', 'PC3'].map((name) => ({ hostname: name.toLowerCase(), key_id: guidOf(name) })),
+  );
 });
 
 test('a file that cannot be used says what to do instead', async () => {
   const world = await createWorld();
   const cutOff = { ...cmdletVolume('PC'), KeyProtector: ['Tpm', 'RecoveryPassword'] };
   const cases = [
-    [
-      `BitLocker Drive Encryption: Configuration Tool version 10.0.19041\n\nPassword:\n${passwordOf('a')}`,
-      'Get-BitLockerVolume',
-    ],
-    [keyRow('PC'), 'add a first line'],
-    [`Rechner;Geheim\nPC;${passwordOf('a')}`, '--column password=HEADING'],
+    ['BitLocker Drive Encryption: Configuration Tool version 10.0.19041\n\nVolume C: []', '-protectors -get'],
+    [keyCsv('PC,,System.Object[]'), 'several keys'],
+    [keyCsv(keyRow('PC').slice(0, -9).concat('...')), 'Export-Csv'],
     [JSON.stringify(cutOff), '-Depth 4'],
     [JSON.stringify(cmdletVolume('PC', '1-2')), 'eight groups'],
-    [`PS> Get-BitLockerVolume | ConvertTo-Json\n${JSON.stringify(cmdletVolume('PC'), null, 4)}`, 'not valid JSON'],
-    ['{"other": 1}', 'no known kind'],
+    [
+      `PS> Get-BitLockerVolume | ConvertTo-Json\n${JSON.stringify(cmdletVolume('PC'), null, 4).slice(0, -2)}`,
+      'not valid JSON',
+    ],
+    ['{"other": 1}', 'holds no recovery keys'],
     ['DriveLetter,SizeRemaining\nC,5', 'lacks Epoch'],
     ['Computer,Password\nPC,1.35795E+47', 'spreadsheet'],
     ['User,Password\nadmin,secret', 'holds no recovery keys'],
@@ -149,12 +174,12 @@ test('a table without rows, or without a known column for the computer, says so'
   expect((await importOne(world, keyCsv())).remarks).toMatchObject([
     { outcome: 'skipped', message: 'it has no rows.' },
   ]);
-  const csv = `Rechner,KeyId,RecoveryKey\n${keyRow('Bu\u0308ro')}`;
+  const csv = `Kiste,KeyId,RecoveryKey\n${keyRow('Bu\u0308ro')}`;
   const tally = await importOne(world, csv);
   expect(tally).toMatchObject({
     added: 1,
     remarks: [{ line: 1, message: expect.stringContaining('--column hostname') }],
   });
-  expect(await importOne(world, csv, { columns: { hostname: 'Rechner' } })).toMatchObject({ updated: 1, remarks: [] });
+  expect(await importOne(world, csv, { columns: { hostname: 'Kiste' } })).toMatchObject({ updated: 1, remarks: [] });
   expect(await vault(world)).toMatchObject([{ hostname: 'büro' }]);
 });

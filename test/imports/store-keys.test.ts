@@ -118,18 +118,18 @@ test('a column that is not the key ID cannot pile passwords under one ID', async
 test('a dry run stores nothing, and says what the import then does', async () => {
   const world = await createWorld();
   await world.device('PC7');
-  const rows = Array.from({ length: 300 }, (_, n) => keyRow(`PC${n}`));
+  const rows = Array.from({ length: 1050 }, (_, n) => keyRow(`PC${n}`));
   const hashes = saved(autopilotCsv(`S1,,${hashOf('a')},`));
   const paths = [saved(keyCsv(...rows, keyRow('PC1'), `PC2,${guidOf('PC2')},${passwordOf('x')}`)), hashes, hashes];
   const state = async () => [await vault(world), await world.audit()];
   const before = await state();
   const rehearsed = await importFiles(world.context, SYSTEM, paths, { dryRun: true });
   expect(await state()).toEqual(before);
-  expect(rehearsed).toMatchObject({ added: 301, skipped: 3 });
+  expect(rehearsed).toMatchObject({ added: 1051, skipped: 3 });
   expect(await importFiles(world.context, SYSTEM, paths, {})).toEqual({ ...rehearsed, dryRun: false });
   expect((await world.audit('key.import')).map(({ detail }) => detail)).toEqual([
-    '249 keys from file.csv, lines 2 to 251',
-    '51 keys from file.csv, lines 252 to 303',
+    '999 keys from file.csv, lines 2 to 1001',
+    '51 keys from file.csv, lines 1002 to 1053',
   ]);
 });
 
