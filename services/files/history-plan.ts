@@ -66,7 +66,7 @@ export function whyNoHistory(layout: Layout): string | undefined {
   const place = header.line ? `, line ${header.line}: ` : ': ';
   const series = seriesOf(layout);
   const hasTwin = (own: Column | undefined, rivals: Column[]): boolean =>
-    rivals.some((one) => one !== own && one.label === own?.label);
+    !own?.isNamed && rivals.some((one) => one !== own && one.label === own?.label);
   const twin = [columns.time?.[0], ...series.map(({ free }) => free)].find((own) =>
     hasTwin(own, [...ignored, ...(columns.free ?? [])]),
   );

@@ -14,6 +14,8 @@ export interface Column {
   heading: Heading;
   /** Its first values that are not blank. */
   values: string[];
+  /** The user has named it. */
+  isNamed?: boolean;
 }
 
 export interface Layout {
@@ -107,7 +109,7 @@ export function decideLayout(path: string, header: Header, rows: Row[], kind: Ki
         `${path}${header.line ? `, line ${header.line}` : ''}: the header lacks ${name}, which --column names. It has ${has}.`,
       );
     }
-    if (column) layout.columns[field] = [column];
+    if (column) layout.columns[field] = [Object.assign(column, { isNamed: true })];
     taken.add(column);
   }
   for (const field of kind.filter((one) => !layout.columns[one])) {
