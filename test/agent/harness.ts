@@ -11,7 +11,7 @@ import { parseBody, parseReport } from '../../services/model/parse-report.js';
 import { checkInSchema } from '../../services/model/protocol.js';
 import { identitySchema } from '../../services/model/report.js';
 import { powerShell } from '../support/tools.js';
-import { type Machine, newMachine } from './windows/machine.js';
+import { type Machine, newMachine, writeFile } from './windows/machine.js';
 import { type Shell, startShell } from './windows/shell.js';
 
 export const agentFolder = join(packageRoot, 'agent');
@@ -33,6 +33,20 @@ export const runAgent = (machine: Machine, flags = '') => run(machine, agentScri
 
 export async function install(machine: Machine, url: string, token = ENROLLMENT_TOKEN) {
   const { code, output } = await run(machine, agentScript('Install.ps1', `-Url ${url} -EnrollmentToken '${token}'`));
+  expect(code, output).toBe(0);
+  machine.changes.length = 0;
+}
+
+/** The same with empty files for code, which is all that `runAgent` needs, and saves copying the module for each job. */
+export async function installWithoutCode(machine: Machine, url: string, token: string) {
+  const folder = join(machine.folder, 'package');
+  for (const name of ['Drivewarden/empty', 'Drivewarden.ps1', 'Install.ps1', 'Uninstall.ps1'])
+    writeFile(join(folder, name));
+  const { code, output } = await run(
+    machine,
+    `Import-Module '${join(agentFolder, 'Drivewarden', 'Drivewarden.psd1')}'
+    Install-DrivewardenAgent '${folder}' @{ Url = '${url}'; EnrollmentToken = '${token}' }`,
+  );
   expect(code, output).toBe(0);
   machine.changes.length = 0;
 }

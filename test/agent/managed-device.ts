@@ -3,7 +3,7 @@ import { json } from 'node:stream/consumers';
 import { expect } from 'vitest';
 import { normalizeKeyId } from '../../services/model/report.js';
 import type { World } from '../support/world.js';
-import { dataFile, install, listen, runAgent, traces } from './harness.js';
+import { dataFile, installWithoutCode, listen, runAgent, traces } from './harness.js';
 import { isStranded, pass } from './windows/boot.js';
 import { isChange } from './windows/edge.js';
 import { type Machine, newMachine } from './windows/machine.js';
@@ -86,7 +86,7 @@ export async function managedDevice(world: World, machine: Machine) {
     if (reply) response.end(JSON.stringify(reply));
     else request.socket.destroy();
   });
-  await install(machine, url, await world.enrollmentToken());
+  await installWithoutCode(machine, url, await world.enrollmentToken());
   await runAgent(machine);
 
   /** Starts a job, and runs the scheduled task until the job has ended. */
