@@ -12,6 +12,8 @@ const DEEDS: Record<string, [did: string, tried: string, link?: string]> = {
   'key.rotate': ['asked for the rotation of', 'rotate', 'of'],
   'key.join': ['filed', 'file', 'under'],
   'alert.test': ['sent a test alert', 'send a test alert'],
+  'webhook.test': ['sent a test event to a webhook', 'send a test event to a webhook'],
+  'webhook.send': ['sent an event to a webhook', 'send an event to a webhook'],
   'device.return': ['reported again after the retirement', 'report', 'of'],
   'device.twin': ['noticed a newer twin', 'look for a twin', 'of'],
   'device.recovery-boot': ['noticed a start through recovery', 'explain a start through recovery', 'on'],

@@ -12,6 +12,7 @@ const LEVELS = [
   'audit',
   'access',
   'fleet outbox',
+  'webhooks',
   'alerts approvals',
   'vault',
   'jobs installation',

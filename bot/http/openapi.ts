@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { version } from '../../services/model/package-root.js';
 import { checkInSchema } from '../../services/model/protocol.js';
 import { identitySchema } from '../../services/model/report.js';
+import { webhookEventSchemas } from '../../services/model/webhook-event.js';
 import { checkInReplySchema, enrollmentSchema, reportReplySchema, reportSchema } from './agent-schemas.js';
 import { type Endpoint, endpoints } from './rest-endpoints.js';
 
@@ -106,6 +107,32 @@ function agentPath({ id, path, summary, token, body, reply }: (typeof agentOpera
   return [path, { post }];
 }
 
+const SIGNATURE_HEADERS = {
+  'webhook-id': 'The same in every try of one event.',
+  'webhook-timestamp': 'When this try was sent, in seconds since 1970.',
+  'webhook-signature': 'As the Standard Webhooks specification says.',
+};
+
+function webhookPath(schema: (typeof webhookEventSchemas)[number]): [string, Json] {
+  const type = schema.shape.type.value;
+  const post = {
+    operationId: type,
+    tags: ['Webhooks'],
+    summary: schema.description,
+    security: [],
+    parameters: Object.entries(SIGNATURE_HEADERS).map(([name, description]) => ({
+      name,
+      in: 'header',
+      required: true,
+      description,
+      schema: { type: 'string' },
+    })),
+    requestBody: { required: true, ...asJson(schemaOf(schema)) },
+    responses: { '2XX': { description: 'The event was taken. After any other answer it is sent again.' } },
+  };
+  return [type, { post }];
+}
+
 export function openApiDocument(publicUrl: string | undefined): Json {
   const responses = { 200: { description: 'Done.', ...asJson({ type: 'object' }) } };
   const itself = {
@@ -120,6 +147,7 @@ export function openApiDocument(publicUrl: string | undefined): Json {
     info: { title: 'Drivewarden', version, description: 'The read-only REST API, and the API that agents report to.' },
     servers: [{ url: publicUrl?.replace(/\/$/, '') ?? '/' }],
     paths: Object.fromEntries([...endpoints.map(restPath), ...agentOperations.map(agentPath), [OPENAPI_PATH, itself]]),
+    webhooks: Object.fromEntries(webhookEventSchemas.map(webhookPath)),
     components: { schemas: { Error: schemaOf(errorSchema) }, securitySchemes: Object.fromEntries(schemes) },
   };
 }

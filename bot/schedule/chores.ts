@@ -14,6 +14,8 @@ import { rotateRevealedKeys } from '../../services/jobs/rotation.js';
 import { postDigests } from '../../services/reports/digest.js';
 import type { Context } from '../../services/store/context.js';
 import { checkVault } from '../../services/vault/check.js';
+import { deliverEvents } from '../../services/webhooks/deliver.js';
+import { webhooksOf } from '../../services/webhooks/webhooks.js';
 import { whenDue } from './when-due.js';
 
 export type Chores = Record<string, (context: Context) => Promise<unknown>>;
@@ -26,6 +28,12 @@ export const everySecond: Chores = {
   'Intune sync': (context) => advanceRun(context, intuneSync),
   'Autopilot import': (context) => advanceRun(context, autopilotImport),
 };
+
+/** Each webhook is a chore of its own, so that a slow receiver holds up no other. */
+export const webhookChores = ({ config }: Context): Chores =>
+  Object.fromEntries(
+    webhooksOf(config).map((webhook) => [`webhook ${webhook.name}`, (context) => deliverEvents(context, webhook)]),
+  );
 
 export const everyMinute: Chores = {
   clock: mendFutureTimes,

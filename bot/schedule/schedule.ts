@@ -8,7 +8,7 @@ import type { Context } from '../../services/store/context.js';
 import { holdLease, releaseLease } from '../../services/store/leases.js';
 import type { Courier } from '../delivery/courier.js';
 import { createDeliverer } from '../delivery/deliverer.js';
-import { type Chores, everyMinute, everySecond } from './chores.js';
+import { type Chores, everyMinute, everySecond, webhookChores } from './chores.js';
 
 const LEASE = 20 * SECOND;
 const RENEW_AFTER = 3 * SECOND;
@@ -72,6 +72,7 @@ export function createSchedule(context: Context, courier: Courier): Schedule {
     start() {
       repeat(RENEW_AFTER, renewLease);
       repeat(DELIVER_EVERY, deliver);
+      repeat(SECOND, () => runAll(webhookChores(context)));
       repeat(SECOND, () => runAll(everySecond));
       const minutely = onCron('* * * * *', () => void sweep(), { suppressMissedWarning: true });
       cancellers.push(() => minutely.destroy());
@@ -82,7 +83,7 @@ export function createSchedule(context: Context, courier: Courier): Schedule {
       await sweep();
       await runAll(everySecond);
       await deliver();
-      await deliverer.idle();
+      await Promise.all([deliverer.idle(), runAll(webhookChores(context))]);
     },
     async stop() {
       stopped = true;

@@ -1,4 +1,5 @@
 // Keeps the database from growing. Keys and the audit log are never removed.
+
 import { sql } from 'kysely';
 import { observeAlerts } from '../alerts/observe.js';
 import { lockDevice } from '../fleet/devices.js';
@@ -6,6 +7,7 @@ import { forgetVolumes } from '../fleet/volumes.js';
 import { DAY } from '../model/time.js';
 import { type Context, transact } from '../store/context.js';
 import type { Tables } from '../store/tables.js';
+import { AUDIT_STREAM } from '../webhooks/audit-feed.js';
 
 const KEPT = 35 * DAY;
 const BATCH = 500;
@@ -67,6 +69,14 @@ export async function applyRetention(context: Context): Promise<void> {
     'alert_id, conversation',
     sql`not exists (select 1 from alerts where id = alert_id)`,
   );
+  await purge(
+    context,
+    'webhook_alerts',
+    'alert_id, webhook',
+    sql`not exists (select 1 from alerts where id = alert_id)`,
+  );
+  // An event that is still being tried is never this overdue, so these belong to a webhook that was removed.
+  await purge(context, 'webhook_events', 'id', sql`due_at < ${old} and stream != ${AUDIT_STREAM}`);
   const showsAlert = sql`exists (select 1 from alert_posts where post_id = posts.id)`;
   const showsJob = sql`exists (select 1 from jobs where jobs.id = posts.ref)`;
   await purge(context, 'posts', 'id', sql`created_at < ${old} and not ${showsAlert} and not ${showsJob}`);

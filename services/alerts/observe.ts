@@ -1,6 +1,7 @@
 // Opens, changes and resolves alerts. It only marks them for routing, so a report never waits on Teams.
 
 import { randomUUID } from 'node:crypto';
+import type { Expression, ExpressionBuilder, SqlBool } from 'kysely';
 import type { Device, VolumeView } from '../fleet/types.js';
 import { describeOutlook } from '../forecast/describe.js';
 import { formatBytes } from '../model/bytes.js';
@@ -9,6 +10,7 @@ import { DAY, MINUTE } from '../model/time.js';
 import { type PolicyTarget, policyFor } from '../settings/resolve-policy.js';
 import type { Reader, Transaction } from '../store/context.js';
 import { prepared } from '../store/prepared.js';
+import type { Row, Tables } from '../store/tables.js';
 import { type AlertTransition, transitionOf } from './decide.js';
 import type { Alert, Observation, Trouble } from './types.js';
 
@@ -134,12 +136,28 @@ export async function rerouteAlerts(tx: Transaction, deviceId: string): Promise<
   await openAlerts(tx, deviceId).set({ route_at: 0 }).execute();
 }
 
+/** The alerts that a goal is meant to end. */
+const fixedBy =
+  (goal: Goal) =>
+  (eb: ExpressionBuilder<Tables, 'alerts'>): Expression<SqlBool> => {
+    if (goal.kind === 'clean-up') return eb('subject', '=', goal.volumeId);
+    return goal.kind === 'comply' || goal.kind === 're-encrypt' ? eb('kind', '=', 'bitlocker') : eb.lit(false);
+  };
+
+/** The alert that a job was to fix, which it may have resolved. */
+export const alertOfJob = ({ db }: Reader, { device_id, goal, created_at }: Row<'jobs'>): Promise<Alert | undefined> =>
+  db
+    .selectFrom('alerts')
+    .selectAll()
+    .where('device_id', '=', device_id)
+    .where(fixedBy(JSON.parse(goal)))
+    .where((eb) => eb('resolved_at', 'is', null).or('resolved_at', '>=', created_at))
+    .orderBy('opened_at', 'desc')
+    .executeTakeFirst();
+
 /** Starting a fix acknowledged its alert, so people must hear when the fix has ended and the alert has not. */
 export async function noteFailedFix(tx: Transaction, deviceId: string, goal: Goal, ranToEnd: boolean): Promise<void> {
-  if (!['clean-up', 'comply', 're-encrypt'].includes(goal.kind)) return;
-  const alerts = openAlerts(tx, deviceId).set({ news: 'fix-failed', route_at: 0 });
-  const related =
-    goal.kind === 'clean-up' ? alerts.where('subject', '=', goal.volumeId) : alerts.where('kind', '=', 'bitlocker');
+  const related = openAlerts(tx, deviceId).set({ news: 'fix-failed', route_at: 0 }).where(fixedBy(goal));
   // A warning can outlast a fix that worked, until the forecast has settled or the alert's hold is over.
   await (ranToEnd ? related.where('severity', '=', 'critical').where('troubled_at', 'is', null) : related).execute();
 }

@@ -1,4 +1,4 @@
-// Turns changed alerts into posts, edits and thread replies. One replica at a time runs this.
+// Turns changed alerts into posts, edits, thread replies and webhook events. One replica at a time runs this.
 
 import type { Device } from '../fleet/types.js';
 import { SECOND } from '../model/time.js';
@@ -6,6 +6,7 @@ import { readChannels } from '../outbox/subscriptions.js';
 import type { Channel } from '../outbox/types.js';
 import { type Context, type Transaction, transact } from '../store/context.js';
 import type { AlertNews } from '../store/tables.js';
+import { queueAlertEvents } from '../webhooks/events.js';
 import { newsDueAt, REST_TIMES, stillHolds } from './decide.js';
 import { follows, type Link, link, linksOf, markForEdit, unlink } from './links.js';
 import { escalationTime } from './observe.js';
@@ -68,11 +69,14 @@ async function takeDue(tx: Transaction): Promise<Due[]> {
   );
 }
 
+const inMaintenance = ({ config, clock }: Transaction, device: Placed): boolean =>
+  quietUntil(config, device, null, clock()) !== null;
+
 const isWanted = (tx: Transaction, channel: Channel, { alert, device }: Due): boolean =>
   alert.resolved_at === null &&
   (channel.subscription.severity === 'warning' || alert.severity === 'critical') &&
   follows(channel, alert, device) &&
-  quietUntil(tx.config, device, null, tx.clock()) === null;
+  !inMaintenance(tx, device);
 
 /** The groups among these posts that are in their channel already, and in which no critical alert waits for anyone. */
 async function calmGroups({ db }: Transaction, posts: string[], joining: string[]): Promise<Set<string>> {
@@ -127,6 +131,10 @@ async function routeBatch(tx: Transaction): Promise<number> {
     else if (news) await reply(tx, news, alert, device, one);
   }
   for (const [id, [delay, critical]] of edits) await markForEdit(tx, id, delay, critical);
+  await queueAlertEvents(
+    tx,
+    [...due.values()].map((one) => ({ ...one, inMaintenance: inMaintenance(tx, one.device) })),
+  );
   for (const { alert, device, tell, next } of due.values()) {
     if (tell === 'escalated') await escalateInPerson(tx, alert, device);
     await tx.db.updateTable('alerts').set(next).where('id', '=', alert.id).execute();

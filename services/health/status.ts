@@ -5,6 +5,7 @@ import { version } from '../model/package-root.js';
 import { readChannels } from '../outbox/subscriptions.js';
 import type { Context, Reader } from '../store/context.js';
 import { countOf } from '../store/page.js';
+import { webhookHealth } from '../webhooks/health.js';
 import type { DeliveryHealth, Status } from './types.js';
 
 export async function deliveryHealth({ db, clock }: Reader): Promise<DeliveryHealth> {
@@ -33,6 +34,7 @@ export async function readStatus(context: Context, actor: Actor): Promise<Status
     database: context.store.dialect,
     delivery: await deliveryHealth(context),
     channels: await readChannels(context),
+    webhooks: await webhookHealth(context),
     rollout: await rolloutState(context),
   };
 }

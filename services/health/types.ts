@@ -1,5 +1,6 @@
 import type { Rollout } from '../jobs/rollout.js';
 import type { Channel } from '../outbox/types.js';
+import type { WebhookHealth } from '../webhooks/types.js';
 
 export interface DeliveryHealth {
   /** Messages and edits that Teams does not have yet. */
@@ -13,5 +14,6 @@ export interface Status {
   database: 'sqlite' | 'postgres';
   delivery: DeliveryHealth;
   channels: Channel[];
+  webhooks: WebhookHealth[];
   rollout: Rollout;
 }

@@ -3,7 +3,7 @@
 import { randomUUID } from 'node:crypto';
 import { SYSTEM } from '../access/actors.js';
 import type { Actor } from '../access/types.js';
-import { noteFailedFix } from '../alerts/observe.js';
+import { alertOfJob, noteFailedFix } from '../alerts/observe.js';
 import { writeAudit } from '../audit/write.js';
 import { describeGoal } from '../bitlocker/describe.js';
 import type { Device } from '../fleet/types.js';
@@ -13,6 +13,7 @@ import { DAY } from '../model/time.js';
 import { refreshPosts } from '../outbox/outbox.js';
 import type { Reader, Transaction } from '../store/context.js';
 import { prepared } from '../store/prepared.js';
+import { queueJobEvent } from '../webhooks/events.js';
 import type { Job, JobView } from './types.js';
 import { announceUnprotected } from './unprotected.js';
 
@@ -113,6 +114,7 @@ export async function finishJob(
   await updateJob(tx, job, { state, note, finished_at: tx.clock(), step: null });
   await setReportDue(tx, device.id, null);
   if (state !== 'cancelled') await noteFailedFix(tx, device.id, JSON.parse(job.goal), state === 'done');
+  await queueJobEvent(tx, device, { ...job, state, note }, () => alertOfJob(tx, job));
   const detail = [describeGoal(JSON.parse(job.goal)), note].filter(Boolean).join(': ');
   await writeAudit(tx, actor, {
     action: `job.${state}`,

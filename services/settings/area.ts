@@ -8,7 +8,8 @@ export interface Area {
   locations?: string[];
 }
 
-export const topics = ['space', 'bitlocker', 'silent', 'digest', 'approval', 'notice'] as const;
+export const alertTopics = ['space', 'bitlocker', 'silent'] as const;
+export const topics = [...alertTopics, 'digest', 'approval', 'notice'] as const;
 export type Topic = (typeof topics)[number];
 
 export interface Subscription extends Area {

@@ -1,9 +1,11 @@
 // The shape of drivewarden.yaml.
+
 import { isIP } from 'node:net';
 import { validate } from 'node-cron';
 import { z } from 'zod';
 import { choice } from '../model/choice.js';
 import { objectId, policyLayerSchema } from './policy.js';
+import { webhookSchema } from './webhook.js';
 
 export const roles = ['viewer', 'operator', 'custodian', 'admin'] as const;
 export type Role = (typeof roles)[number];
@@ -30,13 +32,14 @@ const address = z.string().refine((value) => {
   return isIP(host) !== 0 && /^\d+$/.test(prefix) && Number(prefix) <= (isIP(host) === 4 ? 32 : 128);
 }, 'must be an IP address or a range, like 10.0.0.0/8');
 
+/** Absent means everywhere. */
+const area = { organizations: z.array(placeName).min(1).optional(), locations: z.array(placeName).min(1).optional() };
+
 const grantSchema = z.strictObject({
   role: choice(roles),
   users: z.array(objectId).default([]),
   groups: z.array(objectId).default([]),
-  /** Absent means everywhere. */
-  organizations: z.array(placeName).min(1).optional(),
-  locations: z.array(placeName).min(1).optional(),
+  ...area,
 });
 
 const withPolicy = z.strictObject({ policy: policyLayerSchema.default({}) });
@@ -73,6 +76,13 @@ export const configSchema = z.strictObject({
       location: placeName.default(DEFAULT_PLACE),
     })
     .prefault({}),
+  webhooks: z
+    .array(webhookSchema.extend(area))
+    .refine(
+      (all) => all.every(({ name }, index) => !name || all.findIndex((one) => one.name === name) === index),
+      'must each have a name of their own',
+    )
+    .default([]),
   policy: policyLayerSchema.default({}),
   organizations: z
     .record(

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
 import { z } from 'zod';
 import { decodeText } from '../files/decode.js';
@@ -73,6 +74,16 @@ function dropEmptyHeadings(node: unknown, path: string[]): void {
   });
 }
 
+/** A file that the settings name is looked for beside them. */
+const withFullPaths = (config: Config, folder: string): Config => ({
+  ...config,
+  webhooks: config.webhooks.map((webhook) => ({
+    ...webhook,
+    secretFile: resolve(folder, webhook.secretFile),
+    ...(webhook.headersFile && { headersFile: resolve(folder, webhook.headersFile) }),
+  })),
+});
+
 export function parseConfig(text: string, file: string): Config {
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, prettyErrors: false, logLevel: 'error' });
@@ -88,7 +99,7 @@ export function parseConfig(text: string, file: string): Config {
     throw fail(0, `this is not valid YAML. ${messageOf(error)}.`);
   }
   const result = configSchema.safeParse(written, { error: plainly });
-  if (result.success) return result.data;
+  if (result.success) return withFullPaths(result.data, dirname(file));
   const { path, problem } = describe(result.error.issues[0] as z.core.$ZodIssue);
   throw fail(offsetOf(document, path), `${path.map(String).join('.') || 'the file'}: ${problem}`);
 }

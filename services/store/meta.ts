@@ -40,6 +40,12 @@ interface Meta {
   /** The first report of any device has been announced. */
   'first-device': boolean;
   rollout: { halted: boolean; since: number };
+  /** The filter that a webhook's alerts were last routed by. */
+  [webhook: `webhook-filter:${string}`]: string;
+  /** The last audit entry that was queued for a webhook. */
+  [webhook: `webhook-audited:${string}`]: number;
+  /** Until when a receiver has asked to be left alone. */
+  [webhook: `webhook-paused:${string}`]: number;
   'ready-probe': number;
   /** When a server last looked for stale devices. */
   'stale-review': number;

@@ -6,6 +6,8 @@ import { initial } from './migrations/001-initial.js';
 import { alertNews } from './migrations/002/alert-news.js';
 import { fillDeviceFacts, queries } from './migrations/002/queries.js';
 import { secretsAndTwins } from './migrations/002/secrets-and-twins.js';
+import { tenants } from './migrations/002/tenants.js';
+import { webhooks } from './migrations/002/webhooks.js';
 import type { Store } from './store.js';
 import type { Db } from './tables.js';
 
@@ -18,7 +20,13 @@ interface Change {
 /** Each list leads to the next format version. Append a list; never edit one that was released. */
 const migrations: Change[][] = [
   [{ script: initial }],
-  [{ script: secretsAndTwins }, { script: queries, fill: fillDeviceFacts }, { script: alertNews }],
+  [
+    { script: secretsAndTwins },
+    { script: queries, fill: fillDeviceFacts },
+    { script: alertNews },
+    { script: webhooks },
+    { script: tenants },
+  ],
 ];
 export const FORMAT: number = migrations.length;
 

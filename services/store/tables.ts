@@ -248,6 +248,20 @@ export interface Tables {
     created_at: number;
     expires_at: number;
   };
+  /** The outbox of the webhooks. The events of one stream are sent in the order of their positions. */
+  webhook_events: {
+    id: string;
+    webhook: string;
+    stream: string;
+    position: number;
+    event: Json;
+    created_at: number;
+    due_at: number;
+    attempts: number;
+    problem: string | null;
+  };
+  /** What each webhook was last told of an alert. */
+  webhook_alerts: { alert_id: string; webhook: string; told: Json };
   digests: { conversation: string; at: number; counts: Json };
   /** Which device each of Intune's stands for. `devices.entra_id` on an agent's device is only what it claims. */
   intune_links: {
@@ -256,6 +270,8 @@ export interface Tables {
     device_id: string;
     /** Intune can hold several records of one device. This one was the newest. */
     record_id: string;
+    /** The Microsoft tenant that lists it. Null is the bot's own. */
+    tenant: string | null;
     synced_at: number | null;
     encrypted: Flag | null;
     listed: Flag;

@@ -430,6 +430,11 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
         subscription,
         problem: n === 1 ? t('Teams answered 403.') : null,
       })),
+      webhooks: some((n) => ({
+        name: t(`psa-${n}`),
+        waiting: n,
+        problem: n === 1 ? t('The receiver answered 500.') : null,
+      })),
       rollout: { halted: true, running: 2, queued: 40, failed: 5 },
     }),
     notice: noticeCard({

@@ -1,0 +1,2 @@
+export const tenants = `
+alter table intune_links add column tenant TEXT`;
