@@ -36,7 +36,7 @@ const differs = <Shape extends object>(a: Shape, b: Shape): boolean =>
   Object.entries(b).some(([column, value]) => a[column as keyof Shape] !== value);
 
 function linkOf({ id, recordId, syncedAt, encrypted }: ManagedDevice, device: Device): Link {
-  return { id, device_id: device.id, record_id: recordId, synced_at: syncedAt, encrypted, listed: 1 };
+  return { id, device_id: device.id, record_id: recordId, synced_at: syncedAt, encrypted, listed: 1, tenant: null };
 }
 
 /** An agent that would be merged but for its name, and of which the admins have not been told. */
