@@ -51,14 +51,18 @@ function read(cursor: Cursor): number {
   return (high * 2 ** 27 + (low >> 1)) * (1 - 2 * (low & 1));
 }
 
-function writeColumn(cursor: Cursor, values: Float64Array, preferredUnit: number, usualStep: number): void {
-  let unit = preferredUnit;
-  for (let n = 0; n < values.length && unit > 1; n++) {
-    if (Math.floor((values[n] as number) / unit) * unit !== values[n]) unit = 1;
-  }
+/** Starts again with a unit of 1 at the first value that is no multiple of the given one. */
+function writeColumn(cursor: Cursor, values: Float64Array, unit: number, usualStep: number): void {
+  const start = cursor.offset;
   write(cursor, unit);
   for (let n = 0, previous = 0; n < values.length; n++) {
-    write(cursor, ((values[n] as number) - previous - usualStep) / unit);
+    const step = ((values[n] as number) - previous - usualStep) / unit;
+    if (unit > 1 && Math.floor(step) !== step) {
+      cursor.offset = start;
+      writeColumn(cursor, values, 1, usualStep);
+      return;
+    }
+    write(cursor, step);
     previous = values[n] as number;
   }
 }

@@ -24,14 +24,16 @@ describe.each([30, 180])('sampled every %d minutes', (minutes) => {
   });
 
   test.each([
-    [5, 25],
-    [5, 5],
-    [12, 5],
-    [20, 10],
-  ])('a copy of %d hours that leaves %d GB is forgotten in about two days', (hours, left) => {
-    const free = (day) => 300 - 0.05 * day - (299 - left) * ramp(day, 20.9, 20.9 + hours / 24);
-    const late = forecastsOf(series(free, { days: 40, ...sampling })).filter(({ to }) => !to || to > 23.3 + hours / 24);
-    expect(late).toEqual([]);
+    [5, 20.9, 25],
+    [5, 20.9, 5],
+    [5, 12.9, 5],
+    [12, 12.9, 5],
+    [20, 20.9, 10],
+  ])('a copy of %d hours on day %d that leaves %d GB is forgotten in about two days', (hours, start, left) => {
+    const end = start + hours / 24;
+    const free = (day) => 300 - 0.05 * day - (299 - left) * ramp(day, start, end);
+    const warnings = forecastsOf(series(free, { days: start + 18, ...sampling }));
+    expect(warnings.filter(({ to }) => !to || to > end + 2.4)).toEqual([]);
   });
 });
 
