@@ -7,7 +7,7 @@ const LEVELS = [
   'model',
   'files',
   'settings',
-  'forecast graph packaging',
+  'forecast diagnosis graph packaging',
   'bitlocker store',
   'audit',
   'access',
@@ -21,7 +21,7 @@ const LEVELS = [
   'health reports intake imports',
 ].map((level) => level.split(' '));
 
-const PURE = /^services\/(model|settings|forecast|bitlocker)\/|^services\/.*\/types\.js$/;
+const PURE = /^services\/(model|settings|forecast|diagnosis|bitlocker)\/|^services\/.*\/types\.js$/;
 /** What each other top-level folder may import, beside itself. */
 const TOP = { cards: PURE, sandbox: PURE, bot: /^(services|cards)\//, cli: /^(services|cards|bot|sandbox)\// };
 /** Packages that only one folder may import. */

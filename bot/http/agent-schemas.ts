@@ -112,6 +112,7 @@ export const reportReplySchema = z.object({
     .object({
       measurements: z.object({ volumeIds: z.array(z.string()), limits }).optional(),
       hardwareHash: z.literal(true).optional(),
+      scans: z.array(z.string()).optional().describe('Volumes to scan in spare time. No report waits for these.'),
     })
     .describe('What to add to the next report, which is then due at once.'),
 }) satisfies z.ZodType<ReportReply>;

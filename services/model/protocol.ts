@@ -41,6 +41,6 @@ export interface ReportReply {
   /** Steps travel only here, so each is decided on the report that it answers. */
   step: IssuedStep | null;
   hold: boolean;
-  /** What to add to the next report, which is then due at once. */
-  wants: { measurements?: { volumeIds: string[]; limits: CleanUpLimits }; hardwareHash?: true };
+  /** What to add to the next report, which is then due at once. `scans` are volume IDs, and follow when they are done. */
+  wants: { measurements?: { volumeIds: string[]; limits: CleanUpLimits }; hardwareHash?: true; scans?: string[] };
 }

@@ -13,6 +13,7 @@ export const LIMITS = {
   passwords: 256,
   registryBytes: 64 * KB,
   measurementBytes: 128 * KB,
+  scannedVolumes: 16,
   rejections: 100,
   passwordsUnderOneId: 20,
   keysOfDevice: 2000,

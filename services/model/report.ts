@@ -2,6 +2,7 @@
 // A field that is null or absent is unknown.
 import { z } from 'zod';
 import { choice } from './choice.js';
+import { LIMITS } from './report-limits.js';
 import { cleanUpTargets, registryAreas } from './step.js';
 import { cleanText, redact } from './text.js';
 
@@ -177,6 +178,35 @@ const measurementSchema = z.object({
   largestFolders: z.array(z.object({ path: text(260), bytes })).max(10),
 });
 
+/** A folder or file that a scan singles out. A folder's bytes leave out the other parts of the same list. */
+const scanPartSchema = z.object({
+  /** Below the volume's root, with backslashes. */
+  path: text(260),
+  bytes,
+  /** Of all that it holds, what was last written over 30 days ago. */
+  oldBytes: bytes.nullish(),
+  file: flag,
+  /** How many names at the start of the path make up the folder of a person's profile. */
+  profileDepth: z.int().min(1).max(100).nullish(),
+});
+
+/** What fills one volume, and what grew on it. */
+const scanSchema = z.object({
+  volumeId: identifier,
+  /** `growth` is either compared with an earlier scan, or is what was written lately. */
+  basis: z.enum(['compared', 'written']),
+  /** The time that `growth` covers. */
+  seconds: z.number().min(1).max(1e10),
+  used: bytes,
+  /** The sum of the files' lengths, which hard links and compression can take past `used`. */
+  counted: bytes,
+  /** Folders that could not be listed. */
+  unreadable: z.int().min(0),
+  growth: z.array(scanPartSchema).max(8),
+  folders: z.array(scanPartSchema).max(10),
+  files: z.array(scanPartSchema).max(5),
+});
+
 const stepResultSchema = z.object({
   id: identifier,
   /** `interrupted`: the agent began the step and was stopped before it knew the outcome. */
@@ -198,6 +228,7 @@ export const envelopeSchema = z.object({
   volumes: z.array(z.unknown()),
   stepResult: stepResultSchema.nullish(),
   measurements: z.array(measurementSchema).max(128).nullish(),
+  scans: z.array(scanSchema).max(LIMITS.scannedVolumes).nullish(),
   /** Some devices leave out the padding, which Autopilot needs. */
   hardwareHash: z
     .string()
@@ -214,6 +245,8 @@ export type Volume = z.infer<typeof volumeSchema>;
 export type Identity = z.infer<typeof identitySchema>;
 export type DeviceFacts = z.infer<typeof deviceSchema>;
 export type Measurement = z.infer<typeof measurementSchema>;
+export type ScanPart = z.infer<typeof scanPartSchema>;
+export type Scan = z.infer<typeof scanSchema>;
 export type StepResult = z.infer<typeof stepResultSchema>;
 export type Report = Omit<z.infer<typeof envelopeSchema>, 'volumes'> & { volumes: Volume[] };
 

@@ -1,6 +1,7 @@
 // The fixed list of what an agent can be told to do.
 
-export const cleanUpTargets = [
+/** The targets that every agent knows. */
+const firstTargets = [
   'temp-files',
   'update-cache',
   'delivery-optimization',
@@ -9,7 +10,19 @@ export const cleanUpTargets = [
   'stale-profiles',
   'wsus',
 ] as const;
+export const cleanUpTargets = [
+  ...firstTargets,
+  'error-reports',
+  'crash-dumps',
+  'servicing-logs',
+  'iis-logs',
+  'site-folders',
+] as const;
 export type CleanUpTarget = (typeof cleanUpTargets)[number];
+
+/** Those of the targets that an agent with these capabilities knows. */
+export const knownTargets = (targets: CleanUpTarget[], capabilities: string[] | null | undefined): CleanUpTarget[] =>
+  targets.filter((target) => capabilities?.includes('clean-up-2') || firstTargets.some((first) => first === target));
 
 /** Names for the registry keys that the agent reads. The paths live in the agent, so the server cannot name another. */
 export const registryAreas = [

@@ -96,7 +96,11 @@ const threshold = z.unknown().transform((value, context): Threshold => {
 });
 
 const thresholds = z.strictObject({ warnBelow: threshold, criticalBelow: threshold });
-const space = thresholds.extend({ volumes: z.record(driveLetter, thresholds.partial()) });
+const space = thresholds.extend({
+  volumes: z.record(driveLetter, thresholds.partial()),
+  /** A space alert first runs the clean-ups that delete no user data. */
+  cleanUpFirst: z.boolean(),
+});
 
 const cleanUp = z.strictObject({
   tempAgeDays: z.int().min(1),
@@ -223,7 +227,7 @@ export const defaultPolicy: Policy = {
     excludeDriveLetters: [],
     force: false,
   },
-  space: { warnBelow: 'auto', criticalBelow: 'auto', volumes: {} },
+  space: { warnBelow: 'auto', criticalBelow: 'auto', volumes: {}, cleanUpFirst: false },
   cleanUp: { tempAgeDays: 7, profileAgeDays: 90, excludeProfiles: [] },
   alerts: { serverSilentHours: 2, workstationSilentHours: 336, escalateAfterMinutes: 30, onCall: [], maintenance: [] },
   keys: {

@@ -47,7 +47,7 @@ describe.skipIf(noPowerShell)('the report', () => {
       standardUser: true,
       accountLockoutThreshold: 10,
       bootId: null,
-      capabilities: ['pcrs', 'secure-boot'],
+      capabilities: ['pcrs', 'secure-boot', 'scan', 'clean-up-2'],
       secureBootBinding: 'Possible',
       secureBootUpdate: { error: null, events: [], pending: null },
       os: { edition: 'Enterprise', role: 'workstation', build: '26100' },

@@ -1,7 +1,7 @@
 function Measure-Volume {
     <#
     .SYNOPSIS
-    What each clean-up target would free on the volumes asked for, and their largest folders, in two minutes overall.
+    What each clean-up target would free on the volumes asked for, in one minute overall.
     #>
     param([hashtable] $Request, [Collections.ArrayList] $Problems)
 
@@ -25,7 +25,7 @@ function Measure-Volume {
                     $measured
                 }
             })
-        $largest = @(Get-LargestFolder $disk.Name ((Get-UnixTime) + $share))
-        @{ volumeId = Get-VolumeId $disk.DeviceID; targets = $targets; largestFolders = $largest }
+        # The scan finds the largest folders, but the first servers require the field.
+        @{ volumeId = Get-VolumeId $disk.DeviceID; targets = $targets; largestFolders = @() }
     }
 }

@@ -2,12 +2,14 @@ function Invoke-CheckInLoop {
     <#
     .SYNOPSIS
     Checks in and reports if due, and then holds a long poll for as long as the server asks, for up to an hour.
+    .DESCRIPTION
+    A scan gets only the time in which the agent would otherwise wait.
     #>
     param([hashtable] $Agent)
 
     $state = $Agent.State
     $started = Get-UnixTime
-    $hold = $false
+    $hold = $scanning = $false
     $failures = $hurried = 0
     do {
         $began = Get-UnixTime
@@ -15,10 +17,10 @@ function Invoke-CheckInLoop {
         try {
             # A minute early, or the task's jitter would stretch half an hour to 35 minutes.
             $age = $began - $state.reportedAt
-            $due = $state.unsent -or $age -ge 29 * 60 -or $age -lt 0
+            $due = $state.unsent -or $Agent.Scanned -or $age -ge 29 * 60 -or $age -lt 0
             if (-not $due) {
                 $body = Get-Identity
-                $body.waitSeconds = if ($hold) { 50 } else { 0 }
+                $body.waitSeconds = if ($hold -and -not $scanning) { 50 } else { 0 }
                 $reply = Invoke-Api $Agent 'check-in' $body
                 $hold = $reply.hold
                 $due = $reply.reportNow -or $state.reportedAt -eq 0
@@ -39,8 +41,11 @@ function Invoke-CheckInLoop {
             Start-Sleep -Seconds $wait
             continue
         }
+        # While the server holds, a step may come at any moment. Otherwise the next run is minutes away.
+        $until = [Math]::Min([long] $started + 120, [long] $state.reportedAt + 29 * 60)
+        $scanning = $state.scans -and (Invoke-ScanTurn $Agent $(if ($hold) { 3 } else { $until - (Get-UnixTime) }))
         # A server that keeps answering at once, with nothing to do, is asked less and less often.
-        $hurried = if ($steps -gt 0 -or (Get-UnixTime) - $began -ge 20) { 0 } else { $hurried + 1 }
+        $hurried = if ($scanning -or $steps -gt 0 -or (Get-UnixTime) - $began -ge 20) { 0 } else { $hurried + 1 }
         if ($hold -and $hurried -gt 3) { Start-Sleep -Seconds ([Math]::Min(60.0, [Math]::Pow(2, $hurried - 4))) }
-    } while (($hold -or $failures) -and [Math]::Abs((Get-UnixTime) - $started) -lt 3600)
+    } while (($hold -or $failures -or $Agent.Scanned) -and [Math]::Abs((Get-UnixTime) - $started) -lt 3600)
 }

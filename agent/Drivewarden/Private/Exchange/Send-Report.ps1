@@ -16,6 +16,7 @@ function Send-Report {
         $KeyId -notin $state.escrowed
     }
     if ($result) { $report.stepResult = $result }
+    if ($Agent.Scanned) { $report.scans = @($Agent.Scanned.Result) }
     $samples = @(if ($Agent.Lock) { Read-Sample })
     foreach ($volume in $report.volumes) {
         $own = @(foreach ($sample in $samples) {
@@ -38,6 +39,7 @@ function Send-Report {
     $state.reportedAt = Get-UnixTime
     $state.notBefore = 0
     $state.unsent = $null
+    Complete-Scan $Agent $reply
     Save-State $Agent
     foreach ($part in $reply.rejected) { Write-AgentLog "The server refused $($part.path): $($part.message)" }
     $owed = @(foreach ($id in $withheld) { if ($id -notin $state.escrowed) { $id } })
