@@ -21,7 +21,10 @@ function plant(root: string): void {
   const folders = [root];
   mkdirSync(root);
   for (let made = 0; made < files; ) {
-    const folder = join(folders[Math.floor(random() * folders.length)] ?? root, `folder-${folders.length.toString(36)}`);
+    const folder = join(
+      folders[Math.floor(random() * folders.length)] ?? root,
+      `folder-${folders.length.toString(36)}`,
+    );
     mkdirSync(folder);
     folders.push(folder);
     for (let left = Math.ceil(-7.5 * Math.log(random())); left > 0 && made < files; left--) {
@@ -42,11 +45,14 @@ try {
   mkdirSync(`${tree}-links`);
   for (let copy = 0; copy < copies; copy++) symlinkSync(tree, join(`${tree}-links`, `copy-${copy}`));
   const script = [join(packageRoot, 'bench/scan.ps1'), join(packageRoot, 'agent/Drivewarden'), tree, String(ROUNDS)];
-  const output = execFileSync('dotnet', ['tool', 'run', 'pwsh', '-NoProfile', '-File', ...script], { cwd: packageRoot });
+  const output = execFileSync('dotnet', ['tool', 'run', 'pwsh', '-NoProfile', '-File', ...script], {
+    cwd: packageRoot,
+  });
   const { times, held, entries }: { times: { bare: number; scan: number }[]; held: number[]; entries: number } =
     JSON.parse(output.toString());
   const ratios = times.map(({ bare, scan }) => scan / bare).sort((a, b) => a - b);
-  for (const { bare, scan } of times) console.log(`Processor time: bare walk ${bare.toFixed(2)} s, scan ${scan.toFixed(2)} s`);
+  for (const { bare, scan } of times)
+    console.log(`Processor time: bare walk ${bare.toFixed(2)} s, scan ${scan.toFixed(2)} s`);
   console.log(`Median ratio on ${files} files: ${ratios[Math.floor(ROUNDS / 2)]?.toFixed(2)}`);
   console.log(`Most memory held in each ${files} files of one scan: ${held.map(formatBytes).join(', ')}`);
   console.log(`Entries in its summary: ${entries}`);

@@ -3,6 +3,7 @@
 import { findingCatalogue } from '../services/bitlocker/findings.js';
 import type { AlertDetail } from '../services/queries/types.js';
 import { execute, openDialog, secondary } from './actions.js';
+import { causeLines, consumerList, scanRemark } from './diagnosis.js';
 import {
   BOLD,
   type Card,
@@ -31,22 +32,32 @@ interface Particulars {
   body: Elements;
 }
 
-function space({ volume, alert }: AlertDetail, moment: Moment): Particulars {
+function space({ volume, alert, diagnosis, recurring }: AlertDetail, moment: Moment): Particulars {
   if (!volume) return { title: alert.summary, subject: 'disk space', body: [] };
   const { outlook, warning } = volume.status;
   const { when, why } = outlookOf(volume, moment);
   const foreseen = warning?.kind === 'forecast' && volume.free > 0;
   const date = outlook.trend === 'filling' && `Around ${dateOf(outlook.fullAt, moment)}`;
+  // The sentence about the cause begins with the rate.
+  const trend = diagnosis?.growth[0] ? why?.replace(/^Growing .* since/, 'Growing since') : why;
   const lowOrFull = volume.free === 0 ? 'is full' : 'is low on space';
   return {
     title: `${volumeName(volume)} ${foreseen ? 'is filling up' : lowOrFull}`,
     subject: `disk space on ${volumeName(volume)}`,
     body: [
       text([foreseen ? when : freeSpace(volume), { ...BOLD, size: 'Medium' }]),
-      tight(text([dotted(!foreseen && when, date, why), SUBTLE])),
+      tight(text([dotted(!foreseen && when, date, trend), SUBTLE])),
+      ...(diagnosis ? causeLines(diagnosis, outlook) : []),
+      recurring &&
+        text(
+          ['This keeps happening. ', { ...BOLD, color: 'warning' }],
+          `It was cleaned up automatically ${recurring.times} times in ${recurring.days} days, so it needs a lasting fix.`,
+        ),
       foreseen && text(freeSpace(volume)),
       usageBar(volume),
       spaceChart(volume, volume.samples),
+      diagnosis && consumerList('Largest files', diagnosis.files, 3),
+      diagnosis && scanRemark(diagnosis, moment),
     ],
   };
 }

@@ -1,10 +1,12 @@
 // Dialogs that say what a job will do before it starts.
-import { cleanUpCatalogue, describeGoal, describeStep } from '../services/bitlocker/describe.js';
+import { cleanUpCatalogue, describeGoal, describeStep, isRoutine } from '../services/bitlocker/describe.js';
+import type { Diagnosis } from '../services/diagnosis/types.js';
 import type { BulkPreview, CleanUpPreview, JobPreview } from '../services/jobs/types.js';
 import { formatBytes } from '../services/model/bytes.js';
 import { intentOf } from '../services/model/intent.js';
 import { plural } from '../services/model/text.js';
 import { submit } from './actions.js';
+import { consumerList, growthList, scanRemark } from './diagnosis.js';
 import {
   BOLD,
   type Card,
@@ -65,25 +67,41 @@ export function jobDialog({ device, goal, plan, instead, needsApproval }: JobPre
 }
 
 export function cleanUpDialog(
-  { device, volumeId, mountPoint, measured, profilesNeedApproval }: CleanUpPreview,
+  {
+    device,
+    volumeId,
+    mountPoint,
+    measured,
+    profilesNeedApproval,
+    diagnosis,
+  }: CleanUpPreview & { diagnosis?: Diagnosis | null },
   pass: string,
   moment: Moment,
 ): Card {
   const heading = title(`Free up space on ${device.hostname} ${mountPoint ?? ''}`.trim());
   const ids = { id: device.id, volumeId };
+  const found = diagnosis && [
+    growthList(diagnosis, 8),
+    consumerList('Largest folders', diagnosis.folders, 10),
+    consumerList('Largest files', diagnosis.files, 5),
+    scanRemark(diagnosis, moment),
+  ];
   if (!measured) {
     const waiting = text(
       'The agent has been asked to measure what each clean-up would free. That takes up to five minutes on a device without an alert.',
     );
-    return card('Free up space', [heading, waiting], [submit('Check again', 'cleanup.open', ids)]);
+    return card('Free up space', [heading, waiting, ...(found ?? [])], [submit('Check again', 'cleanup.open', ids)]);
   }
   const targets = [...new Map(measured.targets.map((one) => [one.target, one])).values()];
   const toggles = targets.map(({ target, bytes }) => {
-    const { title: name, deletesUserData } = cleanUpCatalogue[target];
+    const { title: name, deletesUserData, caution: remark } = cleanUpCatalogue[target];
     const approval = target === 'stale-profiles' && profilesNeedApproval ? '; needs approval' : '';
-    const words = `${name}: ${bytes === null ? 'size unknown' : formatBytes(bytes)}${deletesUserData ? ` (deletes user data${approval})` : ''}`;
-    return near({ type: 'Input.Toggle', id: target, title: words, value: String(!deletesUserData), wrap: true });
+    const warning = deletesUserData ? `deletes user data${approval}` : remark;
+    const words = `${name}: ${bytes === null ? 'size unknown' : formatBytes(bytes)}${warning ? ` (${warning})` : ''}`;
+    return near({ type: 'Input.Toggle', id: target, title: words, value: String(isRoutine(target)), wrap: true });
   });
+  // An agent that cannot scan lists these instead.
+  const folders = measured.largestFolders.map(({ path, bytes }) => tally(path, [formatBytes(bytes), BOLD]));
   return card(
     'Free up space',
     [
@@ -91,10 +109,7 @@ export function cleanUpDialog(
       ...toggles,
       targets.length === 0 && text('There is nothing here that the agent can clean up.'),
       text([`Measured ${timeOf(measured.at, moment)}. No restart.`, SMALL]),
-      section(
-        'Largest folders',
-        measured.largestFolders.map(({ path, bytes }) => tally(path, [formatBytes(bytes), BOLD])),
-      ),
+      ...(found ?? [section('Largest folders', folders)]),
     ],
     [targets.length > 0 && submit('Clean up', 'cleanup.start', { ...ids, pass })],
   );

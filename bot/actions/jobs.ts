@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { bulkDialog, cleanUpDialog, jobDialog } from '../../cards/confirm.js';
-import { cleanUpCatalogue, describeGoal } from '../../services/bitlocker/describe.js';
+import { describeGoal, isRoutine } from '../../services/bitlocker/describe.js';
 import { type BulkSelection, groupSelection, previewBulk, startBulk } from '../../services/jobs/bulk.js';
 import { previewCleanUp, previewJob } from '../../services/jobs/preview.js';
 import { cancelJob, startJob } from '../../services/jobs/request.js';
@@ -53,9 +53,7 @@ export const jobActions = {
 
   'cleanup.start': dialogAction({ id, volumeId: id, pass: id, ...toggles }, async (turn, data) => {
     const offered = await spendPass<CleanUpTarget[]>(turn, ['job.start', data.id, data.volumeId], data.pass);
-    const targets = cleanUpTargets.filter(
-      (target) => offered.includes(target) && (data[target] ?? !cleanUpCatalogue[target].deletesUserData),
-    );
+    const targets = cleanUpTargets.filter((target) => offered.includes(target) && (data[target] ?? isRoutine(target)));
     if (targets.length === 0) throw new Failure('invalid', 'Nothing was ticked, so nothing was started.');
     return start(turn, data.id, { kind: 'clean-up', volumeId: data.volumeId, targets });
   }),

@@ -108,16 +108,36 @@ const junkOf = (temp: number, updates: number): Disk['junk'] => ({
 
 function systemDisk(story: Story, seed: string, at: number): Disk {
   const phase = fractionFor(seed, 'phase');
-  const folders = { 'C:\\Users': 0.48, 'C:\\Windows': 0.24, 'C:\\Program Files': 0.15 };
+  const folders = {
+    'C:\\Users\\user\\Downloads\\Campaign videos': 0.48,
+    'C:\\Windows': 0.24,
+    'C:\\Program Files': 0.15,
+  };
+  const files = { 'C:\\pagefile.sys': 16 * GB, 'C:\\Users\\user\\Downloads\\Campaign videos\\launch.mov': 9 * GB };
   if (story === 'filling') {
-    const server = { 'C:\\Windows': 0.68, 'C:\\Program Files': 0.17, 'C:\\Users': 0.06 };
-    return { size: 256 * GB, free: 32 * GB, at, bytesPerDay: 8 * GB, junk: junkOf(118, 11), folders: server, phase };
+    const grows = { path: 'C:\\inetpub\\logs\\LogFiles\\W3SVC1', target: 'iis-logs' } as const;
+    const contents = {
+      grows,
+      junk: { ...junkOf(68, 11), 'iis-logs': 61 * GB },
+      folders: { [grows.path]: 0.42, 'C:\\Windows\\Temp': 0.31, 'C:\\Program Files': 0.09 },
+      files: { 'C:\\pagefile.sys': 16 * GB },
+    };
+    return { size: 256 * GB, free: 32 * GB, at, bytesPerDay: 8 * GB, ...contents, phase };
   }
   if (story === 'low-space') {
-    return { size: 238 * GB, free: 14 * GB, at, bytesPerDay: 0, junk: junkOf(19, 12), folders, phase };
+    return { size: 238 * GB, free: 14 * GB, at, bytesPerDay: 0, junk: junkOf(19, 12), folders, files, phase };
   }
   const free = (140 + 190 * fractionFor(seed, 'free')) * GB;
-  return { size: 476 * GB, free, at, bytesPerDay: 0.05 * GB * phase, junk: junkOf(1 + phase, 1.8), folders, phase };
+  return {
+    size: 476 * GB,
+    free,
+    at,
+    bytesPerDay: 0.05 * GB * phase,
+    junk: junkOf(1 + phase, 1.8),
+    folders,
+    files,
+    phase,
+  };
 }
 
 /** The device at `index` of a fleet, as it is when first seen. */
@@ -133,7 +153,12 @@ export function startOf(index: number, story: Story, seed: string, now: number):
   };
   if (story === 'filling-slowly') {
     const data = volumeOf('D:', 'Shares', { ...bitLockerOf('unencrypted', seed), volumeType: 'Data' });
-    const contents = { junk: { 'recycle-bin': 41 * GB }, folders: { 'D:\\Projects': 0.61, 'D:\\Scans': 0.3 } };
+    const contents = {
+      junk: { 'recycle-bin': 41 * GB },
+      folders: { 'D:\\Projects': 0.61, 'D:\\Scans': 0.3 },
+      files: {},
+      grows: { path: 'D:\\Scans\\Incoming' },
+    };
     start.machine.volumes.push(data);
     start.disks[data.id] = { ...disk, ...contents, size: 2048 * GB, free: 300 * GB, bytesPerDay: 15 * GB };
   }

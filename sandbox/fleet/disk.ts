@@ -1,8 +1,8 @@
 // The free space of a simulated volume, as a function of time.
 import { GB, MB } from '../../services/model/bytes.js';
-import type { Measurement } from '../../services/model/report.js';
+import type { Measurement, Scan, ScanPart } from '../../services/model/report.js';
 import { type CleanUpTarget, cleanUpTargets } from '../../services/model/step.js';
-import { DAY, HOUR, isoTime } from '../../services/model/time.js';
+import { DAY, HOUR, isoTime, SECOND } from '../../services/model/time.js';
 
 export interface Disk {
   size: number;
@@ -10,8 +10,12 @@ export interface Disk {
   free: number;
   at: number;
   bytesPerDay: number;
-  /** What each clean-up would free at `at`. Where there are temporary files, they are what grows. */
+  /** What each clean-up would free at `at`. The one that `grows` names gains all that the disk loses. */
   junk: Partial<Record<CleanUpTarget, number>>;
+  /** Where most of the growth is. Without it, temporary files grow. */
+  grows?: { path: string; target?: CleanUpTarget };
+  /** The largest files, with their bytes. */
+  files?: Record<string, number>;
   /** The largest folders, each with its share of the used space. */
   folders: Record<string, number>;
   /** From 0 up to 1; keeps the disks out of step with each other. */
@@ -40,8 +44,9 @@ export function samplesOf(disk: Disk, after: number, before: number): { at: stri
 
 function movedTo(disk: Disk, at: number): Disk {
   const grown = grownBy(disk, at);
-  const temp = disk.junk['temp-files'];
-  const junk = temp === undefined ? disk.junk : { ...disk.junk, 'temp-files': Math.max(0, Math.round(temp + grown)) };
+  const target = disk.grows?.target ?? 'temp-files';
+  const had = disk.junk[target];
+  const junk = had === undefined ? disk.junk : { ...disk.junk, [target]: Math.max(0, Math.round(had + grown)) };
   return { ...disk, at, free: disk.free - grown, junk };
 }
 
@@ -52,6 +57,24 @@ export function measure(disk: Disk, volumeId: string, at: number): Measurement {
     volumeId,
     targets: cleanUpTargets.flatMap((target) => (target in junk ? { target, bytes: junk[target] ?? 0 } : [])),
     largestFolders: Object.entries(disk.folders).map(([path, share]) => ({ path, bytes: Math.round(used * share) })),
+  };
+}
+
+export function scan(disk: Disk, volumeId: string, at: number): Scan {
+  const { junk, free } = movedTo(disk, at);
+  const used = Math.round(disk.size - free);
+  const { path, target } = disk.grows ?? { path: 'C:\\Windows\\Temp' };
+  const partOf = (full: string, bytes: number): ScanPart => ({
+    path: full.slice('C:\\'.length),
+    bytes: Math.round(bytes),
+    oldBytes: target && full === path ? Math.min(used, junk[target] ?? 0) : 0,
+  });
+  const growth = [partOf(path, 0.8875 * disk.bytesPerDay)];
+  return {
+    ...{ volumeId, basis: 'compared', seconds: DAY / SECOND, used, counted: Math.round(0.97 * used), unreadable: 0 },
+    growth: growth.filter(({ bytes }) => bytes >= MB),
+    folders: Object.entries(disk.folders).map(([folder, share]) => partOf(folder, used * share)),
+    files: Object.entries(disk.files ?? {}).map(([file, bytes]) => ({ ...partOf(file, bytes), file: true })),
   };
 }
 

@@ -5,7 +5,7 @@ import type { IssuedStep } from '../../services/model/step.js';
 import { DAY, isoTime } from '../../services/model/time.js';
 import { type Start, type Story, startOf, storyOf } from './cast.js';
 import { guidFor, passwordFor } from './derive.js';
-import { cleanUp, freeAt, measure, samplesOf } from './disk.js';
+import { cleanUp, freeAt, measure, samplesOf, scan } from './disk.js';
 
 const HISTORY = 14 * DAY;
 
@@ -19,6 +19,7 @@ export interface DeviceState extends Start {
   acknowledgedAt: number;
   stepResult?: StepResult | undefined;
   toMeasure?: string[] | undefined;
+  toScan?: string[] | undefined;
   restartAsked?: boolean;
 }
 
@@ -59,24 +60,31 @@ export class SimulatedDevice {
 
   /** The body to post, with the history, passwords, step result and measurements that the server still lacks. */
   report(at: number): Report {
-    const { machine, disks, stepResult, toMeasure } = this.state;
+    const { machine, disks, stepResult, toMeasure, toScan } = this.state;
     this.reportedAt = at;
     return {
       schemaVersion: 1,
       reportId: crypto.randomUUID(),
       collectedAt: new Date(at).toISOString(),
       sentAt: new Date(at).toISOString(),
-      device: { ...machine.device, capabilities: ['pcrs', 'secure-boot'] },
+      device: { ...machine.device, capabilities: ['pcrs', 'secure-boot', 'scan', 'clean-up-2'] },
       volumes: machine.volumes.map((volume) => this.reportVolume(volume, at)),
       stepResult,
       measurements: toMeasure?.flatMap((id) => (disks[id] ? measure(disks[id], id, at) : [])),
+      scans: toScan?.flatMap((id) => (disks[id] ? scan(disks[id], id, at) : [])),
     };
   }
 
   /** Takes in the reply to the latest report. Running its step is a call of its own. */
   acknowledge({ escrowed, wants }: Pick<ReportReply, 'escrowed' | 'wants'>): void {
     const toMeasure = wants.measurements?.volumeIds;
-    Object.assign(this.state, { escrowed, toMeasure, acknowledgedAt: this.reportedAt, stepResult: undefined });
+    Object.assign(this.state, {
+      escrowed,
+      toMeasure,
+      toScan: wants.scans,
+      acknowledgedAt: this.reportedAt,
+      stepResult: undefined,
+    });
   }
 
   /** Runs a step. The result travels with the next report. */

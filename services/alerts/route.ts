@@ -7,6 +7,7 @@ import type { Channel } from '../outbox/types.js';
 import { type Context, type Transaction, transact } from '../store/context.js';
 import type { AlertNews } from '../store/tables.js';
 import { queueAlertEvents } from '../webhooks/events.js';
+import { awaitsCleanUpUntil } from './clean-up-first.js';
 import { newsDueAt, REST_TIMES, stillHolds } from './decide.js';
 import { follows, type Link, link, linksOf, markForEdit, unlink } from './links.js';
 import { escalationTime } from './observe.js';
@@ -27,6 +28,8 @@ interface Due {
   tell: AlertNews | null;
   /** The alert's columns once that is done. */
   next: Partial<Alert>;
+  /** It gets no new card yet. */
+  awaitsCleanUp?: true;
 }
 
 /** News waits for a snooze, a maintenance window and its rest time, and is dropped if it is no longer true by then. */
@@ -64,15 +67,24 @@ async function takeDue(tx: Transaction): Promise<Due[]> {
     .where((eb) => eb.or([eb('route_at', '<=', now), eb('escalate_at', '<=', now)]))
     .limit(BATCH);
   const rows = await (tx.store.dialect === 'postgres' ? query.forUpdate('alerts').skipLocked() : query).execute();
-  return rows.map(({ hostname, organization, location, former_names, ...alert }) =>
-    planFor(tx, alert, { id: alert.device_id, hostname, organization, location, former_names }),
-  );
+  const due: Due[] = [];
+  for (const { hostname, organization, location, former_names, ...alert } of rows) {
+    const device = { id: alert.device_id, hostname, organization, location, former_names };
+    const until = await awaitsCleanUpUntil(tx, alert, device);
+    due.push(
+      until
+        ? { alert, device, tell: null, next: { route_at: until }, awaitsCleanUp: true }
+        : planFor(tx, alert, device),
+    );
+  }
+  return due;
 }
 
 const inMaintenance = ({ config, clock }: Transaction, device: Placed): boolean =>
   quietUntil(config, device, null, clock()) !== null;
 
-const isWanted = (tx: Transaction, channel: Channel, { alert, device }: Due): boolean =>
+const isWanted = (tx: Transaction, channel: Channel, { alert, device, awaitsCleanUp }: Due): boolean =>
+  !awaitsCleanUp &&
   alert.resolved_at === null &&
   (channel.subscription.severity === 'warning' || alert.severity === 'critical') &&
   follows(channel, alert, device) &&

@@ -15,8 +15,16 @@ export const cleanUpCatalogue: Record<CleanUpTarget, { title: string; deletesUse
   'error-reports': { title: 'Old error reports', deletesUserData: false },
   'crash-dumps': { title: 'Crash dumps older than 30 days', deletesUserData: false },
   'servicing-logs': { title: 'Old servicing logs', deletesUserData: false },
-  'iis-logs': { title: 'IIS logs older than 30 days', deletesUserData: false, caution: 'check how long you must keep them' },
-  'site-folders': { title: "Old files in your site's folders", deletesUserData: false, caution: "as set in the agent's package" },
+  'iis-logs': {
+    title: 'IIS logs older than 30 days',
+    deletesUserData: false,
+    caution: 'check how long you must keep them',
+  },
+  'site-folders': {
+    title: "Old files in your site's folders",
+    deletesUserData: false,
+    caution: "as set in the agent's package",
+  },
 };
 
 /** Whether a target runs without someone ticking it. */

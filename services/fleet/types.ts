@@ -1,4 +1,5 @@
 import type { Assessment } from '../bitlocker/types.js';
+import type { StoredScan } from '../diagnosis/types.js';
 import type { SpaceStatus } from '../forecast/types.js';
 import type { Verdict } from '../model/protocol.js';
 import type { DeviceFacts, Measurement, Volume } from '../model/report.js';
@@ -21,6 +22,10 @@ export interface DeviceState {
   unknownSince?: number;
   findings: Assessment['findings'];
   measured: { at: number; volumes: Measurement[] } | null;
+  /** Newest first. */
+  scans?: StoredScan[];
+  /** Someone asked for scans that are newer than this. */
+  rescanBefore?: number;
   hardwareHashAt: number | null;
   /** Of the device's row in `device_facts`, so that a report that changes no fact writes none. */
   factsDigest?: string;

@@ -9,6 +9,7 @@ import type { Device, DeviceState } from '../fleet/types.js';
 import type { ParsedReport } from '../model/parse-report.js';
 import type { DeviceFacts } from '../model/report.js';
 import { DAY } from '../model/time.js';
+import { keptScans } from './scans.js';
 
 const REMEMBERED_REPORTS = 8;
 const WEIGHTS = { critical: 2, warning: 1, advice: 0 };
@@ -36,6 +37,8 @@ export function nextState(
     findings: [],
     factsDigest: before?.factsDigest,
     measured: report.measurements ? { at: collectedAt, volumes: report.measurements } : (before?.measured ?? null),
+    scans: keptScans(before?.scans, report, collectedAt),
+    rescanBefore: before?.rescanBefore,
     hardwareHashAt: report.hardwareHash ? collectedAt : (before?.hardwareHashAt ?? null),
   };
 }

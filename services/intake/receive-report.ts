@@ -16,6 +16,7 @@ import { noticeTwins } from '../identity/twins.js';
 import { noteCloudFacts } from '../intune/from-report.js';
 import { advanceJob } from '../jobs/advance.js';
 import { enforce } from '../jobs/automatic.js';
+import { queueCleanUp, unlessNeedless } from '../jobs/clean-up-first.js';
 import { activeJob } from '../jobs/jobs.js';
 import { MEASUREMENT_LIFETIME } from '../jobs/preview.js';
 import { noteRecoveryBoots, resealAfterRecovery } from '../jobs/recovery-boots.js';
@@ -30,6 +31,7 @@ import { escrowedIds, type KeyRow, keysHeldInOf, markServerKeys } from '../vault
 import { trackKeys } from '../vault/track.js';
 import { announceFirstDevice } from './first-device.js';
 import { bitLockerObservations, identityColumns, nextState, unknownObservations, verdictColumns } from './judge.js';
+import { dueScans, showScans } from './scans.js';
 import { closeRemoved, dropLeftOut, takeSamples } from './space.js';
 import { clockSkewOf, serverTime } from './timing.js';
 
@@ -43,8 +45,10 @@ interface Intake {
   rejected: Rejection[];
 }
 
-function wantsOf({ tx, device, state }: Intake, alerts: Alert[]): ReportReply['wants'] {
-  const { cleanUp, autopilot } = policyFor(tx.config, device);
+function wantsOf({ tx, device, state }: Intake, alerts: Alert[], isWorking: boolean): ReportReply['wants'] {
+  const policy = policyFor(tx.config, device);
+  const { cleanUp, autopilot } = policy;
+  const scans = isWorking ? [] : dueScans(state, alerts, policy, tx.clock());
   const alerting = alerts.filter(({ kind }) => kind === 'space').map(({ subject }) => subject);
   const stale = (state.measured?.at ?? 0) < tx.clock() - MEASUREMENT_LIFETIME;
   const lettered = state.volumes
@@ -54,17 +58,20 @@ function wantsOf({ tx, device, state }: Intake, alerts: Alert[]): ReportReply['w
   return {
     ...(volumeIds.length > 0 && { measurements: { volumeIds, limits: cleanUp } }),
     ...(autopilot.collectHash && state.hardwareHashAt === null && { hardwareHash: true }),
+    ...(scans.length > 0 && { scans }),
   };
 }
 
 async function answer(intake: Intake, alerts: Alert[], kind: 'new' | 'repeated' | 'stale'): Promise<ReportReply> {
   const { tx, parsed, device, keys, state } = intake;
   const situation = situationOf(tx, device, state, escrowedIds(keys));
-  const job = await activeJob(tx, device.id);
+  const job = await unlessNeedless(tx, device, await activeJob(tx, device.id), alerts);
   // Only the newest report says what the device is like now, so only it is answered with a step.
   const step = job && kind !== 'stale' ? await advanceJob(tx, device, job, situation, parsed.report.stepResult) : null;
   if (!job && kind === 'new') await resealAfterRecovery(tx, device, situation, keys);
+  if (kind === 'new') await queueCleanUp(tx, device, alerts);
   if (!job && kind === 'new' && device.verdict === 'non-compliant') await enforce(tx, device, situation);
+  const unfinished = job && (await activeJob(tx, device.id));
   return {
     duplicate: state.reportIds.includes(parsed.report.reportId) && kind !== 'new',
     escrowed: escrowedIds(keys, tx.clock() - situation.policy.keys.reverifyDays * DAY),
@@ -72,8 +79,8 @@ async function answer(intake: Intake, alerts: Alert[], kind: 'new' | 'repeated' 
     verdict: device.verdict,
     findings: state.findings.map(({ code, message }) => ({ code, message })),
     step,
-    hold: alerts.length > 0 || (job !== undefined && (await activeJob(tx, device.id)) !== undefined),
-    wants: wantsOf(intake, alerts),
+    hold: alerts.length > 0 || unfinished !== undefined,
+    wants: wantsOf(intake, alerts, unfinished?.state === 'running'),
   };
 }
 
@@ -114,6 +121,7 @@ async function apply({
   ];
   const open = await observeAlerts(tx, device, observations, before.reported_at === null);
   const alerts = await closeRemoved(tx, device, parsed, open);
+  await showScans(tx, report, alerts);
   return { device, alerts, rejected: space.rejected };
 }
 

@@ -7,7 +7,7 @@ import type { PlacedAlert } from '../alerts/types.js';
 import { requestApproval, usableApproval, useApproval } from '../approvals/approvals.js';
 import type { ApprovalRequest, AwaitingApproval } from '../approvals/types.js';
 import { writeAudit } from '../audit/write.js';
-import { cleanUpCatalogue } from '../bitlocker/describe.js';
+import { isRoutine } from '../bitlocker/describe.js';
 import type { Device } from '../fleet/types.js';
 import { Failure } from '../model/errors.js';
 import { cleanUpTargets, type Goal } from '../model/step.js';
@@ -24,7 +24,7 @@ const ACTION = 'job.bulk';
 export const MAX_BULK_DEVICES = 2000;
 
 /** Nobody has looked at each device, so a bulk clean-up deletes no user's data and leaves WSUS alone. */
-const SAFE_TARGETS = cleanUpTargets.filter((target) => !cleanUpCatalogue[target].deletesUserData && target !== 'wsus');
+const SAFE_TARGETS = cleanUpTargets.filter((target) => isRoutine(target) && target !== 'wsus');
 
 export const BULK_CLEAN_UP = { kind: 'clean-up', targets: SAFE_TARGETS } as const;
 

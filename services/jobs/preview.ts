@@ -8,7 +8,9 @@ import { describeGoal } from '../bitlocker/describe.js';
 import { curingGoals, fixGoal, goalOfIntent } from '../bitlocker/goals.js';
 import { plan } from '../bitlocker/plan.js';
 import type { Situation } from '../bitlocker/types.js';
+import type { Diagnosis } from '../diagnosis/types.js';
 import { deviceById, deviceViewOf, hasAgent } from '../fleet/devices.js';
+import { diagnosisOf, refreshScans } from '../fleet/diagnosis.js';
 import { readState, situationOf } from '../fleet/state.js';
 import type { Device, DeviceState } from '../fleet/types.js';
 import { Failure } from '../model/errors.js';
@@ -78,13 +80,13 @@ export async function previewJob(
   };
 }
 
-/** Asks the agent to measure when there is no recent measurement. */
+/** Asks the agent to measure and to scan, where it has not done so lately. */
 export async function previewCleanUp(
   context: Context,
   actor: Actor,
   deviceId: string,
   volumeId: string,
-): Promise<CleanUpPreview> {
+): Promise<CleanUpPreview & { diagnosis: Diagnosis | null }> {
   const { device, state } = await fixableDevice(context, actor, deviceId);
   const volume = state.volumes.find(({ id }) => id === volumeId);
   if (!volume) throw new Failure('not-found', `${device.hostname} no longer reports that volume.`);
@@ -95,12 +97,14 @@ export async function previewCleanUp(
       db.updateTable('devices').set({ measure: 1, report_due_at: clock() }).where('id', '=', deviceId).execute(),
     );
   }
+  await refreshScans(context, deviceId, state, [volumeId]);
   const approval = approvalFor(context, device, { kind: 'clean-up', volumeId, targets: ['stale-profiles'] });
   return {
     device: deviceViewOf(device),
     volumeId,
     mountPoint: volume.mountPoint ?? null,
     measured: measurement ? { ...measurement, at } : null,
+    diagnosis: diagnosisOf(state, volumeId, 'operator'),
     profilesNeedApproval: approval !== null && !(await usableApproval(context, actor, approval)),
   };
 }

@@ -4,8 +4,10 @@ import { sql } from 'kysely';
 import { authorize } from '../access/authorize.js';
 import type { Actor, Scope } from '../access/types.js';
 import { type AlertQuery, alertById, alertViewOf, groupMembers } from '../alerts/alerts.js';
+import { cleanUpsOf, RECURRING } from '../alerts/clean-up-first.js';
 import type { PlacedAlert } from '../alerts/types.js';
 import { deviceById, deviceViewOf } from '../fleet/devices.js';
+import { diagnosisOf } from '../fleet/diagnosis.js';
 import { readState, volumeViewOf } from '../fleet/state.js';
 import { decodeHistory, samplesOf } from '../forecast/history.js';
 import { recentJobs } from '../jobs/jobs.js';
@@ -26,11 +28,14 @@ export async function alertDetail(context: Reader, id: string): Promise<AlertDet
     const related = goal.kind === 'clean-up' ? goal.volumeId === alert.subject : alert.kind === 'bitlocker';
     return related && (finishedAt ?? Infinity) >= alert.opened_at && createdAt <= (alert.resolved_at ?? Infinity);
   });
+  const state = await readState(context, alert.device_id);
   return {
     alert: alertViewOf(alert),
     device: deviceViewOf(await deviceById(context, alert.device_id)),
     volume: volume ? { ...volumeViewOf(volume), samples: samplesOf(decodeHistory(volume.history)) } : null,
-    findings: alert.kind === 'bitlocker' ? ((await readState(context, alert.device_id))?.findings ?? []) : [],
+    findings: alert.kind === 'bitlocker' ? (state?.findings ?? []) : [],
+    diagnosis: diagnosisOf(state, alert.subject, 'channel'),
+    recurring: volume && (await cleanUpsOf(context, alert)).isRecurring ? RECURRING : undefined,
     job: job ?? null,
   };
 }

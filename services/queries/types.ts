@@ -1,5 +1,6 @@
 import type { AlertView } from '../alerts/types.js';
 import type { Finding } from '../bitlocker/types.js';
+import type { Diagnosis } from '../diagnosis/types.js';
 import type { DeviceState, DeviceView, VolumeView } from '../fleet/types.js';
 import type { Sample } from '../forecast/types.js';
 import type { JobView } from '../jobs/types.js';
@@ -14,6 +15,7 @@ import type { KeyView } from '../vault/types.js';
 export type { CallerCheck } from './callers.js';
 export type { CountRecord } from './counts.js';
 export type { DataDrivesLeftOut } from './data-drives.js';
+export type { DiskUsage, SpaceDigest } from './disk-space.js';
 export type { Subject } from './filter-kinds.js';
 export type { GroupName } from './orders.js';
 export type { Listed } from './pages.js';
@@ -70,6 +72,10 @@ export interface DeviceDetail {
 }
 
 export interface AlertDetail {
+  /** What fills the volume of a space alert, as a channel may see it. */
+  diagnosis?: Diagnosis | null;
+  /** Set where automatic clean-ups have been needed too often to be run again. */
+  recurring?: { times: number; days: number };
   alert: AlertView;
   device: DeviceView;
   volume: (VolumeView & { samples: Sample[] }) | null;

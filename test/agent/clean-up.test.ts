@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, renameSync, symlinkSync, utimesSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, renameSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { DAY } from '../../services/model/time.js';
@@ -173,16 +173,65 @@ describe.skipIf(noPowerShell)('clean-up', () => {
     expect(existsSync(file)).toBe(true);
   });
 
-  test('names the ten largest folders, and stops measuring when its time is up', async () => {
-    const { machine, measure, windows } = await clutteredDevice();
-    const d = machine.addVolume('D:');
-    for (let n = 1; n <= 12; n++) for (const file of ['a', 'x/y/b']) fill(join(d.root!, `Shares/${n}/${file}`), n);
-    const largest = [12, 11, 10, 9, 8, 7, 6, 5, 4, 3].map((n) => ({
-      path: join(d.root!, `Shares/${n}`),
-      bytes: 2 * n,
-    }));
-    expect((await measure(d))[0].largestFolders).toEqual(largest);
+  test('reports, dumps and logs: only the old files of their own kind go', async () => {
+    const { machine, clean, measure, windows } = await clutteredDevice();
+    const root = (path: string) => join(machine.c.root!, path);
+    const user = addProfile(machine, 'owner', 0);
+    machine.clock.advance(DAY);
+    const doomed = {
+      'error-reports': [root('ProgramData/Microsoft/Windows/WER/ReportQueue/a/Report.wer')],
+      'crash-dumps': [windows('MEMORY.DMP'), windows('Minidump/1.dmp'), join(user, 'AppData/Local/CrashDumps/a.dmp')],
+      'servicing-logs': [windows('Logs/CBS/CbsPersist_20260101.cab')],
+      'iis-logs': [root('inetpub/logs/LogFiles/W3SVC1/u_ex260101.log')],
+      'temp-files': [windows('Temp/a.tmp')],
+    };
+    const kept = [
+      root('inetpub/logs/LogFiles/W3SVC1/u_ex261201.log'),
+      root('inetpub/logs/LogFiles/W3SVC1/notes.txt'),
+      ...['win.ini', 'Installer/MEMORY.DMP', 'Logs/CBS/CBS.log', 'Temp/shop_log.ldf', 'Temp/E0000001A2B.log'].map(
+        windows,
+      ),
+    ];
+    for (const file of [...Object.values(doomed).flat(), ...kept]) fill(file, 10);
+    utimesSync(kept[0], new Date(), new Date(machine.clock.now() - 29 * DAY));
+    const [{ targets }] = await measure(machine.c);
+    for (const [target, files] of Object.entries(doomed))
+      expect([targets[target], (await clean(target)).freedBytes], target).toEqual([
+        10 * files.length,
+        10 * files.length,
+      ]);
+    expect([...Object.values(doomed).flat(), ...kept].filter(existsSync)).toEqual(kept);
+  });
 
+  test("a site's folders come from the device's settings alone, and never hold Windows', users' or databases' files", async () => {
+    const { machine, clean, windows } = await clutteredDevice();
+    const root = (path: string) => join(machine.c.root!, path);
+    const user = root('People/owner');
+    addProfile(machine, 'owner', 0, { LocalPath: user });
+    const refused = [root(''), windows('Installer'), root('People'), join(user, 'Documents'), root('App/../Windows')];
+    const cleanUpFolders = [
+      { path: root('App/Logs'), olderThanDays: 14, pattern: '*.log' },
+      { path: root('App/Export'), olderThanDays: 7 },
+      { path: root('App/Young'), olderThanDays: 60 },
+      { path: root('App/Ageless'), olderThanDays: 0 },
+      ...refused.map((path) => ({ path, olderThanDays: 1 })),
+    ];
+    const settings = join(machine.paths.data, 'settings.json');
+    writeFileSync(settings, JSON.stringify({ ...JSON.parse(readFileSync(settings, 'utf8')), cleanUpFolders }));
+    const doomed = ['App/Logs/a.log', 'App/Logs/deep/b.LOG', 'App/Export/c.csv'].map(root);
+    const kept = [
+      ...['App/Logs/a.log.keep', 'App/Export/shop.ldf', 'App/Young/a', 'App/Ageless/a', 'Asked/a'].map(root),
+      windows('Installer/a.msi'),
+      join(user, 'Documents/a.doc'),
+    ];
+    for (const file of [...doomed, ...kept]) fill(file, 10);
+    const asked = [{ path: root('Asked'), olderThanDays: 1 }];
+    const result = await clean('site-folders', { cleanUpFolders: asked, limits: { ...limits, cleanUpFolders: asked } });
+    expect([result.freedBytes, [...doomed, ...kept].filter(existsSync)]).toEqual([30, kept]);
+  });
+
+  test('stops measuring when its time is up', async () => {
+    const { machine, measure, windows } = await clutteredDevice();
     for (let n = 1; n <= 100; n++) fill(windows(`Temp/${n}/a`), 1);
     const began = machine.clock.now();
     machine.beforeCall = (name) => name === 'Get-Date' && pass(machine, 2);

@@ -10,6 +10,7 @@ test.skipIf(!chromium())("a new user's first minutes with the demo", { timeout: 
   // The channel has a volume warning with its chart, and the summary.
   const warning = await postWith(page, 'SIM-SQL01: C: is filling up');
   expect(await warning.locator('polyline').count()).toBe(2);
+  await warning.getByText(/of that is IIS logs in C:.inetpub.logs.LogFiles.W3SVC1\. 61 GB of them are older/).waitFor();
   expect(await (await postWith(page, 'BitLocker summary')).textContent()).toMatch(/\d+% of \d+ devices compliant/);
 
   // A fix runs to its end, on the same card.
