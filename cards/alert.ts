@@ -39,7 +39,7 @@ function space({ volume, alert, diagnosis, recurring }: AlertDetail, moment: Mom
   const foreseen = warning?.kind === 'forecast' && volume.free > 0;
   const date = outlook.trend === 'filling' && `Around ${dateOf(outlook.fullAt, moment)}`;
   // The sentence about the cause begins with the rate.
-  const trend = diagnosis?.growth[0] ? why?.replace(/^Growing .* since/, 'Growing since') : why;
+  const trend = foreseen && diagnosis?.growth[0] ? why?.replace(/^Growing .* since/, 'Growing since') : why;
   const lowOrFull = volume.free === 0 ? 'is full' : 'is low on space';
   return {
     title: `${volumeName(volume)} ${foreseen ? 'is filling up' : lowOrFull}`,
@@ -47,7 +47,7 @@ function space({ volume, alert, diagnosis, recurring }: AlertDetail, moment: Mom
     body: [
       text([foreseen ? when : freeSpace(volume), { ...BOLD, size: 'Medium' }]),
       tight(text([dotted(!foreseen && when, date, trend), SUBTLE])),
-      ...(diagnosis ? causeLines(diagnosis, outlook) : []),
+      ...(diagnosis ? causeLines(diagnosis, volume.status) : []),
       recurring &&
         text(
           ['This keeps happening. ', { ...BOLD, color: 'warning' }],

@@ -2,7 +2,7 @@
 import { causes } from '../services/diagnosis/causes.js';
 import { chiefConsumer } from '../services/diagnosis/diagnose.js';
 import type { Consumer, Diagnosis } from '../services/diagnosis/types.js';
-import type { Outlook } from '../services/forecast/types.js';
+import type { SpaceStatus } from '../services/forecast/types.js';
 import { formatBytes, GB } from '../services/model/bytes.js';
 import { plural } from '../services/model/text.js';
 import { DAY, SECOND } from '../services/model/time.js';
@@ -31,8 +31,11 @@ const shortPath = (path: string): string =>
 export const causeName = (cause: string): string => causes[cause]?.name ?? cause;
 export const capitalize = (words: string): string => words.charAt(0).toUpperCase() + words.slice(1);
 
-function describeConsumer({ cause, path, kind, others }: Consumer): string {
-  const where = shortPath(path) + (others > 0 ? ` and ${plural(others, 'other place')}` : '');
+const describePath = ({ path, others }: Consumer): string =>
+  shortPath(path) + (others > 0 ? ` and ${plural(others, 'other place')}` : '');
+
+function describeConsumer(consumer: Consumer): string {
+  const [{ cause, kind }, where] = [consumer, describePath(consumer)];
   if (cause) return `${causeName(cause)} in ${where}`;
   return `${{ folder: 'files in', file: 'the file', within: 'a file in' }[kind]} ${where}`;
 }
@@ -50,8 +53,8 @@ function growthWords(chief: Consumer, { basis, seconds }: Diagnosis, bytesPerDay
 }
 
 /** The chief cause in a sentence, and what to do about it. */
-export function causeLines(diagnosis: Diagnosis, outlook: Outlook): Elements {
-  const isFilling = outlook.trend === 'filling';
+export function causeLines(diagnosis: Diagnosis, { outlook, warning }: SpaceStatus): Elements {
+  const isFilling = outlook.trend === 'filling' && warning?.kind !== 'threshold';
   const chief = chiefConsumer(diagnosis, isFilling);
   if (!chief) return [isFilling && text('The last scan found no folder or file that grew.')];
   const lead: Run[] = isFilling
@@ -66,11 +69,9 @@ export function causeLines(diagnosis: Diagnosis, outlook: Outlook): Elements {
 }
 
 function consumerRow(consumer: Consumer): Element {
-  const isPlain = !consumer.cause && consumer.kind !== 'within';
-  return tally(isPlain ? shortPath(consumer.path) : capitalize(describeConsumer(consumer)), [
-    formatBytes(consumer.bytes),
-    BOLD,
-  ]);
+  const { cause, path, kind, bytes } = consumer;
+  const name = cause && !path.toLowerCase().includes(causeName(cause).toLowerCase()) ? ` (${causeName(cause)})` : '';
+  return tally(`${kind === 'within' ? 'A file in ' : ''}${describePath(consumer)}${name}`, [formatBytes(bytes), BOLD]);
 }
 
 export const consumerList = (title: string, consumers: Consumer[], most: number): Elements[number] =>

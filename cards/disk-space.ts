@@ -56,7 +56,7 @@ function volumePart(
   if (!diagnosis) return [...heading, text('It has not been scanned yet.')];
   const lists =
     question === 'why'
-      ? [...causeLines(diagnosis, status.outlook), growthList(diagnosis, 5)]
+      ? [...causeLines(diagnosis, status), growthList(diagnosis, 5)]
       : [consumerList('Largest folders', diagnosis.folders, most)];
   return [...heading, ...lists, consumerList('Largest files', diagnosis.files, 3), scanRemark(diagnosis, moment)];
 }

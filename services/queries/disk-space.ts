@@ -112,7 +112,7 @@ async function commonestCauses(context: Reader, scope: Scope): Promise<SpaceDige
   const counts = new Map<string, number>();
   for await (const [{ subject, status }, state] of withStates(context, alerting)) {
     const diagnosis = diagnosisOf(state, subject, 'channel');
-    const cause = diagnosis && chiefConsumer(diagnosis, JSON.parse(status).outlook.trend === 'filling')?.cause;
+    const cause = diagnosis && chiefConsumer(diagnosis, JSON.parse(status).warning?.kind === 'forecast')?.cause;
     if (cause) counts.set(cause, (counts.get(cause) ?? 0) + 1);
   }
   const ranked = [...counts].map(([cause, volumes]) => ({ cause, volumes }));

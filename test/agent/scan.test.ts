@@ -29,7 +29,7 @@ async function scanningDevice() {
   return { ...device, addVolume, scan };
 }
 
-const FILLING: any = { trend: 'filling', bytesPerDay: 20 * GB };
+const FILLING: any = { outlook: { trend: 'filling', bytesPerDay: 20 * GB } };
 const firstSentence = (scan) => textOf(causeLines(diagnose(scan, 'D:', 'channel'), FILLING)).split('\n')[0];
 
 describe.skipIf(noPowerShell)('the scan', () => {

@@ -87,7 +87,7 @@ test('a question is answered from the last scan, and asks for a fresh one when t
   await pc.report({ scans: [scanOf()] });
   const ask = async (id: string, question) =>
     textOf(diskUsageAnswer(await diskUsage(world.context, SYSTEM, id), question, momentOf(world)).content);
-  expect(await ask(pc.id, 'biggest')).toMatch(/Downloads in C:\\Users\\owner\\Downloads\n130 GB(?![\s\S]*fresh scan)/);
+  expect(await ask(pc.id, 'biggest')).toMatch(/folders\nC:\\Users\\owner\\Downloads\n130 GB(?![\s\S]*fresh scan)/);
   world.skip(2 * HOUR);
   expect(await ask(pc.id, 'why')).toMatch(/Added in the last 24 hours[\s\S]*IIS logs[\s\S]*asked for a fresh scan/);
   expect((await world.post('check-in', pc.token, {})).body.reportNow).toBe(true);
