@@ -14,6 +14,7 @@ import {
   serverUrlOf,
   signedAgentFiles,
 } from '../../services/packaging/agent-package.js';
+import { cleanUpFolderOf } from '../../services/packaging/clean-up-folders.js';
 import { inspectPackage } from '../../services/packaging/inspect-package.js';
 import { DEFAULT_PLACE } from '../../services/settings/config.js';
 import { asPlace, asWholeNumber, type DataOptions, dataCommand, withInstallation } from '../installation.js';
@@ -27,6 +28,7 @@ interface PackageOptions extends DataOptions, Format {
   days: number;
   maxUses?: number;
   signed?: string;
+  cleanUp?: string[];
 }
 
 const unwritable = (error: unknown): Failure =>
@@ -54,6 +56,7 @@ async function writePackage(options: PackageOptions): Promise<void> {
     resolve(options.out),
     deployment(),
   ];
+  const cleanUpFolders = options.cleanUp?.map(cleanUpFolderOf);
   const files = options.signed === undefined ? undefined : signedAgentFiles(resolve(options.signed));
   try {
     accessSync(dirname(file), constants.W_OK);
@@ -70,7 +73,7 @@ async function writePackage(options: PackageOptions): Promise<void> {
     try {
       // A file that is written over would keep its permissions.
       rmSync(file, { force: true });
-      writeFileSync(file, agentPackage(format, { url, enrollmentToken }, files), { mode: 0o600 });
+      writeFileSync(file, agentPackage(format, { url, enrollmentToken, cleanUpFolders }, files), { mode: 0o600 });
     } catch (error) {
       await revokeToken(context, actor, id);
       throw unwritable(error);
@@ -119,6 +122,7 @@ export const command: Command = new Command('agent')
       .option('--location <name>', 'likewise', asPlace, DEFAULT_PLACE)
       .option('--days <number>', 'days for which devices can enroll with it', asWholeNumber(1, 3650), 90)
       .option('--max-uses <number>', 'how many devices may enroll with it', asWholeNumber(1, 10_000_000))
+      .option('--clean-up <folder=days...>', 'a folder whose old files the agent may delete, like D:\\Logs\\*.log=30')
       .option('--signed <folder>', 'package the signed copy that began as "agent export"')
       .option('--json', 'print JSON')
       .action(writePackage),

@@ -96,6 +96,16 @@ export const advice = {
     'Policy values on the device are not those of the settings baseline.',
     'Choose Apply the settings baseline. If they drift again, a group policy is setting them.',
   ],
+  'system-partition-full': [
+    'System partition is too full',
+    'Windows updates fail when they cannot write their boot files to the EFI partition.',
+    "Remove the maker's old firmware files from it, or enlarge it.",
+  ],
+  'recovery-partition-full': [
+    'Recovery partition is too full',
+    'Updates of the recovery environment fail without room.',
+    'Enlarge the recovery partition by 250 MB.',
+  ],
   'clock-skew': [
     'Clock is wrong',
     'A clock that is over five minutes out breaks Kerberos sign-in and misdates events.',

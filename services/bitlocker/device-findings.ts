@@ -1,5 +1,6 @@
 // Findings about the device as a whole. Each needs evidence: a fact that is absent raises none.
 
+import { fullPartitions } from '../diagnosis/partitions.js';
 import type { DeviceFacts } from '../model/report.js';
 import { plural } from '../model/text.js';
 import { DAY, MINUTE } from '../model/time.js';
@@ -140,7 +141,8 @@ export function deviceAdvice(situation: Situation): Finding[] {
   const profile = problem
     ? [asAdvice(finding(problem.code, `The PCR profile in group policy ${problem.detail}.`))]
     : [];
-  return [...run(always, situation), ...profile];
+  const partitions = fullPartitions(situation.volumes).map(({ code, message }) => finding(code, message));
+  return [...run(always, situation), ...profile, ...partitions];
 }
 
 /** Why Windows has not encrypted the system drive by itself. */

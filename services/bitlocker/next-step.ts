@@ -1,4 +1,4 @@
-import type { Attempt, CleanUpTarget, Goal } from '../model/step.js';
+import { type Attempt, type CleanUpTarget, type Goal, knownTargets } from '../model/step.js';
 import { driftOf } from './baseline-drift.js';
 import { comply } from './comply.js';
 import { blocked, done, lastDone, on, type Progress, run } from './decisions.js';
@@ -21,14 +21,18 @@ function applyBaseline(progress: Progress): Decision {
   );
 }
 
-function cleanUp({ volumes, attempts, policy }: Progress, volumeId: string, targets: CleanUpTarget[]): Decision {
+function cleanUp(
+  { device, volumes, attempts, policy }: Progress,
+  volumeId: string,
+  targets: CleanUpTarget[],
+): Decision {
   const volume = volumes.find(({ id }) => id === volumeId);
   if (!volume) return blocked('The device no longer reports this volume. Check that it is attached.');
   const ended = (target: CleanUpTarget): boolean =>
     attempts.some(
       ({ step, outcome }) => step.step === 'clean-up' && step.target === target && outcome !== 'interrupted',
     );
-  const target = targets.find((one) => !ended(one));
+  const target = knownTargets(targets, device.capabilities).find((one) => !ended(one));
   return target ? run({ step: 'clean-up', target, limits: policy.cleanUp, ...on(volume) }) : done;
 }
 

@@ -4,6 +4,7 @@ import { extname, join, sep } from 'node:path';
 import { zipSync } from 'fflate';
 import { Failure } from '../model/errors.js';
 import { packageRoot } from '../model/package-root.js';
+import type { CleanUpFolder } from './clean-up-folders.js';
 import { sealIntuneWin } from './intunewin.js';
 
 export type PackageFormat = 'intunewin' | 'zip';
@@ -83,7 +84,7 @@ export function signedAgentFiles(folder: string): AgentFiles {
 
 export function agentPackage(
   format: PackageFormat,
-  settings: { url: string; enrollmentToken: string },
+  settings: { url: string; enrollmentToken: string; cleanUpFolders?: CleanUpFolder[] },
   files = agentFiles(),
 ): Uint8Array {
   const zip = zipSync({ ...files, [SETTINGS_FILE]: Buffer.from(JSON.stringify(settings, null, 2)) });

@@ -19,8 +19,14 @@ export function cleanUpFolderOf(text: string): CleanUpFolder {
   const pattern = win32.basename(whole).includes('*') ? win32.basename(whole) : undefined;
   const path = (pattern ? win32.dirname(whole) : whole).replace(/(?<!:)\\$/, '');
   if (!written || Number(days) < 1 || path.includes('*'))
-    throw new Failure('invalid', `--clean-up ${text} must be a folder and an age of 1 day or more, like D:\\Logs\\*.log=30.`);
+    throw new Failure(
+      'invalid',
+      `--clean-up ${text} must be a folder and an age of 1 day or more, like D:\\Logs\\*.log=30.`,
+    );
   if (CLOSED.test(path))
-    throw new Failure('invalid', `--clean-up ${text} could hold files of Windows, of programs or of users. Name a narrower folder.`);
+    throw new Failure(
+      'invalid',
+      `--clean-up ${text} could hold files of Windows, of programs or of users. Name a narrower folder.`,
+    );
   return { path, olderThanDays: Number(days), ...(pattern && { pattern }) };
 }

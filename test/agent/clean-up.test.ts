@@ -1,8 +1,8 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, renameSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { DAY } from '../../services/model/time.js';
-import { installedDevice, noPowerShell, run } from './harness.js';
+import { agentFolder, agentScript, installedDevice, noPowerShell, run } from './harness.js';
 import { pass } from './windows/boot.js';
 import { addProfile, fill } from './windows/clutter.js';
 import { DELIVERY_CACHE } from './windows/edge.js';
@@ -203,7 +203,7 @@ describe.skipIf(noPowerShell)('clean-up', () => {
     expect([...Object.values(doomed).flat(), ...kept].filter(existsSync)).toEqual(kept);
   });
 
-  test("a site's folders come from the device's settings alone, and never hold Windows', users' or databases' files", async () => {
+  test("a site's folders come from the agent's package alone, and never hold Windows', users' or databases' files", async () => {
     const { machine, clean, windows } = await clutteredDevice();
     const root = (path: string) => join(machine.c.root!, path);
     const user = root('People/owner');
@@ -213,14 +213,17 @@ describe.skipIf(noPowerShell)('clean-up', () => {
       { path: root('App/Logs'), olderThanDays: 14, pattern: '*.log' },
       { path: root('App/Export'), olderThanDays: 7 },
       { path: root('App/Young'), olderThanDays: 60 },
-      { path: root('App/Ageless'), olderThanDays: 0 },
       ...refused.map((path) => ({ path, olderThanDays: 1 })),
     ];
-    const settings = join(machine.paths.data, 'settings.json');
-    writeFileSync(settings, JSON.stringify({ ...JSON.parse(readFileSync(settings, 'utf8')), cleanUpFolders }));
+    const unpacked = join(machine.folder, 'package');
+    cpSync(agentFolder, unpacked, { recursive: true });
+    writeFileSync(join(unpacked, 'drivewarden.json'), JSON.stringify({ cleanUpFolders }));
+    const fromPackage = `Install-DrivewardenAgent '${unpacked}' @{}`;
+    // An upgrade from a package without the list keeps it.
+    for (const script of [fromPackage, agentScript('Install.ps1')]) expect((await run(machine, script)).code).toBe(0);
     const doomed = ['App/Logs/a.log', 'App/Logs/deep/b.LOG', 'App/Export/c.csv'].map(root);
     const kept = [
-      ...['App/Logs/a.log.keep', 'App/Export/shop.ldf', 'App/Young/a', 'App/Ageless/a', 'Asked/a'].map(root),
+      ...['App/Logs/a.log.keep', 'App/Export/shop.ldf', 'App/Young/a', 'Asked/a'].map(root),
       windows('Installer/a.msi'),
       join(user, 'Documents/a.doc'),
     ];

@@ -70,6 +70,7 @@ test.each(['intunewin', 'ZIP'])(
       'North',
       '--max-uses',
       '1',
+      ...['--clean-up', 'D:\\Logs=30', '--clean-up', 'D:\\Export=7'],
     ]);
     expect(made).toMatchObject({ code: 0, stderr: '' });
     expect(statSync(file).mode & 0o777).toBe(0o600);
@@ -79,7 +80,13 @@ test.each(['intunewin', 'ZIP'])(
     );
     expect(files).toEqual(agentFiles());
     const { enrollmentToken, ...rest } = JSON.parse(settings);
-    expect(rest).toEqual({ url: world.url });
+    expect(rest).toEqual({
+      url: world.url,
+      cleanUpFolders: [
+        { path: 'D:\\Logs', olderThanDays: 30 },
+        { path: 'D:\\Export', olderThanDays: 7 },
+      ],
+    });
 
     const version = /Version comparison, greater than or equal to (\S+)/.exec(made.stdout)?.[1];
     expect(files['Drivewarden/Drivewarden.psd1']).toMatch(new RegExp(`ModuleVersion += '${version}'`));

@@ -11,7 +11,11 @@ test.each(['D:\\Logs', 'D:\\Logs=0', 'Logs=7', '\\\\server\\share=7', 'D:\\*\\Lo
   expect(() => cleanUpFolderOf(text)).toThrow(/must be a folder and an age/),
 );
 
-test.each(['D:\\=7', 'D:\\*.log=7', 'C:\\App\\..\\Windows\\Installer=7', 'C:\\Users\\a\\Downloads=7', 'C:\\ProgramData=7', 'C:\\PROGRA~1=7'])(
-  '%s is too broad',
-  (text) => expect(() => cleanUpFolderOf(text)).toThrow(/narrower/),
-);
+test.each([
+  'D:\\=7',
+  'D:\\*.log=7',
+  'C:\\App\\..\\Windows\\Installer=7',
+  'C:\\Users\\a\\Downloads=7',
+  'C:\\ProgramData=7',
+  'C:\\PROGRA~1=7',
+])('%s is too broad', (text) => expect(() => cleanUpFolderOf(text)).toThrow(/narrower/));

@@ -3,12 +3,12 @@ import { diskUsageAnswer, spaceSections } from '../../cards/disk-space.js';
 import { SYSTEM } from '../../services/access/actors.js';
 import { anyOf, UNRESTRICTED } from '../../services/access/scope.js';
 import { setRolloutHalted } from '../../services/jobs/rollout.js';
-import { GB } from '../../services/model/bytes.js';
+import { GB, MB } from '../../services/model/bytes.js';
 import { DAY, HOUR, MINUTE } from '../../services/model/time.js';
 import { diskUsage, spaceDigest } from '../../services/queries/disk-space.js';
 import { nodesOf, textOf } from '../support/cards.js';
 import { scanOf } from '../support/disk-space.js';
-import { falling, SERVER } from '../support/reports.js';
+import { falling, reportOf, SERVER } from '../support/reports.js';
 import { createWorld } from '../support/world.js';
 
 const device = { capabilities: ['scan', 'clean-up-2'] };
@@ -95,8 +95,17 @@ test('a question is answered from the last scan, and asks for a fresh one when t
   expect((await pc.report({ scans: [scanOf()] })).wants).toEqual({});
   expect(await ask((await world.device('OLD')).id, 'why')).toContain('too old to scan');
   await expect(diskUsage(world.context, SYSTEM, pc.id, 'e')).rejects.toThrow('PC1 has no watched volume E:.');
-  const stranger = { ...SYSTEM, id: 'stranger', origin: 'teams', grants: [] };
-  await expect(diskUsage(world.context, stranger as any, pc.id)).rejects.toThrow(/role/);
+  const stranger = { ...SYSTEM, id: 'stranger', roles: [] };
+  await expect(diskUsage(world.context, stranger, pc.id)).rejects.toThrow(/role/);
+});
+
+test('a full EFI partition is advice, and no alert', async () => {
+  const world = await createWorld();
+  const pc = await world.enroll('PC1');
+  const efi = { id: 'efi', driveType: 'Fixed', purpose: 'system', size: 100 * MB, free: 8 * MB };
+  const reply = await pc.report({ volumes: [...reportOf('PC1', world.clock()).volumes, efi] });
+  const message = 'The system partition has 8 MB free, and updates need 15 MB.';
+  expect(reply).toMatchObject({ verdict: 'compliant', hold: false, findings: [{ message }] });
 });
 
 test('without the policy, an alert starts nothing', async () => {

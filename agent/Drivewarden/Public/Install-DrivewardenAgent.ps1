@@ -24,7 +24,8 @@ function Install-DrivewardenAgent {
 
     if (-not $trusted) { New-DataFolder }
     $kept = @{ url = $settings.url; proxy = $settings.proxy }
-    Write-DataFile 'settings.json' @{ Text = ConvertTo-Json -InputObject $kept }
+    if ($settings.cleanUpFolders) { $kept.cleanUpFolders = $settings.cleanUpFolders }
+    Write-DataFile 'settings.json' @{ Text = ConvertTo-Json -InputObject $kept -Depth 3 }
     if ($settings.enrollmentToken) { Save-Token 'enrollment' @{ token = $settings.enrollmentToken } }
     # A new address or token deserves a try at once.
     $state = Read-State

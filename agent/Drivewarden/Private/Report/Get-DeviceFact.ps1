@@ -7,7 +7,7 @@ function Get-DeviceFact {
 
     $device = Get-Identity $Problems
     $device.agentVersion = (Get-Layout).Version
-    $device.capabilities = @('pcrs', 'secure-boot')
+    $device.capabilities = @('pcrs', 'secure-boot', 'scan', 'clean-up-2')
     $device.firmware = @{ UEFI = 'uefi'; Legacy = 'bios' }["$env:firmware_type"]
     $device.joined = @{}
     $parts = [ordered] @{

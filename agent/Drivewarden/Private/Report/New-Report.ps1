@@ -18,7 +18,6 @@ function New-Report {
     $device = Get-DeviceFact $problems
     $encryptable = Read-Part 'bitLocker' $problems { Get-EncryptableVolume }
     $disks = @(Read-Part 'volumes' $problems { Get-CimInstance -ClassName Win32_Volume })
-    $device.capabilities += 'scan', 'clean-up-2'
     $device.bitLockerFeature = $encryptable.Exists
     $device.bootableMedia = Read-Part 'bootableMedia' $problems { Test-BootableMedia $disks }
     $report.volumes = @(Get-VolumeFact $disks $encryptable.Instances $NeedsPassword $problems)

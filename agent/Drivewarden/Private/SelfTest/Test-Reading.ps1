@@ -38,8 +38,9 @@ function Test-Reading {
         }
     }
     $null = Invoke-Check $Rows 'Measure folders' {
-        $folders = @(Get-LargestFolder $env:SystemRoot ((Get-UnixTime) + 3))
-        if ($folders.Count -eq 0) { throw 'No file of Windows could be listed.' }
+        $scan = New-Scan $env:SystemRoot (Get-UnixTime)
+        Step-Scan $scan 3
+        if ($scan.Unreadable -gt 0 -and $scan.Bytes -eq 0) { throw 'No file of Windows could be listed.' }
     }
     $null = Invoke-Check $Rows 'Read the Autopilot hash' {
         try { $null = Get-HardwareHash } catch {

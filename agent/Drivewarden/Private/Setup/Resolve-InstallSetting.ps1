@@ -14,6 +14,14 @@ function Resolve-InstallSetting {
         foreach ($name in 'url', 'enrollmentToken', 'proxy') {
             if ($layer.ContainsKey($name)) { $settings[$name] = "$($layer[$name])".Trim() }
         }
+        if ($layer.ContainsKey('cleanUpFolders')) {
+            $settings.cleanUpFolders = @(foreach ($rule in $layer.cleanUpFolders) {
+                    if ($rule -isnot [hashtable] -or -not $rule.path -or -not (Test-WholeNumber $rule.olderThanDays 1 36500)) {
+                        throw 'Each of the cleanUpFolders in drivewarden.json needs a path, and olderThanDays of 1 or more.'
+                    }
+                    @{ path = "$($rule.path)"; olderThanDays = [int] $rule.olderThanDays; pattern = "$($rule.pattern)" }
+                })
+        }
     }
 
     if (-not $settings.url) { throw 'The server is not known. Pass -Url, or put drivewarden.json beside Install.ps1.' }
