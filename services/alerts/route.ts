@@ -28,7 +28,7 @@ interface Due {
   tell: AlertNews | null;
   /** The alert's columns once that is done. */
   next: Partial<Alert>;
-  /** It gets no new card yet. */
+  /** Neither a channel nor a webhook hears of it yet. */
   awaitsCleanUp?: true;
 }
 
@@ -145,7 +145,9 @@ async function routeBatch(tx: Transaction): Promise<number> {
   for (const [id, [delay, critical]] of edits) await markForEdit(tx, id, delay, critical);
   await queueAlertEvents(
     tx,
-    [...due.values()].map((one) => ({ ...one, inMaintenance: inMaintenance(tx, one.device) })),
+    [...due.values()]
+      .filter((one) => !one.awaitsCleanUp)
+      .map((one) => ({ ...one, inMaintenance: inMaintenance(tx, one.device) })),
   );
   for (const { alert, device, tell, next } of due.values()) {
     if (tell === 'escalated') await escalateInPerson(tx, alert, device);

@@ -133,6 +133,18 @@ const cases: Record<string, Case[]> = {
     ],
     ['two recovery boots', { device: { recoveryBoots: daysAgo(1, 20) } }, {}, ['repeated-recovery']],
     ['one recent recovery boot', { device: { recoveryBoots: daysAgo(1, 40) } }, {}, []],
+    [
+      'a full EFI partition',
+      { volumes: [drive('C:'), { id: 'E', purpose: 'system', size: 1e8, free: 0 }] },
+      {},
+      ['system-partition-full'],
+    ],
+    [
+      'a full recovery partition',
+      { volumes: [drive('C:'), { id: 'R', purpose: 'recovery', size: 1e9, free: 0 }] },
+      {},
+      ['recovery-partition-full'],
+    ],
     ['a slow clock', { clockSkew: -6 * MINUTE }, {}, ['clock-skew']],
     ['drift', { policy: withBaseline, device: { registry: { fveSystem: {} } } }, {}, ['baseline-drift']],
     ['a registry that was not read', { policy: withBaseline }, {}, []],
