@@ -20,6 +20,9 @@ interface Usage {
   peak: number;
 }
 
+/** Seconds for the whole file, and for one key. */
+type Times = { whole: number; start: number };
+
 function row(computer: number): string {
   const bytes = randomBytes(16);
   const password = Array.from({ length: 8 }, (_, n) => String(bytes.readUInt16BE(2 * n) * 11).padStart(6, '0'));
@@ -64,11 +67,23 @@ function measure(name: string, program: string, keys: number): Usage {
 
 try {
   const own = join(packageRoot, 'dist/cli/main.js');
-  const rounds = Array.from({ length: ROUNDS }, () => {
-    const { seconds } = measure('This build', own, Number(count));
-    return other ? measure('The other build', other, Number(count)).seconds / seconds : 1;
+  const ratios = Array.from({ length: other ? ROUNDS : 0 }, () => {
+    const [ours, theirs] = [own, other ?? own].map((program, n) => {
+      const name = n === 0 ? 'This build' : 'The other build';
+      return { whole: measure(name, program, Number(count)).seconds, start: measure(name, program, 1).seconds };
+    }) as [Times, Times];
+    return { whole: theirs.whole / ours.whole, perKey: (theirs.whole - theirs.start) / (ours.whole - ours.start) };
   });
-  if (other) console.log(`This build is ${rounds.sort((a, b) => a - b)[1]?.toFixed(1)} times as fast, at the median.`);
+  const median = (name: 'whole' | 'perKey'): string | undefined =>
+    ratios
+      .map((ratio) => ratio[name])
+      .sort((a, b) => a - b)[1]
+      ?.toFixed(1);
+  if (other)
+    console.log(
+      `At the median this build is ${median('whole')} times as fast, and ${median('perKey')} times without start-up.`,
+    );
+  else measure('This build', own, Number(count));
   if (measure('This build', own, 10 * Number(count)).peak >= MEMORY_LIMIT) process.exitCode = 1;
 } finally {
   rmSync(folder, { recursive: true, force: true });

@@ -44,7 +44,7 @@ export const CONFIRMS: Partial<Record<Field, Test>> = {
 
 /** What outweighs even a clear heading. */
 export const CONTRADICTS: Partial<Record<Field, Test>> = {
-  'key-id': (values) => new Set(values).size > 2 && values.every((value) => /^\d+$/.test(value)),
+  'key-id': (values) => new Set(values).size > 1 && values.every((value) => /^\d+$/.test(value)),
   hostname: (values) => values.length > 0 && values.every((value) => /^([a-z]:\\?|\{?[\da-f-]{36}\}?)$/i.test(value)),
   free: most((value) => value.endsWith('%')),
 };

@@ -9,11 +9,11 @@ const HEADINGS = {
   password: `(msfve|bitlocker)?recoverypassword (bitlocker)?recoverykeys? bitlocker(key|password)s? numericalpassword
     (bitlocker)?recoverypasswords wiederherstellungs(schlussel|kennwort) clederecuperation ?password ?key`,
   'key-id': `keyprotectorids? (bitlocker)?recovery(key|password)ids? bitlockerkeyids? keyids? passwordids? protectorids? recoveryid
-    (msfve)?recoveryguid .*(key|protector|password|recovery|schlussel|kennwort)(id|guid|identifier)s?[0-9]* bitlockerid
+    (msfve)?recoveryguid .*(key|protector|password|recovery|schlussel|kennwort)(id|guid|identifier)s?[0-9]* bitlockerid idde(la)?cle.*
     ?identifier ?id ?(schlussel)?(kennung|bezeichner) ?identificat(eur|ion)`,
   hostname: `computername hostname devicename machinename systemname computer host device machine dnshostname pscomputername
     (computer|device|host|machine)?fqdn (server|pc|node|endpoint|workstation|asset|agent|vm|netbios|manageddevice)(name)?0?
-    (computer|device|machine|agent)(host|dns|display)name csname (gerate|rechner)name nomdelordinateur ?system ?samaccountname`,
+    (computer|device|machine|agent)(host|dns|display)name csname (gerate|rechner)name rechner nomdelordinateur ?system ?samaccountname`,
   name: '?name ?cn ?displayname ?title ?name0 ?instance ?resourcename ?configuration(name)?',
   'distinguished-name': 'distinguishedname dn canonicalname (computer|parent)(dn|distinguishedname)',
   serial: 'deviceserialnumber serialnumber serial biosserial(number)? servicetag serialno sn seriennummer',

@@ -4,7 +4,7 @@ import { parseNumber, splitUnit } from './amounts.js';
 import { isAmount } from './evidence.js';
 import type { Field } from './headings.js';
 import { type Column, cellOf, flagFor, type Kind, type Layout } from './layout.js';
-import { splitTime } from './times.js';
+import { parseTime, splitTime } from './times.js';
 import type { Row } from './types.js';
 
 export const HISTORY: Kind = [
@@ -107,6 +107,13 @@ function movement(rows: Row[], free: Column, groupOf: (row: Row) => string): num
   }, 0);
 }
 
+/** Well enough to sort by, before the column's date order is known. */
+function roughTime(layout: Layout, row: Row): number {
+  const text = cellOf(layout, row, 'time');
+  const parsed = parseTime(text, { order: splitTime(text)?.order ?? 'mdy', zone: 'UTC' });
+  return 'value' in parsed ? parsed.value : 0;
+}
+
 /** Fails if an ignored column parts the rows into several smooth histories, which would otherwise be read as one. */
 export function checkUnmixed(
   path: string,
@@ -116,8 +123,13 @@ export function checkUnmixed(
   allowed: string[] = [],
 ): void {
   const free = series?.free ?? series?.used ?? series?.['percent-free'];
-  const rows = all.filter(({ header }) => header === layout.header).slice(0, 5000);
   if (!free) return;
+  const rows = all
+    .filter(({ header }) => header === layout.header)
+    .slice(0, 5000)
+    .map((row) => ({ row, at: roughTime(layout, row) }))
+    .sort((a, b) => a.at - b.at)
+    .map(({ row }) => row);
   const known = (row: Row): string =>
     (['hostname', 'drive'] as const).map((field) => cellOf(layout, row, field)).join('\n');
   const distinct = (of: (row: Row) => string): number => new Set(rows.map(of)).size;
@@ -137,7 +149,18 @@ export function checkUnmixed(
       moments * 1.5 < rows.length && distinct((row) => `${time(row)}\n${row.cells[index]}`) === rows.length;
     return sharesTimes || movement(rows, free, finer) * 4 < merged;
   });
-  if (!parting) return;
+  if (!parting) {
+    // Samples with a date alone share their time too, but lie close together.
+    const level = movement(rows, free, time) / (rows.length - moments);
+    const first = parseNumber(splitUnit(free.values[0] ?? '').number, '.');
+    const hasClock = /:|^\d{9}/.test(layout.columns.time?.[0]?.values[0] ?? '');
+    if (!hasClock || rows.length < 6 || moments * 1.5 > rows.length || !('value' in first) || level <= first.value / 10)
+      return;
+    throw new Failure(
+      'invalid',
+      `${path} has very different samples for the same drive and time, as if of several computers. Add a ComputerName column, or split the file.`,
+    );
+  }
   const flags = `${flagFor('hostname', parting)} or ${flagFor('drive', parting)}; if it does not, add ${flagFor('ignore', parting)}`;
   throw new Failure(
     'invalid',

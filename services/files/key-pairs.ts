@@ -37,8 +37,12 @@ function passwordsIn(text: string): KeyPair[] {
   });
 }
 
+/** The eight characters of a recovery screen, after a label or right before a password. Digits alone are a record number. */
+const SHORT_ID =
+  /(?<=id[:= ]{1,3}\{?)(?!\d{8})[\da-f]{8}(?![\w-])|(?<![\w-])(?!\d{8})[\da-f]{8}(?=[\s:=|)}\]-]{1,4}\d{6}-\d{6}-)/gi;
+
 function idsIn(text: string): Id[] {
-  return [...text.matchAll(GUID)].flatMap(({ 0: guid, index: offset }): Id[] => {
+  return [...text.matchAll(text.search(GUID) < 0 ? SHORT_ID : GUID)].flatMap(({ 0: guid, index: offset }): Id[] => {
     const before = text.slice(Math.max(0, offset - 40), offset);
     if (OTHER_ID.test(before) || !/[^0-]/.test(guid)) return [];
     return [{ offset, keyId: guid.toUpperCase(), labelled: /[:=][ \t{]*$/.test(before) }];

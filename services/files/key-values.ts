@@ -106,7 +106,7 @@ function computerIn(text: string): string {
 
 const HOSTNAME = /^[\p{L}\p{N}_][\p{L}\p{N}\p{M}_.&#'!~-]*$/u;
 const NO_COMPUTER =
-  /^(unknown|unbekannt|inconnu|deleted|removed|orphan(ed)?|stale|error|missing|notfound|unassigned|localhost|true|false|\d+(\.\d+){3})$|\.\.\.$/i;
+  /^(unknown|unbekannt|inconnu|deleted|removed|orphan(ed)?|stale|dummy|error|missing|\w*not[_-]?found|(no|unknown|deleted)[_-]?(device|computer|name)|unassigned|localhost|true|false|\d+(\.\d+){3})$|\.\.\.$/i;
 /** What a password manager's entry has beside the computer's name. */
 const LABEL_WORD = /^(bitlocker|recovery|keys?|passwords?|drive|volume|for|of|os|[a-z]:\\?|\p{P}*)$/iu;
 

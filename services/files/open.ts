@@ -11,7 +11,6 @@ import { isJson, parseJson } from './readers/json.js';
 import { isLdif, readLdif } from './readers/ldif.js';
 import { readProse } from './readers/prose.js';
 import { flatten, type NamedRecord, tableOf } from './readers/records.js';
-import { readWorkbook } from './readers/workbook.js';
 import { readHead, splitLines, type TextFile } from './text-file.js';
 import type { Container, ReadOptions, Row, Source } from './types.js';
 
@@ -64,7 +63,11 @@ export function containerOf(
   const { delimiter, score, isTable } = sniffDialect(head, options);
   if (score > 1) return { container: 'csv', delimiter };
   if (isLdif(head)) return { container: 'ldif' };
-  if (isFixedWidth(lines, options)) return { container: 'table' };
+  // A transcript often has a table of volumes, and their passwords in a list below it.
+  const hasListedKey = lines.some(
+    (line) => /^\s*(\p{L}[\p{L} -]+ ?: *)?\d{6}-[\d-]+\s*$/u.test(line) && !/^\s{20}/.test(line),
+  );
+  if (!hasListedKey && isFixedWidth(lines, options)) return { container: 'table' };
   if (isBlocks(lines, options)) return { container: 'list' };
   const isLateKey = score === 0 && !lines.slice(0, 200).some(hasPassword) && splitLines(head).some(hasPassword);
   return isTable && !isLateKey ? { container: 'csv', delimiter } : { container: 'text' };
@@ -101,7 +104,9 @@ function whyNotText(head: string): string | undefined {
 export async function openSource(path: string, options: ReadOptions = {}): Promise<Source | { unusable: string }> {
   const file: TextFile = { path, options, decoding: { encoding: null, guessed: false } };
   const head = await readHead(file);
-  const sheets = head.startsWith('PK\x03\x04') ? await readWorkbook(path, options) : undefined;
+  const sheets = head.startsWith('PK\x03\x04')
+    ? await (await import('./readers/workbook.js')).readWorkbook(path, options)
+    : undefined;
   if (sheets) return sourceOf({ ...file, decoding: { encoding: null, guessed: false } }, 'xlsx', sheets);
   const unusable = whyNotText(head);
   if (unusable) return { unusable };

@@ -80,7 +80,7 @@ function inferUnit({ column, survey }: SizeColumn, others: SizeColumn[]): SizeSt
       ? { unit: 'B', doubtful: true, note: `${cause} ${UNIT_FIX}` }
       : { problem: `${cause} ${UNIT_FIX}` };
   }
-  const mayBeKilobytes = !isCmdlets && greatest < FEW_BYTES && !inSectors;
+  const mayBeKilobytes = !isCmdlets && greatest < FEW_BYTES;
   return {
     unit: 'B',
     note: mayBeKilobytes
@@ -94,11 +94,20 @@ function markOf(surveys: SizeSurvey[]): DecimalMark | undefined {
   return rival ? undefined : mark;
 }
 
-/** Nobody counts thousandths of a megabyte, so there a mark before three digits separates thousands. */
-function assumeThousands({ column, survey }: SizeColumn, unit: Unit | undefined): Pick<SizeStyle, 'mark' | 'note'> {
+/** For a mark before three digits. Nobody counts thousandths of a megabyte, and few have 10,000 GB. */
+function assumeMark({ column, survey }: SizeColumn, unit: Unit | undefined): Pick<SizeStyle, 'mark' | 'note'> {
   const units = [...survey.units, ...(unit ? [unit] : [])];
   const separator = /[.,]/.exec(column.values.join(' '))?.[0];
-  if (!separator || !survey.marks.has('either') || units.some((one) => UNITS[one] > UNITS.MB)) return {};
+  if (!separator || !survey.marks.has('either')) return {};
+  if (units.some((one) => UNITS[one] > UNITS.MB)) {
+    const isDecimal = column.values.some((value) => /^\d{2,3}\./.test(value));
+    return isDecimal
+      ? {
+          mark: '.',
+          note: `in ${column.label}, "." was taken for a decimal point. If that is wrong, add --decimal-mark comma.`,
+        }
+      : {};
+  }
   const note = `in ${column.label}, "${separator}" was taken to separate thousands. If that is wrong, add --decimal-mark.`;
   return { mark: separator === ',' ? '.' : ',', note };
 }
@@ -119,5 +128,5 @@ export function decideSizes(
   const style = unit ? { unit } : inferUnit(own, others);
   if ('problem' in style) return style;
   const mark = options.decimalMark ?? markOf([own.survey]) ?? markOf(all);
-  return mark ? { ...style, mark } : { ...style, ...assumeThousands(own, style.unit) };
+  return mark ? { ...style, mark } : { ...style, ...assumeMark(own, style.unit) };
 }

@@ -82,6 +82,8 @@ function sampleOf(
   if (at > now + DAY) return refused(line, 'its time is more than a day ahead. Correct it, or remove the row.');
   if (at > now) return skipped(line, 'its time is still to come, as when a script writes local time for UTC.');
   if (at < oldest) return skipped(line, 'it is older than the days that forecasts look back.');
+  if (size && size * 500 < (volume.size ?? 0))
+    return refused(line, "the size is a tiny part of the device's drive. Check --unit.");
   const restated = size && volume.size ? Math.max(0, free + volume.size - size) : free;
   if (restated <= (volume.size ?? Infinity)) return { at, free: restated };
   return refused(line, "the free space is larger than the device's drive. Check the device and --unit.");

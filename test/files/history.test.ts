@@ -109,6 +109,11 @@ test.each([
   expect((await historyOf(content, options)).rows.at(-1)).toMatchObject(last);
 });
 
+test('two histories that no column tells apart are refused', async () => {
+  const rows = [90, 20].flatMap((free) => [0, 1, 2].map((n) => `${1_796_000_000 + n * 3600},${free}`));
+  await expect(historyOf(`Epoch,FreeGB\n${rows.join('\n')}`)).rejects.toThrow('several computers');
+});
+
 test('a local time is read in the zone that the reading names', async () => {
   const content = 'Time,FreeGB\n2026-11-30 09:00,1';
   expect((await historyOf(content)).reading.columns[0]?.as).toBe('in UTC unless you add --time-zone');

@@ -110,6 +110,8 @@ test('sizes whose unit is in doubt are not stored', async () => {
     added: 0,
     remarks: [{ message: expect.stringContaining('--unit') }],
   });
+  const kilobytes = `Epoch,Drive,Size,Free\n${world.clock() / 1000 - 9000},C,249561088,94371840`;
+  expect(await importOne(world, kilobytes, { device: 'PC' })).toMatchObject({ added: 0, refused: 1 });
   expect(await importOne(world, content, { device: 'PC', unit: 'GB' })).toMatchObject({
     added: 1,
     preview: [{ free: '90 GB' }],

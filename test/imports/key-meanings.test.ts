@@ -39,6 +39,14 @@ const cases: [string, ...string[]][] = [
     'pc1 a C:',
     'pc1 b D:',
   ],
+  [
+    'Mount Point VolumeStatus\n----------- ------------\nC:          FullyEncrypted\n\nKeyProtectorId   : <a>\nRecoveryPassword : [a]',
+    `${NONE} a -`,
+  ],
+  [
+    'ComputerName : PC1\nKeyProtector : {Tpm, RecoveryPassword, RecoveryPassword}\n\nKeyProtectorId   : <a>\nRecoveryPassword : [a]',
+    'pc1 a -',
+  ],
   ['PC1 C: [a]\nPC2 D: [b]', 'pc1 - C:', 'pc2 - D:'],
   [
     'version: 1\n\ndn: CN=2025-03-04T09:15:22-05:00{<a>},CN=P\n C1,DC=example\nmsFVE-RecoveryPassword: \n [a]',

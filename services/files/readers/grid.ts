@@ -13,7 +13,10 @@ const isData = (cell: string): boolean =>
 const widthOf = ({ cells }: Cells): number => cells.findLastIndex((cell) => cell !== '') + 1;
 
 const scoreOf = (cells: string[], { columns }: ReadOptions): number =>
-  cells.length > 2000 || cells.some(isPayload) || cells.filter(isData).length * 3 > cells.length
+  cells.length > 2000 ||
+  /: [{\w]/.test(cells[0] ?? '') ||
+  cells.some(isPayload) ||
+  cells.filter(isData).length * 3 > cells.length
     ? 0
     : cells.filter((cell) => isKnownHeading(cell, columns)).length;
 

@@ -1,6 +1,7 @@
 // Excel workbooks. They are read whole, so their size is checked before the library sees them.
 import { readFileSync, statSync } from 'node:fs';
 import { strFromU8, unzipSync } from 'fflate';
+import readSheets from 'read-excel-file/universal';
 import { MB } from '../../model/bytes.js';
 import { Failure } from '../../model/errors.js';
 import { SECOND } from '../../model/time.js';
@@ -54,7 +55,6 @@ export async function readWorkbook(path: string, options: ReadOptions): Promise<
   if (!Buffer.from(bytes.buffer).includes('xl/workbook.xml')) return undefined;
   try {
     checkSize(path, bytes);
-    const { default: readSheets } = await import('read-excel-file/universal');
     const sheets = await readSheets(bytes.buffer, { parseNumber: numberText });
     return sheets.flatMap(({ sheet, data }) => {
       const rows = gridReader(options)(data.map((cells, n) => ({ line: n + 1, cells: cells.map(cellText) })));
