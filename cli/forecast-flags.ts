@@ -22,7 +22,8 @@ const FLAGS: [flags: string, help: string, takes?: string][] = [
 export const settingOptions = FLAGS.map(([flags, help]) => new Option(flags, help));
 
 /** A list takes every word after its flag, so in `-e D C.csv` it has to give the file back. */
-const isFile = (word: string): boolean => /\.(csv|tsv|txt)$/i.test(word) || (/[./]/.test(word) && existsSync(word));
+const isFile = (word: string): boolean =>
+  /\.(csv|tsv|txt|xlsx|jsonl?)$/i.test(word) || (/[./]/.test(word) && existsSync(word));
 
 export function readSettings(flags: SettingFlags): { settings: ForecastSettings; files: string[] } {
   const files: string[] = [];

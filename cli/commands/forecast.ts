@@ -1,5 +1,6 @@
 import { Command } from 'commander';
-import { parseTime } from '../../services/files/values.js';
+import { HISTORY } from '../../services/files/history-plan.js';
+import { parseTime } from '../../services/files/times.js';
 import { describeOutlook, sparkline } from '../../services/forecast/describe.js';
 import { type Study, studyVolume } from '../../services/forecast/estimate.js';
 import { samplesOf } from '../../services/forecast/history.js';
@@ -8,7 +9,7 @@ import { letterOf } from '../../services/forecast/thresholds.js';
 import { skipReason } from '../../services/forecast/watch.js';
 import { formatBytes } from '../../services/model/bytes.js';
 import { Failure } from '../../services/model/errors.js';
-import { redact } from '../../services/model/text.js';
+import { cleanText, redact } from '../../services/model/text.js';
 import { isoTime, SECOND } from '../../services/model/time.js';
 import { defaultPolicy, type Policy } from '../../services/settings/policy.js';
 import { type Remarks, readVolumes, type SavedVolume } from '../forecast-files.js';
@@ -16,15 +17,17 @@ import { readSettings, type SettingFlags, settingOptions } from '../forecast-fla
 import { localVolumes } from '../forecast-machine.js';
 import { takeSamples } from '../forecast-sample.js';
 import { type Cell, printJson, printTable } from '../print.js';
+import { type ReadFlags, readOptionsOf, withReadFlags } from '../read-flags.js';
 
-type Flags = SettingFlags & {
-  path?: string;
-  asOf?: string;
-  sample?: boolean;
-  replay?: boolean;
-  json?: boolean;
-  quiet?: boolean;
-};
+type Flags = SettingFlags &
+  ReadFlags & {
+    path?: string;
+    asOf?: string;
+    sample?: boolean;
+    replay?: boolean;
+    json?: boolean;
+    quiet?: boolean;
+  };
 
 interface Run {
   policy: Policy;
@@ -46,8 +49,11 @@ function whySkipped({ drive, rows }: SavedVolume, { forecast }: Policy): string 
   return skipReason({ mountPoint: drive, size, driveType, purpose: drive === '0' ? 'recovery' : null }, settings);
 }
 
-function noteSkipped({ file, drive }: SavedVolume, reason: string, run: Run): void {
-  if (!run.quiet) console.error(`${file}: skipped ${drive || 'the drive'}, since ${reason}.`);
+const nameOf = ({ computer, drive }: Pick<SavedVolume, 'computer' | 'drive'>): string =>
+  computer ? `${computer} ${drive}` : drive;
+
+function noteSkipped(volume: SavedVolume, reason: string, run: Run): void {
+  if (!run.quiet) console.error(`${volume.file}: skipped ${nameOf(volume) || 'the drive'}, since ${reason}.`);
 }
 
 function printReplay(volumes: SavedVolume[], run: Run): void {
@@ -61,25 +67,37 @@ function printReplay(volumes: SavedVolume[], run: Run): void {
       to: to === null ? null : isoTime(to),
       exhaustionEstimationDate: dateOf(fullAt),
     }));
-    return { file: volume.file, driveLetter: volume.drive, warnings };
+    return { file: volume.file, computer: volume.computer, driveLetter: volume.drive, warnings };
   });
-  const lines = results.flatMap(({ file, driveLetter, warnings }) =>
+  const lines = results.flatMap(({ file, computer, driveLetter: drive, warnings }) =>
     warnings.length > 0
-      ? warnings.map((w) => [file, driveLetter, w.kind, w.from, w.to ?? 'still open', w.exhaustionEstimationDate])
-      : [[file, driveLetter, 'none']],
+      ? warnings.map((w) => [
+          file,
+          nameOf({ computer, drive }),
+          w.kind,
+          w.from,
+          w.to ?? 'still open',
+          w.exhaustionEstimationDate,
+        ])
+      : [[file, nameOf({ computer, drive }), 'none']],
   );
   if (run.json) printJson(results);
   else printTable(['File', 'Drive', 'Warning', 'From', 'To', 'Expected full'], lines);
 }
 
 function lineOf(
-  { file, drive, rows }: SavedVolume,
+  { file, computer, drive, rows }: SavedVolume,
   { history, outlook, warning, result }: Study,
   asOf: number,
 ): Cell[] {
   const free = rows.findLast(({ at }) => at <= asOf)?.free;
   const values = samplesOf(history).map((sample) => sample.free);
-  const start = [file, drive, free === undefined ? '' : formatBytes(free), sparkline(values, SPARKLINE_WIDTH)];
+  const start = [
+    file,
+    nameOf({ computer, drive }),
+    free === undefined ? '' : formatBytes(free),
+    sparkline(values, SPARKLINE_WIDTH),
+  ];
   if ('skipped' in result) return [...start, warning?.severity, '', `Skipped, since ${result.skipped}`];
   const { when, why } = describeOutlook(outlook, asOf, 'UTC');
   const date = dateOf(result.fullAt)?.slice(0, 16).replace('T', ' ');
@@ -104,6 +122,7 @@ function printEstimates(volumes: SavedVolume[], run: Run): void {
     }
     estimates.push({
       file,
+      computer: volume.computer,
       driveLetter: drive,
       exhaustionEstimationDate: dateOf(result.fullAt),
       exhaustionEstimationSeconds: result.fullAt === null ? null : Math.round((result.fullAt - asOf) / SECOND),
@@ -116,11 +135,14 @@ function printEstimates(volumes: SavedVolume[], run: Run): void {
 
 async function forecast(paths: string[], flags: Flags): Promise<void> {
   const { settings, files } = readSettings(flags);
-  const asOf = flags.asOf === undefined ? undefined : parseTime(flags.asOf.trim());
+  const asOf =
+    flags.asOf === undefined
+      ? undefined
+      : parseTime(flags.asOf.trim(), { zone: flags.timeZone, dayZone: flags.timeZone, order: flags.dateOrder });
   if (asOf && 'problem' in asOf) throw new Failure('invalid', `--as-of ${asOf.problem}`);
   const { json = false, quiet = false } = flags;
   const remarks: Remarks = {
-    note: (message) => quiet || console.error(message),
+    note: (message) => quiet || console.error(cleanText(message, 2000)),
     fail: (message) => {
       console.error(redact(message));
       process.exitCode = 1;
@@ -129,7 +151,7 @@ async function forecast(paths: string[], flags: Flags): Promise<void> {
   const folder = flags.path ?? (flags.sample ? '.' : undefined);
   if (flags.sample)
     await takeSamples(await localVolumes(), { folder: folder ?? '.', settings, now: Date.now() }, remarks);
-  const volumes = await readVolumes([...paths, ...files], folder, remarks);
+  const volumes = await readVolumes([...paths, ...files], folder, readOptionsOf(flags), remarks);
   if (volumes.length === 0) return;
   const print = flags.replay ? printReplay : printEstimates;
   print(volumes, { policy: { ...defaultPolicy, forecast: settings }, asOf: asOf?.value, json, quiet });
@@ -137,13 +159,17 @@ async function forecast(paths: string[], flags: Flags): Promise<void> {
 
 export const command = new Command('forecast')
   .description('Estimate when volumes will be full, from history files')
-  .argument('[file...]', 'CSV with the columns DriveLetter, SizeRemaining, Epoch and optionally Size')
+  .argument(
+    '[file...]',
+    'CSV, a workbook or another export with a time and the free space, like DriveLetter, SizeRemaining, Epoch',
+  )
   .option('-p, --path <folder>', 'read the history files in a folder (default: the current one, if no file is named)')
   .option('--sample', "first add this machine's volumes to the history files in --path, at most every 30 minutes")
   .option('--as-of <time>', "forecast as of this time (default: each drive's newest sample)")
   .option('--replay', 'list the warnings that the bot would have given, sample by sample')
   .option('--json', 'print JSON')
-  .option('-q, --quiet', 'say nothing of what was skipped')
+  .option('-q, --quiet', 'say nothing of how files were read, or of what was skipped')
   .action(forecast);
 
 for (const option of settingOptions) command.addOption(option);
+withReadFlags(command, HISTORY);

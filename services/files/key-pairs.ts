@@ -102,7 +102,9 @@ function addDrives(text: string, pairs: KeyPair[]): void {
       .split(/\s+/)
       .flatMap((word) => (word.includes(':') && letterIn(word)) || []);
     if (from === 0 && letters.length === 0) return;
-    mountPoint = letters.at(-1) ?? mountPoint;
+    // A table of several volumes says nothing about the passwords below it.
+    const isTable = /\b[A-Z]: .*\n.*\b[A-Z]: .*\n/.test(text.slice(Math.max(from, pair.offset - 2000), pair.offset));
+    mountPoint = isTable ? undefined : (letters.at(-1) ?? mountPoint);
     pair.mountPoint = mountPoint;
     from = pair.offset + 1;
   }

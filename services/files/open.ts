@@ -117,6 +117,7 @@ export async function openSource(path: string, options: ReadOptions = {}): Promi
       ...file,
       container,
       format,
+      delimiter,
       header: headerIn(head, delimiter, options),
       rows: (onProgress) => readDelimited(file, delimiter, onProgress),
     };

@@ -56,6 +56,7 @@ export interface Source {
   decoding: Decoding;
   /** The first header of delimited text, which tells its kind even without rows. */
   header?: Header;
+  delimiter?: string;
   /** Every row, of a container that is not streamed. */
   whole?: Row[];
   /** Reads the file from its start, in batches. */

@@ -67,7 +67,9 @@ test.each(['utf8', 'utf16le', 'utf16be'] as const)("another script's file in %s 
 test('a file of another kind is left alone, and later volumes are still sampled', async () => {
   const folder = scratchFolder();
   writeFileSync(join(folder, 'C.csv'), 'Name,Phone\n');
-  expect(await sample(folder, { driveTypes: ['Fixed', 'Removable'] })).toEqual([expect.stringContaining('no header')]);
+  expect(await sample(folder, { driveTypes: ['Fixed', 'Removable'] })).toEqual([
+    expect.stringContaining('the header lacks'),
+  ]);
   expect(readFileSync(join(folder, 'C.csv'), 'utf8')).toBe('Name,Phone\n');
   expect(readdirSync(folder)).toContain('E.csv');
 });

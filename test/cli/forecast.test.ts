@@ -84,6 +84,31 @@ test('a flat line has no date even when forced', async () => {
   expect(results).toMatchObject([{ exhaustionEstimationDate: null, exhaustionEstimationSeconds: null }]);
 });
 
+test('each computer has its own forecast, in the unit that a flag names, and a bad row costs only itself', async () => {
+  const rows = Array.from({ length: 48 }, (_, n) => [
+    `A,C:,${200 - n},${1_796_000_000 + n * 3600}`,
+    `B,C:,${400 - n},${1_796_000_000 + n * 3600}`,
+  ]);
+  const { results, stderr } = await forecast(
+    ['Server,DeviceID,Free,Time', 'A,C:,much,1796000000', ...rows.flat()].join('\n'),
+    '--unit',
+    'gb',
+    '--method',
+    'linear',
+  );
+  expect(results).toMatchObject([
+    { computer: 'A', exhaustionEstimationSeconds: 153 * 3600 },
+    { computer: 'B', exhaustionEstimationSeconds: 353 * 3600 },
+  ]);
+  expect(stderr).toMatch(/Free is free \(in GB\).*line 2: left out/s);
+});
+
+test('a volume of 21 PB is read', async () => {
+  const rows = Array.from({ length: 48 }, (_, n) => `C,${2e16 - n * 1e14},${1_796_000_000 + n * 3600},${21 * 2 ** 50}`);
+  const { results } = await forecast(['DriveLetter,SizeRemaining,Epoch,Size', ...rows].join('\n'));
+  expect(results[0].exhaustionEstimationSeconds / 3600).toBeCloseTo(153, 0);
+});
+
 test('a folder becomes a table', async () => {
   const folder = dirname(saved(history(), 'C.csv'));
   writeFileSync(join(folder, 'D.CSV'), history({ drive: 'D', count: 3 }));
@@ -113,7 +138,11 @@ test.each(
     [history(), ['-s', 'many'], '--minimum-samples must be a whole number'],
     [history(), ['--as-of', '01/02/2026'], 'is a local date'],
     [history(), ['missing.csv'], 'Cannot read missing.csv: there is no such file'],
-    [`${history()}\nC,4.9E+10,1796172800`, [], 'line 50: SizeRemaining cannot be read: "4.9E+10" was rounded'],
+    [
+      `${history({ count: 0 })}\nC,4.9E+10,1796172800`,
+      [],
+      'line 2: SizeRemaining cannot be read: "4.9E+10" was rounded',
+    ],
     ['DriveLetter,SizeRemaining\nC,5', [], 'line 1: the header lacks Epoch'],
   ].map(([content, flags, message]) => [message, flags, content]),
 )('fails with "%s"', async (message, flags, content) => {
@@ -124,12 +153,12 @@ test.each(
 test.each([[[]], [['--replay']]])(
   'a bad file is named, and the rest of the batch is forecast with %j',
   async (flags) => {
-    const folder = dirname(saved(`${history()}\nC,lots,1796172800`, 'A.csv'));
+    const folder = dirname(saved(`${history({ count: 0 })}\nC,lots,1796172800`, 'A.csv'));
     symlinkSync(join(folder, 'gone'), join(folder, 'B.csv'));
     writeFileSync(join(folder, 'C.csv'), history());
     const { code, stdout, stderr } = await drivewarden(['forecast', '--json', '-q', '-p', folder, ...flags]);
     expect(JSON.parse(stdout)).toMatchObject([{ file: join(folder, 'C.csv') }]);
-    expect(stderr).toMatch(/B\.csv.*\n.*A\.csv, line 50: SizeRemaining/);
+    expect(stderr).toMatch(/B\.csv.*\n.*A\.csv, line 2: SizeRemaining/);
     expect(code).toBe(1);
   },
 );

@@ -40,7 +40,7 @@ const cases: [string, ...string[]][] = [
     'pc1 b D:',
   ],
   [
-    'Mount Point VolumeStatus\n----------- ------------\nC:          FullyEncrypted\n\nKeyProtectorId   : <a>\nRecoveryPassword : [a]',
+    'Mount Point VolumeStatus\n----------- ------------\nC:          FullyEncrypted\nD:          FullyEncrypted\n\nKeyProtectorId   : <a>\nRecoveryPassword : [a]',
     `${NONE} a -`,
   ],
   [
