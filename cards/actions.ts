@@ -31,6 +31,7 @@ export type Verb =
   | 'key.find'
   | 'key.open'
   | 'key.reveal'
+  | 'limit.raise'
   | 'list.alerts'
   | 'list.audit'
   | 'list.devices'
@@ -38,6 +39,9 @@ export type Verb =
   | 'list.show'
   | 'sample.open'
   | 'sample.press'
+  | 'rotation.open'
+  | 'rotation.progress'
+  | 'rotation.start'
   | 'twin.open'
   | 'twin.settle';
 

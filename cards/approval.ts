@@ -16,6 +16,8 @@ const STATES: Record<ApprovalView['state'], [Tone, string]> = {
 function continueButton(subject: ApprovalSubject): Element {
   if (subject.kind === 'reveal') return openDialog('Continue', 'key.open', { id: subject.id });
   if (subject.kind === 'bulk') return openDialog('Continue', 'bulk.open', { id: subject.groupId });
+  if (subject.kind === 'rotation') return execute('Continue', 'rotation.open', { id: subject.listId });
+  if (subject.kind === 'limit') return execute('Raise the limit', 'limit.raise', { ...subject });
   const { deviceId: id, goal } = subject;
   return goal.kind === 'clean-up'
     ? openDialog('Continue', 'cleanup.open', { id, volumeId: goal.volumeId })

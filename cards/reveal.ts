@@ -1,7 +1,9 @@
 // The two dialogs of a reveal. Neither may ever be posted as a message.
+
 import { plural } from '../services/model/text.js';
 import { type RevealedKey, type RevealTerms, revealReasons } from '../services/vault/types.js';
 import { submit } from './actions.js';
+import { barcode } from './barcode.js';
 import {
   BOLD,
   type Card,
@@ -83,12 +85,23 @@ export function passwordDialog(revealed: RevealedKey, moment: Moment): Card {
   ];
   const groups = password.split('-').map(group);
   const rows = [0, 2, 4, 6].map((first): Element => near(columns(...groups.slice(first, first + 2))));
-  return card('Recovery key', [
-    text([keyOwner(key), { ...BOLD, size: 'Medium' }]),
-    near(text(['Check that the recovery screen shows this key ID:', SUBTLE])),
-    tight(keyIdLine(key)),
-    stack(rows, { style: 'emphasis' }),
-    text([password, { ...SMALL, fontType: 'Monospace' }]),
-    text([`Only you see this, and it is not kept in the conversation. ${rotationWords(revealed, moment)}`, SMALL]),
-  ]);
+  return card(
+    'Recovery key',
+    [
+      text([keyOwner(key), { ...BOLD, size: 'Medium' }]),
+      near(text(['Check that the recovery screen shows this key ID:', SUBTLE])),
+      tight(keyIdLine(key)),
+      stack(rows, { style: 'emphasis' }),
+      text([password, { ...SMALL, fontType: 'Monospace' }]),
+      stack(
+        [
+          barcode(password.replaceAll('-', ''), 'The recovery password as a barcode'),
+          near(text(['Plug a USB scanner that can read screens into the locked device, and scan this.', SMALL])),
+        ],
+        { id: 'barcode', isVisible: false },
+      ),
+      text([`Only you see this, and it is not kept in the conversation. ${rotationWords(revealed, moment)}`, SMALL]),
+    ],
+    [{ type: 'Action.ToggleVisibility', title: 'Show as barcode', targetElements: ['barcode'] }],
+  );
 }

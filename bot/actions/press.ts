@@ -6,6 +6,7 @@ import { alertActions } from './alerts.js';
 import { browseActions } from './browse.js';
 import { channelActions } from './channels.js';
 import { deviceActions } from './devices.js';
+import { emergencyActions } from './emergency.js';
 import { jobActions } from './jobs.js';
 import { keyActions } from './keys.js';
 import { manageActions } from './manage.js';
@@ -15,6 +16,7 @@ export const actions: Record<Verb, Action> = {
   ...browseActions,
   ...channelActions,
   ...deviceActions,
+  ...emergencyActions,
   ...jobActions,
   ...keyActions,
   ...manageActions,

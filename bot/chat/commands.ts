@@ -10,6 +10,7 @@ import { asMisheardKeyId } from '../../services/vault/near-keys.js';
 import type { Answer, Turn } from '../turn.js';
 import { adminCommands } from './commands/admin.js';
 import type { Command, Request } from './commands/command.js';
+import { emergencyCommands } from './commands/emergency.js';
 import { intuneCommands } from './commands/intune.js';
 import { onCallCommands } from './commands/on-call.js';
 import { questions } from './commands/questions.js';
@@ -41,6 +42,7 @@ export const commands: Record<string, Command> = {
     run: help,
   },
   ...onCallCommands,
+  ...emergencyCommands,
   ...adminCommands,
   ...intuneCommands,
 };

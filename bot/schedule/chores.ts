@@ -9,6 +9,7 @@ import { autopilotImport, scheduleImport } from '../../services/intune/autopilot
 import { rotateThroughIntune } from '../../services/intune/rotate.js';
 import { advanceRun } from '../../services/intune/runs.js';
 import { intuneSync, scheduleSync } from '../../services/intune/sync.js';
+import { queueRotations } from '../../services/jobs/queue-rotations.js';
 import { advanceRollout, expireJobs } from '../../services/jobs/rollout.js';
 import { rotateRevealedKeys } from '../../services/jobs/rotation.js';
 import { postDigests } from '../../services/reports/digest.js';
@@ -23,6 +24,7 @@ export type Chores = Record<string, (context: Context) => Promise<unknown>>;
 export const everySecond: Chores = {
   rotation: rotateRevealedKeys,
   'Intune rotation': rotateThroughIntune,
+  'bulk rotation': queueRotations,
   rollout: advanceRollout,
   'audit stream': streamAudit,
   'Intune sync': (context) => advanceRun(context, intuneSync),

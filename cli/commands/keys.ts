@@ -10,6 +10,7 @@ import { revealKey } from '../../services/vault/reveal.js';
 import { type KeyView, revealReasons } from '../../services/vault/types.js';
 import { type DataOptions, dataCommand, withInstallation } from '../installation.js';
 import { type Cell, type Format, printJson, printRecords } from '../print.js';
+import { rotate, rotation } from '../rotate-keys.js';
 
 const timeOrNull = (time: number | null): string | null => (time === null ? null : isoTime(time));
 
@@ -124,5 +125,7 @@ export const command: Command = new Command('keys')
   .description('Recovery keys and the vault')
   .addCommand(list)
   .addCommand(reveal)
+  .addCommand(rotate)
+  .addCommand(rotation)
   .addCommand(rekeyCommand)
   .addCommand(check);

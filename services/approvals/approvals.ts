@@ -3,7 +3,7 @@
 import { randomUUID } from 'node:crypto';
 import { rolesOf } from '../access/actors.js';
 import { authorize, refuse } from '../access/authorize.js';
-import { anyOf, areasOf, inScope } from '../access/scope.js';
+import { anyOf, areasOf, covers, EVERYWHERE, inScope } from '../access/scope.js';
 import type { Actor, Permission, Person } from '../access/types.js';
 import { type AuditEvent, writeAudit } from '../audit/write.js';
 import { Failure } from '../model/errors.js';
@@ -18,11 +18,18 @@ import type { ApprovalRequest, ApprovalView, AwaitingApproval } from './types.js
 
 type Approval = Row<'approvals'>;
 
-/** An approver needs the right to do the thing themselves. */
-const permissionFor = ({ subject }: ApprovalRequest): Permission => (subject.kind === 'reveal' ? 'reveal' : 'fix');
+/** No organization has this name, so only the top level of the policy applies to it. */
+const NO_PLACE = { organization: '', location: '' };
 
-const mayApprove = (holder: Pick<Actor, 'roles'>, request: ApprovalRequest): boolean =>
-  request.places.every((place) => inScope(anyOf(areasOf(holder, permissionFor(request))), place));
+/** An approver needs the right to do the thing themselves. For a higher limit, that is to reveal keys everywhere. */
+const permissionFor = ({ subject }: ApprovalRequest): Permission =>
+  subject.kind === 'reveal' || subject.kind === 'limit' ? 'reveal' : 'fix';
+
+function mayApprove(holder: Pick<Actor, 'roles'>, request: ApprovalRequest): boolean {
+  const areas = areasOf(holder, permissionFor(request));
+  if (request.subject.kind === 'limit') return covers(areas, EVERYWHERE);
+  return request.places.every((place) => inScope(anyOf(areas), place));
+}
 
 /** A group may have other members than the requester. */
 function hasApprover({ config }: Reader, requester: Actor, request: ApprovalRequest): boolean {
@@ -116,16 +123,17 @@ export function requestApproval(context: Context, actor: Actor, request: Approva
     await advisoryLock(tx, 'audit');
     const [pending] = await inState(tx, actor, request, 'pending');
     if (pending) return { awaiting: viewOf(pending, tx.clock()) };
-    if (request.places.length > 1 && !hasApprover(tx, actor, request)) {
-      const places = request.places.slice(0, 10).map(({ organization, location }) => `${organization}/${location}`);
+    const { places } = request;
+    if (places.length !== 1 && !hasApprover(tx, actor, request)) {
+      const named = places.slice(0, 10).map(({ organization, location }) => `${organization}/${location}`);
       throw new Failure(
         'conflict',
-        `This needs an approver whose role covers ${places.join(' and ')}, and nobody else has one. Ask an admin.`,
+        `This needs an approver whose role covers ${named.join(' and ') || 'every organization'}, and nobody else has one. Ask an admin.`,
       );
     }
-    const minutes = Math.min(
-      ...request.places.map((place) => policyFor(tx.config, place).approvals.expireAfterMinutes),
-    );
+    const policies =
+      places.length > 0 ? places.map((place) => policyFor(tx.config, place)) : [policyFor(tx.config, NO_PLACE)];
+    const minutes = Math.min(...policies.map(({ approvals }) => approvals.expireAfterMinutes));
     const row: Approval = {
       id: randomUUID(),
       request: JSON.stringify(request),

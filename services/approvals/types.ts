@@ -3,8 +3,19 @@ import type { Goal } from '../model/step.js';
 import type { Place } from '../settings/resolve-policy.js';
 import type { Row } from '../store/tables.js';
 
+export interface LimitRequest {
+  /** Object IDs or addresses. */
+  people: string[];
+  perHour: number;
+  hours: number;
+}
+
 export type ApprovalSubject =
-  { kind: 'reveal'; id: string } | { kind: 'job'; deviceId: string; goal: Goal } | { kind: 'bulk'; groupId: string };
+  | { kind: 'reveal'; id: string }
+  | { kind: 'job'; deviceId: string; goal: Goal }
+  | { kind: 'bulk'; groupId: string }
+  | { kind: 'rotation'; listId: string }
+  | ({ kind: 'limit' } & LimitRequest);
 
 export interface ApprovalRequest extends Pick<AuditEvent, 'device' | 'keyId' | 'reason'> {
   subject: ApprovalSubject;

@@ -6,6 +6,7 @@ import { writeAudit } from '../audit/write.js';
 import { hasAgent, lockDevice } from '../fleet/devices.js';
 import { readState } from '../fleet/state.js';
 import type { Device } from '../fleet/types.js';
+import type { Volume } from '../model/report.js';
 import type { Goal } from '../model/step.js';
 import { DAY, HOUR, MINUTE } from '../model/time.js';
 import { tellAdminsOfOne } from '../outbox/notices.js';
@@ -16,7 +17,16 @@ import { jobsSince } from './automatic.js';
 import { activeJob, beginJob, newJob } from './jobs.js';
 import type { Job } from './types.js';
 
-const MAX_TRIES = 3;
+export const MAX_TRIES = 3;
+
+export function rotationGoal(keys: { key_id: string }[], volumes: Map<string, Volume>): Goal {
+  const protectorIds = [...new Set(keys.map(({ key_id }) => key_id))];
+  return {
+    kind: 'rotate',
+    protectorIds,
+    volumeIds: [...new Set(protectorIds.flatMap((id) => volumes.get(id)?.id ?? []))],
+  };
+}
 
 async function giveUp(tx: Transaction, device: Device, keys: KeyRow[], tries: Job[]): Promise<void> {
   const reason = tries.toSorted((a, b) => b.created_at - a.created_at)[0]?.note ?? 'The key is still on the drive.';
@@ -59,10 +69,7 @@ async function rotate(tx: Transaction, deviceId: string): Promise<unknown> {
   const jobs = await jobsSince(tx, deviceId, Math.max(...due.map(({ rotation_from }) => rotation_from ?? 0)));
   const tries = jobs.filter(({ origin, state }) => origin === 'rotation' && state !== 'expired');
   if (tries.length >= MAX_TRIES) return giveUp(tx, device, due, tries);
-  const protectorIds = [...new Set(due.map(({ key_id }) => key_id))];
-  const volumeIds = [...new Set(protectorIds.flatMap((id) => volumes.get(id)?.id ?? []))];
-  const goal: Goal = { kind: 'rotate', protectorIds, volumeIds };
-  const job = newJob(deviceId, goal, 'rotation', 'key rotation', now);
+  const job = newJob(deviceId, rotationGoal(due, volumes), 'rotation', 'key rotation', now);
   await tx.db.insertInto('jobs').values(job).execute();
   await beginJob(tx, SYSTEM, device, job, 'the key was revealed');
   // Seeing the protector gone ends this. Otherwise the next try is in a day, and the admins hear at once of the last.

@@ -55,3 +55,23 @@ export interface BulkPreview {
   atOnce: number;
   needsApproval: boolean;
 }
+
+export interface RotationPreview {
+  about: string;
+  devices: number;
+  keys: number;
+  /** The keys of devices that have no agent, or are revoked. */
+  leftOut: number;
+  atOnce: number;
+  needsApproval: boolean;
+}
+
+export interface RotationProgress {
+  askedAt: number;
+  askedBy: string;
+  keys: number;
+  replaced: number;
+  waiting: number;
+  /** Still on their drives, and no longer tried: their jobs failed, their devices were retired, or it was cancelled. */
+  stopped: number;
+}

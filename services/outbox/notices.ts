@@ -66,15 +66,12 @@ export async function tellConversations(
   }
 }
 
-/** To the channels that follow the place; with null, to those that follow everything. */
+/** The channels that follow the place; with null, those that follow everything. */
+const channelsAt = async (tx: Transaction, place: Place | null): Promise<string[]> =>
+  channelsFor(await readChannels(tx), 'notice', place ? [place] : []).map(({ id }) => id);
+
 export async function postNotice(tx: Transaction, id: string, place: Place | null, notice: Notice): Promise<void> {
-  const channels = channelsFor(await readChannels(tx), 'notice', place ? [place] : []);
-  await tellConversations(
-    tx,
-    id,
-    channels.map((channel) => channel.id),
-    notice,
-  );
+  await tellConversations(tx, id, await channelsAt(tx, place), notice);
 }
 
 export async function tellPeople(tx: Transaction, id: string, handles: string[], notice: Notice): Promise<void> {
@@ -82,9 +79,10 @@ export async function tellPeople(tx: Transaction, id: string, handles: string[],
 }
 
 async function adminConversations(tx: Transaction, place: Place | null): Promise<string[]> {
-  const places = place ? [place] : [];
-  const channels = channelsFor(await readChannels(tx), 'notice', places).map(({ id }) => id);
-  return [...channels, ...(await chatsOf(tx, holdersOf(tx.config, 'manage', places)))];
+  return [
+    ...(await channelsAt(tx, place)),
+    ...(await chatsOf(tx, holdersOf(tx.config, 'manage', place ? [place] : []))),
+  ];
 }
 
 export async function tellAdmins(tx: Transaction, id: string, place: Place | null, notice: Notice): Promise<void> {
@@ -116,10 +114,10 @@ async function addLine(tx: Transaction, post: Pick<Post, 'id' | 'payload'>, line
 }
 
 /** In each conversation, the first few occurrences of a day get a notice each, and the rest share one. */
-export async function tellAdminsOfOne(tx: Transaction, place: Place, occurrence: Occurrence): Promise<void> {
+async function tellOfOne(tx: Transaction, conversations: string[], occurrence: Occurrence): Promise<void> {
   const ref = `${occurrence.kind}:${Math.floor(tx.clock() / DAY)}`;
   await advisoryLock(tx, 'audit');
-  for (const conversation of await adminConversations(tx, place)) {
+  for (const conversation of conversations) {
     const today = tx.db.selectFrom('posts').select(['id', 'payload']).where('kind', '=', 'notice');
     const posts = await today.where('ref', '=', ref).where('conversation', '=', conversation).execute();
     const list = posts.find(({ id }) => id.startsWith(`${ref}@`));
@@ -129,3 +127,9 @@ export async function tellAdminsOfOne(tx: Transaction, place: Place, occurrence:
     else await enqueue(tx, { ...post, once: ref, payload: { ...occurrence.list, lines: [occurrence.line] } });
   }
 }
+
+export const tellAdminsOfOne = async (tx: Transaction, place: Place, occurrence: Occurrence): Promise<void> =>
+  tellOfOne(tx, await adminConversations(tx, place), occurrence);
+
+export const tellChannelsOfOne = async (tx: Transaction, place: Place, occurrence: Occurrence): Promise<void> =>
+  tellOfOne(tx, await channelsAt(tx, place), occurrence);

@@ -1,13 +1,15 @@
 // "Fix all" on a list: which jobs a query stands for.
 import { createHash } from 'node:crypto';
+import type { Scope } from '../access/types.js';
 import { bulkGoalOf } from '../bitlocker/goals.js';
 import { alertSelection, BULK_CLEAN_UP, type BulkSelection, MAX_BULK_DEVICES, withoutJob } from '../jobs/bulk.js';
+import type { DeviceSelection } from '../jobs/bulk-rotation.js';
 import { Failure } from '../model/errors.js';
 import type { Goal } from '../model/step.js';
 import { DAY } from '../model/time.js';
 import type { Context } from '../store/context.js';
-import type { Query } from './query.js';
-import { orderOf, selectAlerts, selectDevices, selectVolumes } from './select.js';
+import { describeQuery, type Query } from './query.js';
+import { nowOf, orderOf, selectAlerts, selectDevices, selectVolumes } from './select.js';
 
 const PREFIX = 'list:';
 const KEPT_FOR = 30 * DAY;
@@ -34,11 +36,29 @@ export async function keepList({ kv }: Context, query: Query): Promise<string> {
   return id;
 }
 
+export async function keptList({ kv }: Context, id: string): Promise<Query> {
+  const query = id.startsWith(PREFIX) && (await kv.get<Query>(id));
+  if (query) return query;
+  throw new Failure('not-found', 'That list is too old. Ask for it again.');
+}
+
+/** The devices of a query, for a bulk rotation. */
+export function deviceSelection(context: Context, query: Query, id = ''): DeviceSelection {
+  const about = describeQuery({ ...query, subject: 'devices' }, nowOf(context)).join(', ') || 'all devices';
+  if (query.top || query.order || query.groupBy)
+    throw new Failure(
+      'invalid',
+      'Keys are rotated for every device that matches. Leave out the order, the top and the grouping.',
+    );
+  // The filters name columns that the keys have too, so they go into a query of their own.
+  const matching = (scope: Scope) => selectDevices(context, scope, query.where).select('devices.id');
+  return { id, about, devices: (scope) => context.db.selectFrom('devices').where('devices.id', 'in', matching(scope)) };
+}
+
 /** Undefined for an ID that is not a list's. */
 export async function listSelection(context: Context, id: string): Promise<BulkSelection | undefined> {
   if (!id.startsWith(PREFIX)) return undefined;
-  const query = await context.kv.get<Query>(id);
-  if (!query) throw new Failure('not-found', 'That list is too old. Ask for it again.');
+  const query = await keptList(context, id);
   const limit = query.top ?? MAX_BULK_DEVICES;
   // Of "the top 5", those that have a job already are left out afterwards, so that no sixth takes their turn.
   const skipsBusy = !query.top;

@@ -23,6 +23,15 @@ export interface SyncResult {
   problems: string[];
 }
 
+export interface RaisedLimit {
+  /** The custodian's object ID. */
+  id: string;
+  name: string;
+  perHour: number;
+  from: number;
+  until: number;
+}
+
 /** The single values of an installation. */
 interface Meta {
   format: number;
@@ -46,6 +55,7 @@ interface Meta {
   [webhook: `webhook-audited:${string}`]: number;
   /** Until when a receiver has asked to be left alone. */
   [webhook: `webhook-paused:${string}`]: number;
+  'raised-limits': RaisedLimit[];
   'ready-probe': number;
   /** When a server last looked for stale devices. */
   'stale-review': number;

@@ -4,6 +4,8 @@ import { advisoryLock } from './context.js';
 import { readMeta, writeMeta } from './meta.js';
 import { initial } from './migrations/001-initial.js';
 import { alertNews } from './migrations/002/alert-news.js';
+import { bulkRotations } from './migrations/002/bulk-rotations.js';
+import { checks } from './migrations/002/checks.js';
 import { fillDeviceFacts, queries } from './migrations/002/queries.js';
 import { secretsAndTwins } from './migrations/002/secrets-and-twins.js';
 import { tenants } from './migrations/002/tenants.js';
@@ -26,6 +28,8 @@ const migrations: Change[][] = [
     { script: alertNews },
     { script: webhooks },
     { script: tenants },
+    { script: bulkRotations },
+    { script: checks },
   ],
 ];
 export const FORMAT: number = migrations.length;

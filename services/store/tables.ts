@@ -1,6 +1,7 @@
 // The rows as they are stored. Times are milliseconds, flags are 0 or 1, and `Json` columns are text.
 import type { Kysely, Selectable } from 'kysely';
 import type { Verdict } from '../model/protocol.js';
+import type { CheckTables } from './check-tables.js';
 
 type Json = string;
 type Flag = 0 | 1;
@@ -14,7 +15,7 @@ export type AlertNews = 'worsened' | 'full' | 'returned' | 'joined' | 'fix-faile
 export type JobState = 'queued' | 'running' | 'done' | 'failed' | 'cancelled' | 'expired';
 export type PostKind = 'alert' | 'group' | 'reply' | 'job' | 'approval' | 'notice' | 'digest' | 'sample';
 
-export interface Tables {
+export interface Tables extends CheckTables {
   meta: { name: string; value: Json };
   kv: { name: string; value: string; expires_at: number | null };
   leases: { name: string; holder: string; expires_at: number };
@@ -248,6 +249,8 @@ export interface Tables {
     created_at: number;
     expires_at: number;
   };
+  /** The rows of `recovery_keys` that someone asked to have rotated in bulk. `due_at` is null once nothing more is tried. */
+  bulk_rotations: { id: string; asked_at: number; asked_by: string; due_at: number | null; tries: number };
   /** The outbox of the webhooks. The events of one stream are sent in the order of their positions. */
   webhook_events: {
     id: string;

@@ -8,12 +8,13 @@ import { fetchEntraKey } from '../graph/entra-key.js';
 import { Failure } from '../model/errors.js';
 import { cleanText } from '../model/text.js';
 import { HOUR } from '../model/time.js';
-import { postNotice, tellAdmins, tellPeople } from '../outbox/notices.js';
+import { postNotice, tellAdmins, tellChannelsOfOne, tellPeople } from '../outbox/notices.js';
 import { advisoryLock, type Context, type Reader, type Transaction, transact } from '../store/context.js';
 import { readMeta } from '../store/meta.js';
 import { countOf } from '../store/page.js';
 import { countOtherMachines, gracePeriodOf } from './homes.js';
 import { passwordOf, secretIdOf, updateKey } from './keys.js';
+import { limitOf } from './reveal-limit.js';
 import { authorizedTarget, confirmOwner, REVEAL, type Target } from './reveal-rules.js';
 import { holdsSecret, recordReveal } from './reveals.js';
 import { type RevealedKey, type RevealTerms, revealReasons } from './types.js';
@@ -34,22 +35,23 @@ function faultOf(reason: string, note: string, patterns: string[]): string | und
   return unmet && `The note must name a ticket that matches ${unmet}.`;
 }
 
-async function isOverLimit({ db, clock, config }: Reader, actor: Actor): Promise<boolean> {
+async function isOverLimit(context: Reader, actor: Actor): Promise<boolean> {
+  const { db, clock } = context;
   const lastHour = db
     .selectFrom('audit')
     .where('action', '=', REVEAL)
     .where('at', '>', clock() - HOUR)
     .where('at', '<', clock() + HOUR);
   const reveals = await countOf(lastHour.where('actor_id', '=', actor.id).where('outcome', '=', 'ok'));
-  return !breaksGlass(actor) && reveals >= config.access.revealsPerHour;
+  return !breaksGlass(actor) && reveals >= (await limitOf(context, actor)).perHour;
 }
 
 async function refuseOverLimit(context: Context, actor: Actor, { key, event }: Target): Promise<never> {
-  const limit = context.config.access.revealsPerHour;
-  const text = `${actor.name} asked for more than ${limit} recovery keys within an hour, and was refused.`;
+  const limit = (await limitOf(context, actor)).perHour;
+  const text = `${actor.name} asked for more than ${limit} recovery keys within an hour, and was refused. If many devices are locked out, say "raise reveal limit".`;
   const id = `limit:${actor.id}:${Math.floor(context.clock() / HOUR)}`;
   await transact(context, (tx) => tellAdmins(tx, id, key, { title: 'Reveal limit reached', text }));
-  const message = `You have reached the limit of ${limit} keys an hour. The admins have been told.`;
+  const message = `You have reached the limit of ${limit} keys an hour. The admins have been told, and can raise it.`;
   return refuse(context, actor, event, new Failure('limited', message));
 }
 
@@ -89,10 +91,13 @@ async function announce(tx: Transaction, actor: Actor, { key, homes, approval }:
   const policies = homes.flatMap((home) => home.policies);
   const tellChannel = policies.some(({ keys }) => keys.tellChannel) || (approval && breaksGlass(actor));
   const tellOwner = policies.some(({ keys }) => keys.tellOwner);
+  const { isRaised } = await limitOf(tx, actor);
   for (const home of homes) {
     const text = `${actor.name} saw key ${key.keyId.slice(0, 8)} of ${home.hostname}.`;
     const notice = { title: 'Recovery key revealed', text };
-    if (tellChannel) await postNotice(tx, id, home, notice);
+    const list = { title: 'More recovery keys were revealed', text: 'The limit is raised, so these share a notice.' };
+    if (tellChannel && isRaised) await tellChannelsOfOne(tx, home, { kind: 'reveal', notice, list, line: text });
+    else if (tellChannel) await postNotice(tx, id, home, notice);
     if (tellOwner && home.device?.owner) await tellPeople(tx, id, [home.device.owner], notice);
   }
 }

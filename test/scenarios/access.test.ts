@@ -1,9 +1,11 @@
 // Every command and every button, against every role and scope.
+
 import { expect, test } from 'vitest';
 import { actions } from '../../bot/actions/press.js';
 import { commands } from '../../bot/chat/commands.js';
 import { sandboxUsers } from '../../sandbox/people.js';
 import { GB } from '../../services/model/bytes.js';
+import { keepList } from '../../services/queries/fixable.js';
 import { roles } from '../../services/settings/config.js';
 import { buttonOf, buttonsOf, textOf } from '../support/cards.js';
 import { falling, guidOf, passwordOf, SERVER, SUSPENDED } from '../support/reports.js';
@@ -68,6 +70,7 @@ async function scene() {
     key: await idOf('recovery_keys', 'device_id', target.id),
     alert: await idOf('alerts', 'kind', 'space'),
     group: await idOf('posts', 'kind', 'group'),
+    list: await keepList(world.context, { subject: 'devices', where: [] }),
   };
   const act = (user: string, verb: string, data: object, conversation = 'personal'): Promise<any> =>
     world.sandbox.act({
@@ -112,7 +115,13 @@ const COMMANDS: Record<string, [text: string, served: RegExp, allowed: string[]]
   revoke: ['revoke target', /TARGET is revoked/, MANAGE],
   subscribe: ['subscribe organization contoso location berlin', /now gets all alerts for Contoso in Berlin/, MANAGE],
   unsubscribe: ['unsubscribe', /no more alerts/, MANAGE],
-  'test alert': ['test alert', /on its way/, MANAGE],
+  'test alert': ['test alert', /on its way/, EVERYONE.filter((user) => user.startsWith('admin'))],
+  'reveal limit': ['reveal limit', /You may reveal 100/, EVERYONE.filter((user) => /^(custodian|admin)/.test(user))],
+  'raise limit': ['raise reveal limit to 200 for me for 2 hours', /second person must approve/, ['admin']],
+  'reset limit': ['reset reveal limit', /Everyone may reveal/, ['admin']],
+  'rotate keys': ['rotate all keys', /Rotate \d+ recovery keys/, FIX],
+  'rotation progress': ['rotation progress', /No rotation is running/, EVERYONE.slice(3)],
+  'cancel rotation': ['cancel rotation', /is cancelled/, EVERYONE.filter((user) => /^(operator|admin)/.test(user))],
   status: ['status', /Delivery is/, ['admin']],
   rollout: ['rollout halt', /No more queued fixes/, ['admin']],
   sync: ['sync status', /^(?!You are not allowed)/, ['admin']],
@@ -144,6 +153,7 @@ const onKey = ({ key }) => ({ id: key });
 const onJob = ({ device }) => ({ id: device, intent: 'fix' });
 const onVolume = ({ device }) => ({ id: device, volumeId: 'system' });
 const onAlert = ({ alert }) => ({ id: alert });
+const onList = ({ list }) => ({ id: list });
 const onGroup = ({ group }) => ({ id: group });
 
 const ACTIONS: Record<
@@ -168,6 +178,14 @@ const ACTIONS: Record<
   'exemption.end': [pressing('exemption.end', onJob), /TARGET/, MANAGE],
   'exemption.make': [pressing('exemption.make', onJob), /needs a reason/, MANAGE],
   'device.change': [submitting('exemption.end', 'device.change', onJob), /has no exemption/, MANAGE],
+  'limit.raise': [
+    pressing('limit.raise', () => ({ people: [sandboxUsers.admin.objectId], perHour: 300, hours: 1 })),
+    /second person must approve/,
+    ['admin'],
+  ],
+  'rotation.open': [pressing('rotation.open', onList), /Rotate \d+ recovery keys/, FIX],
+  'rotation.progress': [pressing('rotation.progress', () => ({})), /No rotation is running/, EVERYONE.slice(3)],
+  'rotation.start': [submitting('rotation.open', 'rotation.start', onList), /has begun/, FIX],
   'list.alerts': [pressing('list.alerts', () => ({})), /TARGET|14/, VIEW],
   'list.audit': [pressing('list.audit', () => ({ action: 'escrow' })), /TARGET/, REVEAL],
   'key.find': [pressing('key.find', ({ device }) => ({ terms: [device] })), /TARGET/, VIEW],

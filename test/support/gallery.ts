@@ -19,6 +19,7 @@ import { lockedOutCard, messageCard, noticeCard, notUnderstoodCard, refusalCard 
 import { offerCard } from '../../cards/offer.js';
 import { policyCard } from '../../cards/policy.js';
 import { passwordDialog, revealDialog } from '../../cards/reveal.js';
+import { rotationCard, rotationProgressCard } from '../../cards/rotation.js';
 import { sampleCard, sampleDialog } from '../../cards/sample.js';
 import { statusCard } from '../../cards/status.js';
 import { summaryCard } from '../../cards/summary.js';
@@ -421,6 +422,23 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
       audience: [subscription],
       conversation: null,
     } as any),
+    rotation: rotationCard(
+      { about: t('workstations, in Berlin'), devices: 1200, keys: 1340, leftOut: 12, atOnce: 25, needsApproval: false },
+      'list:1',
+      'pass',
+    ),
+    'rotation-progress': rotationProgressCard(
+      some((n) => ({
+        askedAt: moment.now - n * DAY,
+        askedBy: t('Operator'),
+        keys: 1340,
+        replaced: 900,
+        waiting: 437,
+        stopped: 3,
+      })),
+      false,
+      moment,
+    ),
     status: statusCard({
       version: '1.0.0',
       database: 'sqlite',

@@ -1,0 +1,2 @@
+// The rows of site checks.
+export type CheckTables = object;
