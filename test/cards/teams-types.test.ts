@@ -8,7 +8,7 @@ import { everyCard } from '../support/gallery.js';
 
 /** Clients read the values of an enumeration in any case, while the types know one spelling of each. */
 function respelt(name: string, value: unknown) {
-  if (name === 'color' && /^Text/.test(this.type)) return value[0].toUpperCase() + value.slice(1);
+  if (name === 'color' && /^(Text|ProgressBar)/.test(this.type)) return value[0].toUpperCase() + value.slice(1);
   return value === 'Full' ? 'full' : value;
 }
 
