@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { zipSync } from 'fflate';
 import { z } from 'zod';
 import { Failure } from '../model/errors.js';
-import { packageRoot, version } from '../model/package-root.js';
+import { packageRoot } from '../model/package-root.js';
 
 const WHERE_FROM = "Copy the Application (client) ID from the bot's app registration";
 
@@ -27,7 +27,6 @@ export function teamsAppPackage({ appId, url }: TeamsApp): Uint8Array {
   const values = new Map([
     ['{{appId}}', appId],
     ['{{url}}', link.href],
-    ['{{version}}', version],
   ]);
   const manifest = JSON.parse(source('manifest.json').toString(), (_, value) => values.get(value) ?? value);
   return zipSync({

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
@@ -22,6 +23,16 @@ test("the manifest is valid by Microsoft's schema for its version", () => {
   expect(validate({ ...manifest, accentColor: 'blue' })).toBe(false);
   expect(JSON.stringify(manifest)).not.toContain('{{');
   expect([manifest.id, manifest.bots[0].botId, manifest.composeExtensions[0].botId]).toEqual([appId, appId, appId]);
+});
+
+/** Teams takes an update only under a higher version. After changing the manifest or an icon, raise it and add a row. */
+const VERSIONS = { '1.0.0': 'fb88abe559633673' };
+
+test('the app has a version that the catalog takes, and a new one for each change', () => {
+  const hash = createHash('sha256').update(JSON.stringify(JSON.parse(readFileSync('manifest/manifest.json', 'utf8'))));
+  for (const icon of ['color', 'outline']) hash.update(readFileSync(`manifest/${icon}.png`));
+  expect(manifest.version).toMatch(/^[1-9]\d*\.\d+\.\d+$/);
+  expect([manifest.version, hash.digest('hex').slice(0, 16)]).toEqual(Object.entries(VERSIONS).at(-1));
 });
 
 test.each([
