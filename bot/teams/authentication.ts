@@ -1,7 +1,14 @@
 import { ConfigurationBotFrameworkAuthentication, ConfigurationServiceClientCredentialFactory } from 'botbuilder';
-import { AppCredentials, AuthenticationConfiguration, type AuthenticatorResult } from 'botframework-connector';
+import {
+  AppCredentials,
+  AuthenticationConfiguration,
+  AuthenticationConstants,
+  type AuthenticatorResult,
+} from 'botframework-connector';
 import { SECOND } from '../../services/model/time.js';
+import { SIGN_IN_HOST, spellOutProxy } from '../../services/settings/proxy.js';
 import { BOT_FRAMEWORK, type TeamsSettings } from './settings.js';
+import { routeSigningKeys, signInCredentials } from './sign-in.js';
 
 export interface Authentication {
   framework: ConfigurationBotFrameworkAuthentication;
@@ -48,8 +55,16 @@ function sdkSettings({ app }: TeamsSettings): Record<string, string> {
 export function createAuthentication(settings: TeamsSettings): Authentication {
   const { app, standIn } = settings;
   const factory = new ConfigurationServiceClientCredentialFactory(sdkSettings(settings));
-  if (standIn && app.kind === 'secret')
-    factory.createCredentials = async () => new StandInCredentials(app.appId, app.password, standIn.tokenUrl);
+  const authority = `${standIn?.authorityHost ?? `https://${SIGN_IN_HOST}`}/${app.tenantId}`;
+  spellOutProxy(process.env, standIn && [standIn.serviceUrl]);
+  routeSigningKeys(standIn?.openIdMetadataUrl ?? AuthenticationConstants.ToBotFromChannelOpenIdMetadataUrl);
+  if (app.kind !== 'managed-identity') {
+    const credentials =
+      standIn && !standIn.authorityHost && app.kind === 'secret'
+        ? new StandInCredentials(app.appId, app.password, standIn.tokenUrl)
+        : signInCredentials(app, authority);
+    factory.createCredentials = async () => credentials;
+  }
   // Naming one of these makes the SDK drop the defaults of the others.
   const endpoints = standIn && {
     ToBotFromChannelOpenIdMetadataUrl: standIn.openIdMetadataUrl,
@@ -67,11 +82,6 @@ export function createAuthentication(settings: TeamsSettings): Authentication {
   return {
     framework: new ConfigurationBotFrameworkAuthentication({ ...sdkSettings(settings), ...endpoints }, factory, rules),
     credentials: async () =>
-      (await factory.createCredentials(
-        app.appId,
-        BOT_FRAMEWORK,
-        `https://login.microsoftonline.com/${app.tenantId}`,
-        true,
-      )) as AppCredentials,
+      (await factory.createCredentials(app.appId, BOT_FRAMEWORK, authority, true)) as AppCredentials,
   };
 }

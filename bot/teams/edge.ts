@@ -4,6 +4,7 @@ import type { AuthenticateRequestResult } from 'botframework-connector';
 import { z } from 'zod';
 import { Failure, messageOf } from '../../services/model/errors.js';
 import { parseBody } from '../../services/model/parse-report.js';
+import { cleanText } from '../../services/model/text.js';
 import type { Context } from '../../services/store/context.js';
 import type { Courier } from '../delivery/courier.js';
 import { createAuthentication } from './authentication.js';
@@ -54,6 +55,9 @@ function claimedIssuer(authorization: string): unknown {
   }
 }
 
+/** For the log, which must show a host that Microsoft has begun to use. The rest of the address is the caller's text. */
+const hostOf = (url: string): string => (URL.canParse(url) ? cleanText(new URL(url).origin, 200) : 'not an address');
+
 export function createTeamsEdge(context: Context, settings: TeamsSettings, sendTimeout?: number): TeamsEdge {
   const authentication = createAuthentication(settings);
   const adapter = new Adapter(authentication.framework);
@@ -69,7 +73,8 @@ export function createTeamsEdge(context: Context, settings: TeamsSettings, sendT
     const parsed = parseBody(activitySchema, body);
     // Before the SDK sees it: one other channel ID makes the SDK fetch keys from elsewhere.
     if (parsed.channelId !== 'msteams') throw unauthenticated('its channel is not Teams.');
-    if (!isTrustedServiceUrl(settings, parsed.serviceUrl)) throw unauthenticated('its serviceUrl is not a Teams host.');
+    if (!isTrustedServiceUrl(settings, parsed.serviceUrl))
+      throw unauthenticated(`its serviceUrl is not a Teams host (${hostOf(parsed.serviceUrl)}).`);
     const activity = parsed as unknown as Activity;
     const authenticated = await authentication.framework.authenticateRequest(activity, authorization).catch((error) => {
       throw unauthenticated(messageOf(error));

@@ -1,14 +1,18 @@
 import type { AppCredentials } from '../../services/settings/environment.js';
-
-/** Teams' public and GCC clouds. The SDK has no such list, and would hand the bot's token to any address. */
-const SERVICE_HOSTS = ['smba.trafficmanager.net', 'smba.infra.gcc.teams.microsoft.com'];
+import { SERVICE_HOSTS } from '../../services/settings/proxy.js';
 
 export const BOT_FRAMEWORK = 'https://api.botframework.com';
 
 export interface TeamsSettings {
   app: AppCredentials;
   /** A stand-in for Microsoft's cloud. Only the demo and the tests pass one: no setting or variable can. */
-  standIn?: { openIdMetadataUrl: string; tokenUrl: string; serviceUrl: string };
+  standIn?: {
+    openIdMetadataUrl: string;
+    tokenUrl: string;
+    serviceUrl: string;
+    /** Set by a stand-in that has TLS, which the SDK's own sign-in can therefore use. */
+    authorityHost?: string;
+  };
 }
 
 export function isTrustedServiceUrl({ standIn }: TeamsSettings, serviceUrl: string): boolean {

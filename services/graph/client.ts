@@ -5,6 +5,7 @@ import { Failure, messageOf } from '../model/errors.js';
 import { version } from '../model/package-root.js';
 import { cleanText } from '../model/text.js';
 import { SECOND } from '../model/time.js';
+import { causeOf, outboundFetch } from './outbound.js';
 import type { Graph, GraphRequest } from './types.js';
 
 export interface GraphOptions {
@@ -20,6 +21,9 @@ const pageSchema = z.object({ value: z.array(z.unknown()), '@odata.nextLink': z.
 const errorSchema = z.object({ error: z.object({ message: z.string() }) });
 
 export const isMissing = (error: unknown): boolean => error instanceof Failure && error.code === 'not-found';
+
+export const rejectOnAbort = (signal: AbortSignal): Promise<never> =>
+  once(signal, 'abort').then(() => Promise.reject(signal.reason));
 
 /** The parser's own message would quote the text, which may hold a key. */
 function parse(text: string): unknown {
@@ -48,7 +52,7 @@ function failureOf({ status, headers }: Response, text: string, request: GraphRe
 export function createGraph({ baseUrl, token, wait = sleep }: GraphOptions): Graph {
   async function signIn(fresh: boolean, signal: AbortSignal): Promise<string> {
     try {
-      return await Promise.race([token(fresh), once(signal, 'abort').then(() => Promise.reject(signal.reason))]);
+      return await Promise.race([token(fresh), rejectOnAbort(signal)]);
     } catch (error) {
       if (error instanceof Failure) throw error;
       const cause = cleanText(messageOf(error), 300);
@@ -65,10 +69,16 @@ export function createGraph({ baseUrl, token, wait = sleep }: GraphOptions): Gra
     };
     try {
       const { method = 'GET', body } = request;
-      const response = await fetch(url, { method, headers, body: JSON.stringify(body), redirect: 'error', signal });
+      const response = await outboundFetch(url, {
+        method,
+        headers,
+        body: JSON.stringify(body),
+        redirect: 'error',
+        signal,
+      });
       return { response, text: await response.text() };
     } catch (error) {
-      const cause = cleanText(messageOf((error as Error).cause ?? error), 300);
+      const cause = cleanText(causeOf(error), 300);
       throw new Failure('unavailable', `Microsoft Graph cannot be reached (${cause}).`, 1);
     }
   }

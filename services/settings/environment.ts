@@ -2,11 +2,12 @@
 import { readFileSync } from 'node:fs';
 import { decodeText } from '../files/decode.js';
 import { Failure, messageOf } from '../model/errors.js';
+import { type Certificate, readCertificate } from './certificate.js';
 import { objectId } from './policy.js';
 
 export type AppCredentials = { appId: string; tenantId: string } & (
   | { kind: 'secret'; password: string }
-  | { kind: 'certificate'; thumbprint: string; privateKey: string }
+  | ({ kind: 'certificate' } & Certificate)
   | { kind: 'managed-identity' }
 );
 
@@ -44,9 +45,10 @@ export function appCredentialsFrom(env: NodeJS.ProcessEnv): AppCredentials {
     );
   }
   if (type !== 'singletenant') throw new Failure('setup', 'MicrosoftAppType must be SingleTenant or UserAssignedMsi.');
-  if (thumbprint && privateKey) return { appId, tenantId, kind: 'certificate', thumbprint, privateKey };
+  if (privateKey && (thumbprint || !password))
+    return { appId, tenantId, kind: 'certificate', ...readCertificate(privateKey, thumbprint) };
   if (password) return { appId, tenantId, kind: 'secret', password };
   const fix =
-    'Set it to a client secret of the app registration, or set both CertificateThumbprint and CertificatePrivateKey.';
+    'Set it to a client secret of the app registration, or set CertificatePrivateKey to a key and its certificate.';
   throw new Failure('setup', `MicrosoftAppPassword is not set. ${fix}`);
 }
