@@ -1,7 +1,6 @@
 // Wires the running bot together.
 import { setFlagsFromString } from 'node:v8';
-import { recordSettingsChanges } from '../services/admin/settings-changes.js';
-import { rescheduleStaleReviews } from '../services/alerts/stale.js';
+import { adoptSettings } from '../services/admin/settings-changes.js';
 import { type Context, transact } from '../services/store/context.js';
 import { createAdmission } from './http/admission.js';
 import { agentRoutes } from './http/agent-routes.js';
@@ -12,6 +11,7 @@ import { restRoutes } from './http/rest-routes.js';
 import type { Route } from './http/route.js';
 import { listen } from './http/server.js';
 import { createWaitingRoom } from './http/waiting-room.js';
+import type { Chores } from './schedule/chores.js';
 import { createSchedule, type Schedule } from './schedule/schedule.js';
 import { createTeamsEdge } from './teams/edge.js';
 import type { TeamsSettings } from './teams/settings.js';
@@ -23,6 +23,8 @@ export interface BotOptions {
   metricsToken?: string;
   /** How long Teams gets to take a message. */
   sendTimeout?: number;
+  /** What every replica does each second, whether or not it holds the lease. */
+  ownChores?: Chores;
 }
 
 export interface Bot {
@@ -36,11 +38,7 @@ export interface Bot {
 export async function startBot(context: Context, options: BotOptions): Promise<Bot> {
   // On a large machine V8 lets garbage grow to four times what is alive before it collects.
   setFlagsFromString('--heap-growing-percent=40');
-  await transact(context, async (tx) => {
-    const changed = await recordSettingsChanges(tx);
-    // Each device is next reviewed when it would have gone stale under the old settings, which may be too late now.
-    if (changed.some((name) => name.endsWith('SilentHours'))) await rescheduleStaleReviews(tx);
-  });
+  await transact(context, adoptSettings);
   const teams = createTeamsEdge(context, options.teams, options.sendTimeout);
   const room = createWaitingRoom(context);
   const admission = createAdmission();
@@ -65,7 +63,7 @@ export async function startBot(context: Context, options: BotOptions): Promise<B
       throw error;
     },
   );
-  const schedule = createSchedule(context, teams.courier);
+  const schedule = createSchedule(context, teams.courier, options.ownChores);
   return {
     port: server.port,
     schedule,

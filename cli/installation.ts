@@ -5,6 +5,8 @@ import { commandLineActor } from '../services/access/actors.js';
 import type { Actor } from '../services/access/types.js';
 import { writeCheckpoint } from '../services/audit/checkpoints.js';
 import { graphAs } from '../services/graph/credentials.js';
+import { misspeltFlags } from '../services/health/misspelt-names.js';
+import { withCredentials } from '../services/installation/credentials-file.js';
 import { type DataFolder, dataFolder } from '../services/installation/data-folder.js';
 import { logDestination } from '../services/installation/log-destination.js';
 import { createLogger } from '../services/installation/logger.js';
@@ -42,8 +44,8 @@ export function readSettings(options: DataOptions): { folder: DataFolder; config
 }
 
 export function openOptions(options: DataOptions): OpenOptions {
-  const { env } = process;
   const { folder, config } = readSettings(options);
+  const env = withCredentials(folder, process.env);
   const graph = secretFrom(env, 'MicrosoftAppId') && !isDemo(folder) ? graphAs(() => appCredentialsFrom(env)) : null;
   return { folder, env, config, graph, log: createLogger('warn', logDestination(2)) };
 }
@@ -56,6 +58,7 @@ export async function withInstallation<Result>(
 ): Promise<Result> {
   const context = await openInstallation(openOptions(options));
   try {
+    for (const warning of await misspeltFlags(context, options)) console.error(`Warning: ${warning}`);
     return await work(context, commandLineActor(process.env));
   } finally {
     if (checkpoint)

@@ -53,9 +53,17 @@ export async function listen(
     log: context.log.child({}, { level: 'silent' }) as never,
   });
   const http = server.server as Server;
-  const addressOf = clientAddressReader(context.config.server.trustedProxies);
+  let proxies = context.config.server.trustedProxies;
+  let readAddress = clientAddressReader(proxies);
   const failures = rateLimit(context, 'failed', FAILED_AUTHENTICATIONS_A_MINUTE);
   let closing = false;
+
+  /** A reload replaces the list. */
+  function addressOf(request: IncomingMessage): string {
+    const { trustedProxies } = context.config.server;
+    if (trustedProxies !== proxies) [proxies, readAddress] = [trustedProxies, clientAddressReader(trustedProxies)];
+    return readAddress(request);
+  }
 
   async function attempt(route: Route, call: Call): Promise<Reply> {
     try {

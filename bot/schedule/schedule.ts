@@ -21,7 +21,7 @@ export interface Schedule {
   stop(): Promise<void>;
 }
 
-export function createSchedule(context: Context, courier: Courier): Schedule {
+export function createSchedule(context: Context, courier: Courier, ownChores: Chores = {}): Schedule {
   const holder = randomUUID();
   const running = new Map<string, Promise<unknown>>();
   const cancellers: (() => unknown)[] = [];
@@ -48,8 +48,9 @@ export function createSchedule(context: Context, courier: Courier): Schedule {
     return underWay;
   }
 
-  const runAll = (chores: Chores): Promise<unknown> =>
-    Promise.all(leads() ? Object.entries(chores).map(([name, chore]) => run(name, () => chore(context))) : []);
+  const runEach = (chores: Chores): Promise<unknown> =>
+    Promise.all(Object.entries(chores).map(([name, chore]) => run(name, () => chore(context))));
+  const runAll = (chores: Chores): Promise<unknown> => runEach(leads() ? chores : {});
 
   const renewLease = (): Promise<unknown> =>
     run('lease', async () => {
@@ -74,11 +75,13 @@ export function createSchedule(context: Context, courier: Courier): Schedule {
       repeat(DELIVER_EVERY, deliver);
       repeat(SECOND, () => runAll(webhookChores(context)));
       repeat(SECOND, () => runAll(everySecond));
+      repeat(SECOND, () => runEach(ownChores));
       const minutely = onCron('* * * * *', () => void sweep(), { suppressMissedWarning: true });
       cancellers.push(() => minutely.destroy());
       void run('first sweep', () => renewLease().then(sweep));
     },
     async runOnce() {
+      await runEach(ownChores);
       await renewLease();
       await sweep();
       await runAll(everySecond);

@@ -2,7 +2,8 @@ import { statSync } from 'node:fs';
 import { loadKeyring } from '../installation/data-folder.js';
 import { isDemo } from '../installation/open.js';
 import { loadConfig } from '../settings/load-config.js';
-import { type Check, ok, warning } from './examination.js';
+import { type Check, ok, skipped, warning } from './examination.js';
+import { misspeltSettings } from './misspelt-names.js';
 
 export const configuration: Check = {
   name: 'configuration',
@@ -25,5 +26,16 @@ export const masterKey: Check = {
     if (keyring.file && process.platform !== 'win32' && statSync(keyring.file).mode & 0o004)
       return warning(`Every account on this machine may read ${keyring.file}.`, `Run: chmod 600 ${keyring.file}`);
     return ok(`${keyring.source} holds version ${keyring.versions().join(', ')}.`);
+  },
+};
+
+export const names: Check = {
+  name: 'names in the settings',
+  fix: 'Mend the database first.',
+  async run({ store, config }) {
+    if (!store || !config) return skipped('This needs the configuration and the database.');
+    const warnings = await misspeltSettings({ db: store.db, config });
+    if (warnings.length === 0) return ok('No organization, location or device seems misspelt.');
+    return warning(warnings.join(' '), 'Correct them and run "drivewarden reload", unless they are yet to enroll.');
   },
 };

@@ -1,9 +1,13 @@
+import { causeOf } from '../graph/outbound.js';
 import type { GraphRequest } from '../graph/types.js';
+import { hasCredentials, withCredentials } from '../installation/credentials-file.js';
 import { isDemo } from '../installation/open.js';
 import { Failure, messageOf } from '../model/errors.js';
 import { SECOND } from '../model/time.js';
+import { certificateWarning } from '../settings/certificate.js';
 import type { Config } from '../settings/config.js';
 import { appCredentialsFrom } from '../settings/environment.js';
+import { GRAPH_HOST, proxyFor, SERVICE_HOSTS, SIGN_IN_HOST, SIGNING_KEYS_HOST } from '../settings/proxy.js';
 import { type Check, failed, type Network, ok, skipped, warning } from './examination.js';
 import { withinTime } from './within-time.js';
 
@@ -16,8 +20,10 @@ export const teams: Check = {
   fix: "Set MicrosoftAppId, MicrosoftAppTenantId and the secret's value (not its ID) as the server has them, and check that the secret has not expired. See docs/teams-setup.md.",
   async run({ folder, env, network }) {
     if (isDemo(folder)) return DEMO;
-    const app = appCredentialsFrom(env);
+    const app = appCredentialsFrom(withCredentials(folder, env));
     await withinTime(PATIENCE, network.teamsLogin(app));
+    const problem = app.kind === 'certificate' && certificateWarning(app, Date.now());
+    if (problem) return warning(problem, 'See "Certificates" in docs/configuration.md.');
     return ok(`App ${app.appId} got a token.`);
   },
 };
@@ -51,7 +57,7 @@ export const graph: Check = {
     if (!config) return NO_CONFIG;
     const reads = graphReads(config);
     if (reads.length === 0) return skipped('No role is granted to a group, and nothing is scheduled for Intune.');
-    const client = network.graph(appCredentialsFrom(env));
+    const client = network.graph(appCredentialsFrom(withCredentials(folder, env)));
     const problems = new Set<string>();
     const attempt = (read: GraphRequest): Promise<unknown> =>
       withinTime(PATIENCE, client.request(read)).catch((error) => {
@@ -69,9 +75,45 @@ async function ask(network: Network, url: string, method: string): Promise<{ sta
     const response = await network.fetch(url, { method, redirect: 'manual', signal: AbortSignal.timeout(PATIENCE) });
     return { status: response.status, text: await response.text() };
   } catch (error) {
-    throw new Failure('unavailable', `${url} cannot be reached (${messageOf((error as Error).cause ?? error)}).`);
+    throw new Failure('unavailable', `${url} cannot be reached (${causeOf(error)}).`);
   }
 }
+
+/** Any answer will do, since it came over TLS from the host itself. */
+export const hosts: Check = {
+  name: 'outbound hosts',
+  fix: 'Allow these hosts on port 443, or set HTTPS_PROXY. If the proxy inspects TLS, name its certificate in NODE_EXTRA_CA_CERTS.',
+  async run({ folder, env, network }) {
+    if (isDemo(folder)) return DEMO;
+    if (!hasCredentials(withCredentials(folder, env))) return skipped('The bot has no credentials to call them with.');
+    const routeTo = (host: string): string => {
+      const proxy = proxyFor(`https://${host}`, env);
+      return proxy ? `${host} through ${proxy.host}` : host;
+    };
+    const problemsOf = async (names: string[]): Promise<string[]> => {
+      const attempts = names.map((host) =>
+        network
+          .fetch(`https://${host}/`, { method: 'HEAD', redirect: 'manual', signal: AbortSignal.timeout(PATIENCE) })
+          .then(
+            () => [],
+            (error) => [`${routeTo(host)} cannot be reached (${causeOf(error)}).`],
+          ),
+      );
+      return (await Promise.all(attempts)).flat();
+    };
+    const [usual, ...others] = SERVICE_HOSTS;
+    const [needed, optional] = [
+      [SIGNING_KEYS_HOST, SIGN_IN_HOST, usual],
+      [GRAPH_HOST, ...others],
+    ];
+    const routes = [...needed, ...optional].map(routeTo);
+    const [serious, minor] = await Promise.all([problemsOf(needed), problemsOf(optional)]);
+    if (serious.length > 0) throw new Failure('unavailable', [...serious, ...minor].join(' '));
+    if (minor.length > 0)
+      return warning(minor.join(' '), 'Allow each on port 443, unless your tenant does not use it.');
+    return ok(`Reached ${routes.join(', ')}.`);
+  },
+};
 
 export const publicUrl: Check = {
   name: 'public URL',

@@ -1,6 +1,6 @@
 // What the checks of `doctor` are handed, and what they answer.
 
-import type { Graph } from '../graph/types.js';
+import type { SignedInGraph } from '../graph/credentials.js';
 import type { DataFolder } from '../installation/data-folder.js';
 import type { Config } from '../settings/config.js';
 import type { AppCredentials } from '../settings/environment.js';
@@ -10,7 +10,7 @@ import type { Store } from '../store/store.js';
 /** Everything that leaves this machine, apart from the database. */
 export interface Network {
   teamsLogin(app: AppCredentials): Promise<void>;
-  graph(app: AppCredentials): Graph;
+  graph(app: AppCredentials): SignedInGraph;
   fetch(url: string, init: RequestInit): Promise<Response>;
 }
 

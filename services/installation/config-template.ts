@@ -1,5 +1,5 @@
 /** What `init` writes. A line that starts with "#" and no space is a setting, shown with its default or an example. */
-export const CONFIG_TEMPLATE = `# Drivewarden's settings. To change one, remove the # at the start of its line, then restart.
+export const CONFIG_TEMPLATE = `# Drivewarden's settings. To change one, remove the # at the start of its line, then run "drivewarden reload".
 # Secrets do not belong here: they come from the environment. See docs/configuration.md and docs/policy.md.
 
 server:

@@ -12,6 +12,8 @@ export interface DataFolder {
   database: string;
   masterKey: string;
   checkpoints: string;
+  /** The bot's credentials, if `setup` stored them. */
+  credentials: string;
   /** Present only in a demo's folder, which takes nothing from the environment. */
   demoMarker: string;
 }
@@ -24,6 +26,7 @@ export function dataFolder(folder: string): DataFolder {
     database: join(path, 'drivewarden.db'),
     masterKey: join(path, 'master.key'),
     checkpoints: join(path, 'audit-checkpoints.jsonl'),
+    credentials: join(path, 'credentials.env'),
     demoMarker: join(path, 'DEMO'),
   };
 }

@@ -26,14 +26,22 @@ async function patient(options = {}) {
   const { sandbox, folder } = world;
   const configure = (settings: object) => writeFileSync(folder.config, stringify(settings));
   configure(SETTINGS);
-  const outside = { proxy: world.url, granted: ['User.ReadBasic.All', 'GroupMember.Read.All'] };
+  const outside = {
+    proxy: world.url,
+    granted: ['User.ReadBasic.All', 'GroupMember.Read.All'],
+    blocked: [] as string[],
+  };
   async function request({ permission }: GraphRequest) {
     if (!outside.granted.includes(permission)) throw new Failure('setup', `Grant the app ${permission}.`);
   }
   const network = {
     teamsLogin: (app) => checkCredentials({ app, standIn: sandbox }),
     graph: () => ({ request }) as any,
-    fetch: (url: string, init) => fetch(outside.proxy + new URL(url).pathname, init),
+    async fetch(url: string, init) {
+      const { host, pathname } = new URL(url);
+      if (outside.blocked.includes(host)) throw new Error('fetch failed', { cause: new Error('Proxy response (403)') });
+      return url.startsWith(PUBLIC) ? fetch(outside.proxy + pathname, init) : new Response(null, { status: 404 });
+    },
   };
   const env = {
     ...world.env,
@@ -44,7 +52,7 @@ async function patient(options = {}) {
   /** What is not ok, by check. */
   async function complaints(changes = {}) {
     const results = await examine({ folder, configFile: folder.config, env: { ...env, ...changes }, network });
-    expect(results).toHaveLength(8);
+    expect(results).toHaveLength(10);
     for (const { status, fix } of results) expect(fix !== null).toBe(status === 'failed' || status === 'warning');
     const notOk = results.filter(({ status }) => status !== 'ok');
     return Object.fromEntries(notOk.map(({ check, status, message }) => [check, `${status}: ${message}`]));
@@ -56,11 +64,23 @@ const saying = (words: RegExp) => expect.stringMatching(words);
 
 test('a sound installation passes, and each fault outside it is named', async () => {
   const { world, outside, configure, complaints } = await patient();
+  await world.enrollmentToken({ organization: 'contoso' });
   const audit = await world.audit();
   expect(await complaints()).toEqual({});
   expect(await complaints({ MicrosoftAppPassword: 'expired' })).toEqual({
     'Teams credentials': saying(/^failed.*401/),
   });
+
+  outside.blocked = ['smba.infra.gcc.teams.microsoft.com'];
+  expect(await complaints()).toEqual({ 'outbound hosts': saying(/^warning: smba\.infra/) });
+  outside.blocked = ['login.botframework.com'];
+  expect(await complaints({ HTTPS_PROXY: 'http://me:hunter2@proxy.example.com:8080' })).toEqual({
+    'outbound hosts':
+      'failed: login.botframework.com through proxy.example.com:8080 cannot be reached (Proxy response (403)).',
+  });
+  outside.blocked = [];
+  configure({ ...SETTINGS, organizations: { contsoo: {} } });
+  expect(await complaints()).toEqual({ 'names in the settings': saying(/^warning.*Did you mean contoso/) });
 
   configure({ ...SETTINGS, intune: { syncSchedule: '0 * * * *' } });
   outside.proxy = world.sandbox.url;
