@@ -15,15 +15,30 @@ services:
     environment:
       DATABASE_URL: postgres://drivewarden@postgres/drivewarden
       PGPASSWORD: ${POSTGRES_PASSWORD:?Set it in deploy/.env}
-      MicrosoftAppId: ${MicrosoftAppId:?Set it in deploy/.env}
-      MicrosoftAppTenantId: ${MicrosoftAppTenantId:?Set it in deploy/.env}
-      MicrosoftAppPassword: ${MicrosoftAppPassword:?Set it in deploy/.env}
+      # Without these, the server uses the credentials that `setup` stored in its volume.
+      MicrosoftAppId: ${MicrosoftAppId:-}
+      MicrosoftAppTenantId: ${MicrosoftAppTenantId:-}
+      MicrosoftAppPassword: ${MicrosoftAppPassword:-}
+      HTTPS_PROXY: ${HTTPS_PROXY:-}
+      NO_PROXY: ${NO_PROXY:-}
       DRIVEWARDEN_METRICS_TOKEN: ${DRIVEWARDEN_METRICS_TOKEN:-}
     # The settings, the master key and the audit checkpoints: apart from the database, on purpose.
     volumes: ["data:/data"]
     depends_on:
       postgres:
         condition: service_healthy
+
+  # Automatic HTTPS. It runs with --profile https; leave that out to use another proxy.
+  caddy:
+    image: caddy:2
+    profiles: [https]
+    restart: unless-stopped
+    ports: ["80:80", "443:443"]
+    environment:
+      DRIVEWARDEN_HOST: ${DRIVEWARDEN_HOST:-localhost}
+      DRIVEWARDEN_UPSTREAM: drivewarden:3978
+    volumes: ["./Caddyfile:/etc/caddy/Caddyfile:ro", "caddy:/data"]
+    depends_on: [drivewarden]
 
   postgres:
     image: postgres:17
@@ -42,5 +57,6 @@ services:
       retries: 20
 
 volumes:
+  caddy:
   data:
   postgres:

@@ -15,6 +15,6 @@ export const command: Command = new Command('init')
         '\nCopy master.key to a safe place now, apart from your backups. Without it no stored recovery key opens.',
       );
     console.log(
-      'Next: grant yourself the admin role in drivewarden.yaml, set the Teams credentials, and run "drivewarden serve".',
+      'Next: run "drivewarden setup". Or grant yourself the admin role in drivewarden.yaml, set the Teams credentials, and run "drivewarden serve".',
     );
   });

@@ -19,6 +19,18 @@ export const frameworkReferences = () =>
     existsSync(path),
   );
 
+export const openssl = () => onPath('openssl');
+export const caddy = () => onPath('caddy');
+export const tinyproxy = () => onPath('tinyproxy');
+
+/** The Bicep compiler, which restoring .config/bicep.csproj fetches. */
+export function bicep() {
+  const project = readFileSync(new URL('../../.config/bicep.csproj', import.meta.url), 'utf8');
+  const [, name, version] = /Include="(.*?)" Version="\[(.*?)\]"/.exec(project)!;
+  const path = join(packages, name.toLowerCase(), version, 'tools', 'bicep');
+  return existsSync(path) ? path : undefined;
+}
+
 export const chromium = () => process.env.CHROMIUM ?? onPath('chromium', 'chromium-browser', 'google-chrome');
 
 /** The command, with its leading arguments, that starts PowerShell 7 itself, with no launcher between to outlive it. */
@@ -28,8 +40,11 @@ export function powerShell(): string[] | undefined {
   const [framework = ''] = existsSync(tools) ? readdirSync(tools) : [];
   const restored = join(tools, framework, 'any', 'unix', 'pwsh.dll');
   const [dotnet, installed] = [onPath('dotnet'), onPath('pwsh')];
-  if (dotnet && existsSync(restored)) return [dotnet, restored];
-  return installed ? [installed] : undefined;
+  // .NET reads its trusted roots from the environment that it starts with.
+  const root = process.env.AGENT_ROOT_CERTIFICATE;
+  const trusting = root ? ['env', `SSL_CERT_FILE=${root}`] : [];
+  if (dotnet && existsSync(restored)) return [...trusting, dotnet, restored];
+  return installed ? [...trusting, installed] : undefined;
 }
 
 export const postgresUrl = () => process.env.TEST_DATABASE_URL;
