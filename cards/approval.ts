@@ -1,7 +1,7 @@
 import type { ApprovalSubject, ApprovalView } from '../services/approvals/types.js';
 import { intentOf } from '../services/model/intent.js';
 import { execute, openDialog } from './actions.js';
-import { type Card, card, type Element, fact, headline, type Moment, type Tone } from './elements.js';
+import { type Card, card, type Element, fact, headline, type Moment, SMALL, type Tone, text } from './elements.js';
 import { timeOf } from './words.js';
 
 const STATES: Record<ApprovalView['state'], [Tone, string]> = {
@@ -39,6 +39,9 @@ export function approvalCard(
       request.reason && fact('Reason', request.reason),
       approver && fact(state === 'denied' ? 'Denied by' : 'Approved by', approver),
       (state === 'pending' || state === 'approved') && fact('Expires', timeOf(expiresAt, moment)),
+      state === 'pending' &&
+        text([`Someone other than ${requester} has to decide. Nothing happens until then.`, SMALL]),
+      state === 'approved' && text([`${requester} can now choose Continue, and use this approval once.`, SMALL]),
     ],
     [decide('Approve', 'approved'), decide('Deny', 'denied'), state === 'approved' && continueButton(request.subject)],
   );

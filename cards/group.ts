@@ -14,7 +14,7 @@ function titleOf({ rule, open, members }: GroupView): string {
   if (kind === 'cause') return `${plural(shown, cause === 'low-space' ? 'volume' : 'device')}: ${causeTitle(cause)}`;
   return kind === NEW_DEVICES
     ? `${plural(shown, 'alert')} on newly enrolled devices`
-    : `${plural(shown, 'alert')} in a busy hour`;
+    : `${plural(shown, 'alert')} within a short time`;
 }
 
 export function groupCard(group: GroupView): Card {

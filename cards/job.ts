@@ -52,7 +52,7 @@ function progress(job: JobView, moment: Moment): Elements {
   const idle = job.state === 'running' && !job.step && !job.note;
   return [
     ...job.attempts.slice(-SHOWN_STEPS).map(stepLine),
-    job.step && tight(text(['▸ ', { color: 'accent' }], `${describeStep(job.step)}…`)),
+    job.step && tight(text(['▸ ', { color: 'accent' }], `Now: ${describeStep(job.step)}`)),
     idle && tight(text('Waiting for the device to check in.')),
     job.state === 'queued' && tight(text(queueLine(job))),
     job.note && near(text([job.note, job.state === 'done' ? BOLD : {}])),

@@ -4,9 +4,9 @@ import type { Role } from '../services/settings/config.js';
 import { BOLD, type Card, card, type Element, fact, headline, SMALL, stack, text, tight } from './elements.js';
 
 const RIGHTS: Record<Role, string> = {
-  viewer: 'may look at devices, forecasts and compliance',
-  operator: 'may look, acknowledge, snooze and run fixes',
-  custodian: 'may look, reveal keys and read the audit log',
+  viewer: 'may see devices, forecasts and compliance',
+  operator: 'may see devices, acknowledge and snooze alerts, and run fixes',
+  custodian: 'may see devices, reveal recovery keys and read the audit log',
   admin: 'may do everything',
 };
 
@@ -15,7 +15,7 @@ const roleLines = (held: HeldRole): Element =>
     text([`${held.role} `, BOLD], RIGHTS[held.role]),
     tight(
       text([
-        `Scope: ${describeArea(held)}. ${held.group ? `Through group ${held.group}.` : 'Granted to you by name.'}`,
+        `Scope: ${describeArea(held)}. ${held.group ? `You have it as a member of the group ${held.group}.` : 'Granted to you by name.'}`,
         SMALL,
       ]),
     ),
@@ -27,7 +27,8 @@ export function whoamiCard(actor: Actor): Card {
   return card(`${actor.name}: ${roles}`, [
     headline('default', 'Your rights', `${actor.name}: ${roles}`),
     ...actor.roles.slice(0, 12).map(roleLines),
-    actor.roles.length === 0 && text('An admin can grant you a role under access.grants, by the object ID below.'),
+    actor.roles.length === 0 &&
+      text('To get a role, give an admin your object ID below. They add it to access.grants in the settings.'),
     actor.guest && !actor.groupsUnknown && text('You count as a guest, so only a role that names you applies.'),
     actor.groupsUnknown &&
       text([

@@ -10,10 +10,11 @@ import {
   devicesTagged,
   hardwareNames,
   isInAudit,
+  newestAgent,
   placeNames,
   squashed,
 } from '../../services/queries/names.js';
-import { where } from '../../services/queries/query.js';
+import { negated, where } from '../../services/queries/query.js';
 import { asKeyId } from '../../services/vault/find.js';
 import { asMisheardKeyId } from '../../services/vault/near-keys.js';
 import type { Turn } from '../turn.js';
@@ -66,16 +67,19 @@ const usedBy = (account: string, devices: Device[]): Meaning => ({
 
 /** A place answers to its name and to its first word. One that is also a word of ours needs "in" before it. */
 export async function lookUpPlaces({ context, actor }: Turn): Promise<Names> {
-  const places = await placeNames(context, scopeOf(actor, 'view'));
+  const { organizations, locations } = await placeNames(context, scopeOf(actor, 'view'));
+  const places = [...new Set([...organizations, ...locations])];
   const phrases = new Map<string, string[]>();
   for (const place of places) {
     const [first = ''] = wordsOf(place);
     if (!OWN_WORDS.has(first) && !places.includes(first)) phrases.set(first, [...(phrases.get(first) ?? []), place]);
   }
   for (const place of places) phrases.set(OWN_WORDS.has(place) ? `in ${place}` : wordsOf(place).join(' '), [place]);
-  return new Map(
-    [...phrases].map(([phrase, names]) => [phrase, { conditions: [where('place', ...names.slice(0, 20))] }]),
-  );
+  const meaningOf = (names: string[]): Meaning => ({
+    conditions: [where('place', ...names.slice(0, 20))],
+    placeKind: names.some((name) => locations.includes(name)) ? 'location' : 'organization',
+  });
+  return new Map([...phrases].map(([phrase, names]) => [phrase, meaningOf(names)]));
 }
 
 /** By hostname, serial number, address or ID. Whatever follows "device" or "key" may be a name, even a word of ours. */
@@ -169,6 +173,17 @@ async function hardware(lookup: Lookup): Promise<void> {
   }
 }
 
+/** An agent is outdated if another device has a newer one. */
+async function agents(lookup: Lookup): Promise<void> {
+  const said = /\b(?:(latest|newest|current)|old|older|outdated|out of date) agents?(?: versions?)?/.exec(
+    lookup.words.join(' '),
+  );
+  const newest = said && (await newestAgent(lookup.turn.context, viewScope(lookup)));
+  if (!said || !newest) return;
+  const [current, installed] = [where('agentVersion', newest), where('source', 'agent')];
+  lookup.names.set(said[0], { conditions: said[1] ? [current] : [negated(current), installed] });
+}
+
 async function partsOfNames(lookup: Lookup): Promise<void> {
   const counts = (word: string): boolean =>
     /^\d+$/.test(word) && (word.length < 3 || lookup.pieces.some(({ meaning }) => meaning?.plural));
@@ -196,4 +211,14 @@ async function misheardKeyIds(lookup: Lookup): Promise<void> {
 }
 
 /** Each runs only while words are left, so a plain question costs one indexed query. */
-export const lookups = [exactNames, wholeKeyIds, looseNames, people, accounts, hardware, partsOfNames, misheardKeyIds];
+export const lookups = [
+  exactNames,
+  agents,
+  wholeKeyIds,
+  looseNames,
+  people,
+  accounts,
+  hardware,
+  partsOfNames,
+  misheardKeyIds,
+];

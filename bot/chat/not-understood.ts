@@ -6,10 +6,12 @@ import { describeQuery } from '../../services/queries/query.js';
 import { showKeys } from '../answers.js';
 import type { Answer, Turn } from '../turn.js';
 import type { Request } from './commands/command.js';
+import { forget } from './memory.js';
 
 /** Says which words found no use, and offers the rest as a button. A word that is nearly a device's name gets choices. */
 export async function notUnderstood(turn: Turn, request: Request): Promise<Answer> {
   const { unused, words, opening, rest, query, target, command, keyId } = request;
+  if (!request.it && !request.followUp) await forget(turn);
   const phrases: string[] = [];
   for (const [index, { words: own, at }] of unused.entries()) {
     const before = unused[index - 1];

@@ -28,7 +28,7 @@ export function toSentence(raw: string): string {
   return plainWords(raw)
     .toLowerCase()
     .replace(
-      /^(?:(?:hi|hey|hello|please|pls|ok|now|then|and now|go ahead and|let'?s|can you|could you|would you|i (?:want|need|would like) to|i'd like to)[ ,!]+|[/:,] ?)+/,
+      /^(?:(?:(?:hi|hey|hello)(?: team| all| there| bot)?|please|pls|ok|now|then|and now|go ahead and|let'?s|can you|could you|would you|i (?:want|need|would like) to|i'd like to)[ ,!]+|[/:,] ?)+/,
       '',
     )
     .replace(/(?:[ ?!.,]|\bplease|\bthanks|\bthank you)+$/, '');

@@ -44,6 +44,8 @@ const NOTHING: Omit<Understanding, 'command' | 'rest' | 'opening'> = {
   mine: false,
   it: false,
   followUp: false,
+  those: false,
+  plural: false,
   story: false,
   isEmpty: false,
   unused: [],

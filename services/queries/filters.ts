@@ -51,6 +51,9 @@ function space(column: 'free' | 'size', operator: '<' | '>', words: string): Fil
 
 const raw = (condition: string): Sql => sql<SqlBool>`(${sql.raw(condition)})`;
 
+const LOW_ON_SPACE = raw(`volumes.free * 10 < volumes.size or (volumes.device_id, volumes.id) in
+  (select device_id, subject from alerts low where low.kind = 'space' and low.resolved_at is null)`);
+
 const volumeFilters = {
   drive: filter({
     on: 'volumes',
@@ -65,16 +68,19 @@ const volumeFilters = {
   sizeAbove: space('size', '>', 'with more than # in all'),
   space: oneOf(
     'volumes',
-    { low: 'low on space (under 10% free, or with a space alert)', full: 'full', filling: 'filling up' },
-    (state) =>
-      raw(
-        {
-          low: `volumes.free * 10 < volumes.size or (volumes.device_id, volumes.id) in
-            (select device_id, subject from alerts low where low.kind = 'space' and low.resolved_at is null)`,
-          full: 'volumes.free = 0',
-          filling: 'volumes.full_at is not null',
-        }[state],
-      ),
+    {
+      low: 'low on space (under 10% free, or with a space alert)',
+      short: 'low on space, or expected to fill within 30 days',
+      full: 'full',
+      filling: 'filling up',
+    },
+    (state, { now }) =>
+      ({
+        low: LOW_ON_SPACE,
+        short: anyOf([LOW_ON_SPACE, sql<SqlBool>`volumes.full_at <= ${now + 30 * DAY}`]),
+        full: raw('volumes.free = 0'),
+        filling: raw('volumes.full_at is not null'),
+      })[state],
   ),
   fullWithinDays: filter({
     on: 'volumes',

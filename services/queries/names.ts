@@ -1,10 +1,11 @@
 // What the words of a question name in the part of the fleet that the asker may see.
-import { type SqlBool, sql } from 'kysely';
+import { type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
 import { covers, EVERYWHERE, withinScope } from '../access/scope.js';
 import type { Scope } from '../access/types.js';
 import type { Device } from '../fleet/types.js';
 import type { Reader } from '../store/context.js';
 import { contains } from '../store/like.js';
+import type { Tables } from '../store/tables.js';
 import { isAccount } from './device-filters.js';
 import { anyOf, escapeLike, like, type Sql } from './filter-kinds.js';
 
@@ -13,14 +14,20 @@ const MAX_DEVICES = 100;
 
 export const squashed = (name: string): string => name.replace(/[ _-]/g, '');
 
-export async function placeNames({ db }: Reader, scope: Scope): Promise<string[]> {
+export async function placeNames(
+  { db }: Reader,
+  scope: Scope,
+): Promise<{ organizations: string[]; locations: string[] }> {
   const rows = await db
     .selectFrom('devices')
     .select(['organization', 'location'])
     .distinct()
     .where(withinScope(scope, 'devices'))
     .execute();
-  return [...new Set(rows.flatMap(({ organization, location }) => [organization, location]))];
+  return {
+    organizations: rows.map(({ organization }) => organization),
+    locations: rows.map(({ location }) => location),
+  };
 }
 
 async function devicesWhere({ db }: Reader, scope: Scope, test: Sql): Promise<Device[]> {
@@ -90,16 +97,22 @@ export async function devicesPartlyNamed(
   return { patterns: patterns.filter(finds), devices };
 }
 
-/** Each make and model that is in use, in lower case. */
-export async function hardwareNames({ db }: Reader, scope: Scope): Promise<{ make: string; model: string }[]> {
-  const rows = await db
+const factsWithin = ({ db }: Reader, scope: Scope): SelectQueryBuilder<Tables, 'device_facts', object> =>
+  db
     .selectFrom('device_facts')
-    .select(['make', 'model'])
-    .distinct()
     .$if(!scope.allOf.every((areas) => covers(areas, EVERYWHERE)), (facts) =>
       facts.where('device_id', 'in', db.selectFrom('devices').select('id').where(withinScope(scope, 'devices'))),
-    )
-    .execute();
+    );
+
+export async function newestAgent(context: Reader, scope: Scope): Promise<string | undefined> {
+  const rows = await factsWithin(context, scope).select('agent_version').distinct().execute();
+  const versions = rows.flatMap(({ agent_version }) => agent_version ?? []);
+  return versions.sort((a, b) => a.localeCompare(b, 'en', { numeric: true })).at(-1);
+}
+
+/** Each make and model that is in use, in lower case. */
+export async function hardwareNames(context: Reader, scope: Scope): Promise<{ make: string; model: string }[]> {
+  const rows = await factsWithin(context, scope).select(['make', 'model']).distinct().execute();
   return rows.map(({ make, model }) => ({ make: make?.toLowerCase() ?? '', model: model?.toLowerCase() ?? '' }));
 }
 

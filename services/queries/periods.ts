@@ -16,6 +16,9 @@ export interface Period {
 export type Direction = 'past' | 'future';
 
 const NUMBERS = 'zero one two three four five six seven eight nine ten eleven twelve'.split(' ');
+const ROUND_NUMBERS = new Map(
+  Object.entries({ fourteen: 14, fifteen: 15, twenty: 20, thirty: 30, fifty: 50, sixty: 60, eighty: 80, ninety: 90 }),
+);
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 const WEEKDAYS = 'sunday monday tuesday wednesday thursday friday saturday'.split(' ');
 const LENGTHS: [RegExp, number][] = [
@@ -24,9 +27,9 @@ const LENGTHS: [RegExp, number][] = [
   [/^(d|days?)$/, DAY],
   [/^(w|wks?|weeks?)$/, 7 * DAY],
   [/^fortnights?$/, 14 * DAY],
-  [/^months?$/, 30 * DAY],
+  [/^(mos?|months?)$/, 30 * DAY],
   [/^quarters?$/, 91 * DAY],
-  [/^years?$/, 365 * DAY],
+  [/^(yrs?|years?)$/, 365 * DAY],
 ];
 const LONGEST = 36_500 * DAY;
 
@@ -39,7 +42,7 @@ export const PERIOD_WORDS = [
 
 export function numberOf(word: string): number | undefined {
   if (/^\d{1,9}(\.\d{1,3})?$/.test(word)) return Number(word);
-  return NUMBERS.includes(word) ? NUMBERS.indexOf(word) : undefined;
+  return NUMBERS.includes(word) ? NUMBERS.indexOf(word) : ROUND_NUMBERS.get(word);
 }
 
 /** Like "2 days", "a week" or "4h". */
@@ -118,6 +121,8 @@ export function parsePeriod(written: string, at: Now, direction: Direction): Per
     .trim()
     .toLowerCase()
     .replace(/\s+/g, ' ')
+    .replace(/\b(?:a )?couple (?:of )?/, '2 ')
+    .replace(/\b(tomorrow|monday) morning$/, direction === 'future' ? '$1' : '$&')
     .replace(/^(?:before|by|until) (?:the )?end of (?:the |this )?(week|month|quarter|year)$/, 'by this $1');
   const { now } = at;
   const point = (part: string): Period | undefined => pointOf(part, at, direction);
@@ -134,7 +139,7 @@ export function parsePeriod(written: string, at: Now, direction: Direction): Per
   if (distance) return direction === 'past' ? { until: now - distance } : { since: now + distance };
 
   const [, lead, the, side, rest = ''] =
-    /^(?:(in|within|for|during|over|since|(?:in )?(?:less than|under)) )?(the )?(?:(last|past|previous|next|coming) )?(.+)$/.exec(
+    /^(?:(in|within|for|from|during|over|since|(?:in )?(?:less than|under)) )?(the )?(?:(last|past|previous|next|coming) )?(.+)$/.exec(
       text,
     ) ?? [];
   // "Last week" is the calendar's; "the last week" and "past week" are seven days.
@@ -148,7 +153,8 @@ export function parsePeriod(written: string, at: Now, direction: Direction): Per
   const [, bound, when = ''] = /^(?:(since|from|after|before|until|till|by|in|on|during|for) )?(.+)$/.exec(text) ?? [];
   const period = point(when);
   if (!period) return undefined;
-  if (bound === 'since' || bound === 'from') return { since: period.since };
+  // "Alerts from last week" are that week's, but "from 3 December" is a start.
+  if (bound === 'since' || (bound === 'from' && /\d/.test(when))) return { since: period.since };
   if (bound === 'after') return { since: period.until };
   if (bound === 'before') return { until: period.since };
   if (bound === 'until' || bound === 'till' || bound === 'by') return { until: period.until };

@@ -62,16 +62,23 @@ const OWNERS: Partial<Record<Subject, string>> = {
   jobs: 'a job that is',
 };
 
+/** "In Berlin or Paris" says its opening words once. */
+function eitherOf(phrases: string[]): string {
+  const opening = /^(?:[a-z]+ )+(?=[^a-z])/.exec(phrases[0] ?? '')?.[0] ?? '';
+  const isShared = phrases.every((phrase) => phrase.startsWith(opening));
+  return phrases.map((phrase, index) => (isShared && index > 0 ? phrase.slice(opening.length) : phrase)).join(' or ');
+}
+
 function describeCondition({ filter: name, values, not }: Condition, subject: Subject, at: Now): string {
   const { on, words } = filterOf(name);
-  const stated = values.map((value) => words(value, at)).join(' or ');
+  const stated = eitherOf(values.map((value) => words(value, at)));
   const owner = on !== subject && OWNERS[on];
   if (owner) return `${not ? 'without' : 'with'} ${owner} ${stated}`;
   if (!not) return stated;
   if (values.length === 1 && stated.startsWith('no longer ')) return stated.replace('no longer', 'still');
   return values.length > 1 || /^(not|no|without) /.test(stated)
     ? `except: ${stated}`
-    : `not ${stated}`.replace(/^not with /, 'without ');
+    : `not ${stated}`.replace(/^not with /, 'without ').replace(/^not last seen since/, 'not seen since');
 }
 
 /** Each filter in words, in the order of the table, like ["servers", "not in Berlin"]. */

@@ -84,7 +84,7 @@ export const adminCommands: Record<string, Command> = {
     ...order('manage', 'device.revoke', (turn, device) => askToConfirm(turn, device, { change: 'revoke' })),
   },
   exempt: {
-    says: 'exempt',
+    says: 'exempt, add|create|make an? exemption|exception',
     isAlsoWord: true,
     tail: /^(.+?) (?:because|reason) (.+)$/,
     example: 'exempt DEVICE',

@@ -13,6 +13,7 @@ import { where } from '../../../services/queries/query.js';
 import type { AlertListing } from '../../../services/queries/types.js';
 import { showQuery } from '../../answers.js';
 import type { Turn } from '../../turn.js';
+import { recall } from '../memory.js';
 import type { Command, Request } from './command.js';
 import { order } from './target.js';
 
@@ -65,10 +66,11 @@ function offering(kind: Parameters<typeof offerCard>[0]): ReturnType<typeof orde
   );
   return {
     ...one,
-    run(turn, request) {
-      const { target, it, mine, query, period } = request;
-      const isList = kind !== 'rotate' && !target && !it && !mine && !period && query.where.length > 0;
-      return isList ? showQuery(turn, query) : one.run(turn, request);
+    async run(turn, request) {
+      const { target, it, mine, those, query, period } = request;
+      const listed = those && query.where.length === 0 ? (await recall(turn)).query : query;
+      const isList = kind !== 'rotate' && !target && !it && !mine && !period && listed?.where.length;
+      return isList ? showQuery(turn, listed) : one.run(turn, request);
     },
   };
 }
@@ -84,7 +86,7 @@ export const onCallCommands: Record<string, Command> = {
     })),
   },
   snooze: {
-    says: 'snooze|mute|silence',
+    says: 'snooze|mute|silence|suppress|hush, pause the? alert(s)',
     example: 'snooze DEVICE for 2 days',
     does: 'Keeps its alerts quiet until then.',
     ...onAlerts('alert.snooze', (turn, { period }) => {
@@ -94,7 +96,7 @@ export const onCallCommands: Record<string, Command> = {
     }),
   },
   unsnooze: {
-    says: 'unsnooze|unmute|un-snooze, end|cancel|stop the? snooze|snoozing',
+    says: 'unsnooze|unmute|unsilence|un-snooze, end|cancel|stop the? snooze|snoozing',
     example: 'unsnooze DEVICE',
     does: 'Ends the snooze.',
     ...onAlerts('alert.unsnooze', ({ context, actor }) => ({
@@ -103,7 +105,7 @@ export const onCallCommands: Record<string, Command> = {
     })),
   },
   take: {
-    says: 'i? will? take|claim',
+    says: 'i? will? take|claim ownership|over?, i am taking',
     example: 'take DEVICE',
     does: 'Shows that you are working on its alerts.',
     ...onAlerts('alert.take', ({ context, actor }) => ({ each: (id) => take(context, actor, id), done: 'You took' })),
@@ -130,20 +132,20 @@ export const onCallCommands: Record<string, Command> = {
     })),
   },
   fix: {
-    says: 'fix|remediate|repair|encrypt|resume, enable|turn on? bitlocker|encryption back? on?',
+    says: 'fix|remediate|repair|encrypt|resume|unsuspend, start|enable|reenable|re-enable|turn|switch on? bitlocker|encryption|protection back? on?, run|start a|the? fix|remediation',
     example: 'fix DEVICE',
     does: 'Shows what a fix would do, and lets you start it.',
     ...offering('fix'),
   },
   'clean up': {
-    says: 'clean|tidy up?, clear up, run|start|do? a? cleanup|clean-up, run|start|do a? clean up, free up',
+    says: 'clean|tidy up?, clear up, clean|clear up? temp|temporary files, run|start|do? a? cleanup|clean-up, run|start|do a? clean up, free up, run|start|do a? disk cleanup, make room|space, clear|reclaim some? disk? space, free some disk? space',
     tail: /^(it) up()$/,
     example: 'clean up DEVICE',
     does: 'Shows what can be deleted to free up space.',
     ...offering('clean-up'),
   },
   rotate: {
-    says: 'rotate|renew, generate|issue? a? new bitlocker? recovery? key, change|replace|reset the|its? bitlocker? recovery? key',
+    says: 'rotate|renew|rekey, roll|cycle|regenerate|refresh the|its? bitlocker? recovery? key|password, generate|issue? a? new bitlocker? recovery? key, change|replace|reset the|its? bitlocker? recovery? key',
     example: 'rotate key DEVICE',
     does: 'Replaces its recovery key.',
     ...offering('rotate'),

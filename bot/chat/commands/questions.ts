@@ -1,14 +1,17 @@
 // The commands that only read.
 
+import type { Card } from '../../../cards/elements.js';
+import { notUnderstoodCard, withRemark } from '../../../cards/message.js';
 import { policyCard } from '../../../cards/policy.js';
 import { deviceViewOf, searchName } from '../../../services/fleet/devices.js';
 import { myDevices } from '../../../services/fleet/find.js';
 import type { Device } from '../../../services/fleet/types.js';
 import { devicePolicy } from '../../../services/queries/device.js';
 import { type Condition, type Query, where } from '../../../services/queries/query.js';
+import { findKeys } from '../../../services/vault/find.js';
 import { showDevice, showKeys, showNearKeys, showQuery, showSummary } from '../../answers.js';
 import type { Answer, Turn } from '../../turn.js';
-import { recall, remember } from '../memory.js';
+import { lastListed, recall, remember } from '../memory.js';
 import type { Command, Request } from './command.js';
 import { withDevice } from './target.js';
 
@@ -26,9 +29,17 @@ function keyTerms({ words, query }: Request, devices: Device[]): string[] {
   return devices.length <= MAX_TERMS ? devices.map(({ id }) => id) : [];
 }
 
+/** So that "rotate it" means the device whose key was just shown, and never the one before. */
+async function rememberHolder(turn: Turn, terms: string[]): Promise<void> {
+  const { items } = await findKeys(turn.context, turn.actor, terms, { page: 0, size: MAX_TERMS });
+  const [holder, other] = new Set(items.map(({ deviceId }) => deviceId));
+  await remember(turn, { deviceId: other === undefined ? (holder ?? undefined) : undefined, command: 'key' });
+}
+
 async function answerKey(turn: Turn, request: Request): Promise<Answer> {
   const { keyId, target, mine, it, story, query } = request;
   if (keyId) {
+    await rememberHolder(turn, [keyId]);
     const keys = (await showKeys(turn, [keyId])) ?? (await showNearKeys(turn, keyId));
     return (
       keys ??
@@ -37,6 +48,7 @@ async function answerKey(turn: Turn, request: Request): Promise<Answer> {
   }
   if (mine && !target) {
     const own = (await myDevices(turn.context, turn.actor)).slice(0, MAX_TERMS).map(({ id }) => id);
+    await rememberHolder(turn, own);
     return (await showKeys(turn, own)) ?? 'No key is stored for a device that is assigned to you.';
   }
   const named = target?.sure && !request.chosen && (await showKeys(turn, keyTerms(request, target.devices)));
@@ -62,23 +74,34 @@ function ownedBy({ actor }: Turn, { subject }: Query): Condition {
   return subject === 'audit' ? where('person', actor.name) : where('user', ...actor.addresses, actor.id);
 }
 
+/** Someone who looks after the fleet and owns none of it says "my servers" for all of them. */
+const meansFleet = async ({ context, actor }: Turn, { plural }: Request): Promise<boolean> =>
+  plural && actor.roles.length > 0 && (await myDevices(context, actor)).length === 0;
+
 const listing =
-  (show: (turn: Turn, query: Query) => Promise<Answer>): Command['run'] =>
+  (show: (turn: Turn, query: Query) => Promise<Card>): Command['run'] =>
   async (turn, request) => {
-    const { query, mine, it, command } = request;
+    const { query, mine, it, those, plural, command } = request;
     const ofDevices = query.subject === 'devices' || query.subject === 'volumes';
-    const isAboutOwn =
-      mine &&
-      !query.where.some(({ filter }) => filter === 'place') &&
-      !/\b(which|all|list)\b.+\b(are|have|is)\b/.test(request.words.join(' '));
-    if (ofDevices && (it || isAboutOwn)) return answerDevice(turn, { ...request, command: 'device' });
+    if (ofDevices && (it || (mine && (!plural || turn.actor.roles.length === 0))))
+      return answerDevice(turn, { ...request, command: 'device' });
     if (it)
       return withDevice(turn, request, (_, { name, organization }) =>
         show(turn, { ...query, where: [...query.where, where('device', name), where('place', organization)] }),
       );
-    const answer = await show(turn, mine ? { ...query, where: [...query.where, ownedBy(turn, query)] } : query);
-    await remember(turn, { command, query });
-    return answer;
+    const earlier = those ? await lastListed(turn) : [];
+    if (!earlier)
+      return notUnderstoodCard(
+        request.words.filter((word) => /^(them|those|these)$/.test(word)),
+        false,
+      );
+    const kept = earlier.filter(({ filter }) => !query.where.some((one) => one.filter === filter));
+    const isFleet = mine && ofDevices && (await meansFleet(turn, request));
+    const own = mine && !isFleet ? [ownedBy(turn, query)] : [];
+    const asked = { ...query, where: [...kept, ...query.where, ...own] };
+    const answer = await show(turn, asked);
+    await remember(turn, { command, query: asked });
+    return isFleet ? withRemark(answer, 'No device is assigned to you, so this covers all that you may see.') : answer;
   };
 
 const list = listing((turn, query) => showQuery(turn, query));

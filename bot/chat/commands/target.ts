@@ -6,7 +6,7 @@ import { deviceViewOf } from '../../../services/fleet/devices.js';
 import { findExactly, myDevices } from '../../../services/fleet/find.js';
 import type { Device } from '../../../services/fleet/types.js';
 import type { Answer, Turn } from '../../turn.js';
-import { recall, remember } from '../memory.js';
+import { forget, recall, remember } from '../memory.js';
 import type { Command, DeviceAnswer, Request } from './command.js';
 
 async function candidatesOf(turn: Turn, { target, mine, chosen }: Request): Promise<Device[] | undefined> {
@@ -26,6 +26,7 @@ export async function withDevice(turn: Turn, request: Request, answer: DeviceAns
     isAboutOthers || (!target && request.words.includes('all')) ? undefined : await candidatesOf(turn, request);
   if (!devices) return `Which device do you mean? Name one, like "${opening.join(' ') || command} FIN-LT-042".`;
   const [only] = devices;
+  if (target || mine) await forget(turn);
   if (!only) return target ? 'I found no device by that name in that place.' : 'No device is assigned to you.';
   const isGuess = opening.length > 0 && target?.sure === false && !chosen;
   if (devices.length > 1 || isGuess)

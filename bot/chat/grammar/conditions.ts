@@ -1,130 +1,142 @@
-// Joins the pieces that filter into conditions: negation, "and" and "or", and each period with what it is the time of.
-
-import { DAY } from '../../../services/model/time.js';
+// Joins the pieces that filter into conditions, by their negations and by "and" and "or".
 import type { Subject } from '../../../services/queries/filter-kinds.js';
-import { type Now, parsePeriod, periodText } from '../../../services/queries/periods.js';
+import type { Now } from '../../../services/queries/periods.js';
 import { type Condition, negated, where } from '../../../services/queries/query.js';
-import type { EventName, Meaning, Piece } from './meaning.js';
+import { isFiller, type Meaning, type Piece, textOf } from './meaning.js';
+import { withPeriods } from './times.js';
 
 export interface Joined {
   conditions: Condition[];
   /** The pieces that found no use. */
   unused: Piece[];
+  /** Each "and" that joins two questions, like "servers and Dell laptops". One list cannot answer both. */
+  loose: Piece[];
 }
 
 /** A row can have several of these at once, so "and" means both. For any other filter, "A and B" means either. */
 const SETS = ['finding', 'protector', 'freeBelow', 'freeAbove'];
+/** A drive is in only one of these states, so here too "and" means either. */
+const STATES = ['unencrypted', 'suspended', 'suspended-for-update', 'encrypting', 'decrypting'];
+/** A row has one value of each, so two conditions on one of them would find nothing. */
+const SINGLE = ['role', 'make', 'build', 'verdict', 'encrypted', 'secureBoot', 'severity', 'kind', 'jobState', 'drive'];
 
-const USUAL_EVENTS: Partial<Record<Subject, EventName>> = {
-  volumes: 'full',
-  alerts: 'opened',
-  jobs: 'requested',
-  audit: 'period',
-};
+/** What may stand between a negation and its filter. In "no owner in Berlin", the "no" is not Berlin's. */
+const BEFORE_PLACE = /^(in|at|from|for|of|to|the|located|based|belong\w*|are|is|that|currently)$/;
+const BEFORE_OTHERS =
+  /^(an?|any|the|be|been|being|is|are|that|yet|currently|still|even|on|in|at|for|of|by|to|with|ha(ve|s|ving)|got|us(e|es|ing)|run(s|ning)?|made|open|active|going|expected|likely|about|will|(used|owned) by|assigned to|named|set to|configured|disk|drive)$/;
+/** These say that something is absent, so they cannot negate a role or a place: "missing laptops" are not servers. */
+const OF_ABSENCE = /^(missing|lack\w*|never|nobody|no one)$/;
+/** In "except Dell laptops" both words are left out together, which no condition can say. */
+const OF_EXCEPTION =
+  /^(except|exclud\w+|besides|minus|other than|apart from|but( not)?|except for|aside from|leav\w+ out|ignor\w+)$/;
 
-/** Ahead, "this week" is the next seven days: late in a week, the calendar's would hide most of what is coming. */
-const DAYS_AHEAD: Record<string, number> = {
-  today: 1,
-  tomorrow: 2,
-  'this week': 7,
-  'next week': 14,
-  'this month': 30,
-  'next month': 60,
-};
-
-function timeCondition(event: EventName, text: string, at: Now): Condition | undefined {
-  const period = parsePeriod(text, at, event === 'full' ? 'future' : 'past');
-  if (!period) return undefined;
-  if (event !== 'full') return (period.since ?? 0) < at.now ? where(event, periodText(period)) : undefined;
-  if ((period.until ?? Infinity) <= at.now || (period.until === undefined && (period.since ?? 0) < at.now))
-    return undefined;
-  const days =
-    DAYS_AHEAD[text.replace(/^(by|for|in) /, '')] ??
-    (period.since === at.now ? ((period.until ?? 0) - at.now) / DAY : 0);
-  return Number.isInteger(days) && days > 0 && days <= 3650
-    ? where('fullWithinDays', days)
-    : where('full', periodText(period));
+/** The latest condition, and where it came from. */
+interface Last {
+  index: number;
+  filter: string;
+  piece: Piece;
+  negation: Piece | undefined;
 }
 
-/** Moves each period into the piece of the nearest event, or makes it the time of what is listed. */
-function withPeriods(pieces: Piece[], subject: Subject, at: Now, unused: Piece[]): Piece[] {
-  const meanings = new Map<Piece, Meaning>();
-  for (const piece of pieces) {
-    const text = piece.meaning?.period;
-    if (!text) continue;
-    const events = pieces.filter((one) => one.meaning?.event && !meanings.has(one));
-    const verb = events.findLast((one) => one.at < piece.at) ?? events[0];
-    const event = verb?.meaning?.event ?? USUAL_EVENTS[subject];
-    const condition = event && timeCondition(event, text, at);
-    if (!condition) {
-      if (text !== 'today') unused.push(piece);
-      continue;
-    }
-    const isSeen = event === 'seen';
-    // Not seen "for more than 3 days" or "since Monday": either way, not after the start of the period.
-    const { since, until } = parsePeriod(text, at, 'past') ?? {};
-    const unseen = isSeen ? negated(where('seen', periodText({ since: since ?? until }))) : undefined;
-    const states = isSeen || event === 'full' ? [] : (verb?.meaning?.conditions ?? []);
-    const alsoResolved = event === 'opened' && !pieces.some(isAboutAlertState) ? [where('alertState', 'all')] : [];
-    meanings.set(
-      verb ?? piece,
-      verb?.meaning?.absence && unseen
-        ? { conditions: [unseen] }
-        : { conditions: [condition, ...states, ...alsoResolved], opposite: unseen },
-    );
-  }
-  return pieces.map((piece) => ({ ...piece, meaning: meanings.get(piece) ?? piece.meaning }));
-}
+const between = (pieces: Piece[], from: Piece, to: Piece): Piece[] =>
+  pieces.filter(({ at }) => at > from.at && at < to.at);
 
-const isAboutAlertState = ({ words, meaning }: Piece): boolean =>
-  ['open', 'active', 'unresolved'].includes(words.join()) || meaning?.conditions?.[0]?.filter === 'alertState';
+function reaches(negation: Piece, piece: Piece, pieces: Piece[]): boolean {
+  const { conditions: [own, ...more] = [], opposite } = piece.meaning ?? {};
+  const [word, isPlace] = [textOf([negation]), own?.filter === 'place'];
+  if (OF_ABSENCE.test(word) && !opposite && !['protector', 'source', 'tpmVersion'].includes(own?.filter ?? ''))
+    return false;
+  if ((word === 'outside' && !isPlace) || (more.length > 0 && !opposite)) return false;
+  const isNoun = ({ meaning }: Piece): boolean => Boolean(meaning?.plural || meaning?.those || meaning?.subject);
+  return between(pieces, negation, piece).every(
+    (one) =>
+      (isPlace ? BEFORE_PLACE : BEFORE_OTHERS).test(textOf([one])) ||
+      one.meaning?.period ||
+      (OF_EXCEPTION.test(word) && isNoun(one)),
+  );
+}
 
 /** So that "unencrypted or suspended" is a choice within one filter. */
 const asFinding = (condition: Condition): Condition =>
   condition.filter === 'encrypted' && condition.values.join() === 'no' ? where('finding', 'unencrypted') : condition;
 
-function merged(first: Condition, second: Condition, link: 'and' | 'or'): Condition | undefined {
-  const [a, b] =
-    link === 'or' && first.filter !== second.filter ? [asFinding(first), asFinding(second)] : [first, second];
-  if (a.filter !== b.filter || a.not || b.not || (link === 'and' && SETS.includes(a.filter))) return undefined;
+function merged(first: Condition, second: Condition, isOr: boolean): Condition | undefined {
+  if (first.not || second.not) return undefined;
+  const isEither = isOr || [first, second].every((one) => STATES.includes(String(asFinding(one).values[0])));
+  const [a, b] = isEither && first.filter !== second.filter ? [asFinding(first), asFinding(second)] : [first, second];
+  if (a.filter !== b.filter || (!isEither && SETS.includes(a.filter))) return undefined;
   return { ...a, values: [...new Set([...a.values, ...b.values])] } as Condition;
 }
 
+function contradicts(a: Condition, b: Condition): boolean {
+  if (a.filter !== b.filter) return false;
+  if (a.not || b.not) return a.not !== b.not && a.values.join() === b.values.join();
+  return SINGLE.includes(a.filter) && !a.values.some((value) => (b.values as unknown[]).includes(value));
+}
+
+/** Whether the negation of the last condition goes on: "not in Berlin or Paris" and "except servers and Dells". */
+function carriesOver({ negation, filter }: Last, link: Piece, piece: Piece): boolean {
+  const own = piece.meaning?.conditions?.[0];
+  if (!negation || !own) return false;
+  const isNext = link.at + 1 === piece.at && link.words[0] !== ',';
+  return link.meaning?.link === 'or' || own.filter === filter || (negation.meaning?.link === 'except' && isNext);
+}
+
+function looseLinks(pieces: Piece[], used: Piece[]): Piece[] {
+  const isHead = ({ plural, subject, command, topic }: Meaning = {}): boolean =>
+    Boolean(plural || subject || command || topic);
+  return pieces.filter((piece, index) => {
+    if (!/^(and|or|&|plus)$/.test(textOf([piece])) || used.includes(piece)) return false;
+    const [before, after] = [pieces.slice(0, index), pieces.slice(index + 1)];
+    const isNoun = ({ meaning }: Piece): boolean => Boolean(meaning?.plural && !meaning.subject && !meaning.named);
+    const next = after.find(({ meaning }) => !isFiller(meaning))?.meaning;
+    if (next?.link) return false;
+    return (before.some(isNoun) && after.some(isNoun)) || (isHead(before.at(-1)?.meaning) && isHead(next));
+  });
+}
+
 export function joinConditions(given: Piece[], subject: Subject, at: Now): Joined {
-  const [conditions, unused]: [Condition[], Piece[]] = [[], []];
+  const [conditions, unused, usedLinks]: [Condition[], Piece[], Piece[]] = [[], [], []];
   const pieces = withPeriods(given, subject, at, unused);
-  let negation: Piece | undefined;
-  let link: Piece | undefined;
-  let last: { index: number; filter: string; negation: Piece | undefined } | undefined;
-  for (const piece of pieces) {
-    const { link: kind, conditions: [own, ...more] = [], opposite } = piece.meaning ?? {};
-    const afterAll = pieces.some(
-      (one) => one.at < piece.at && /^(all|every|everything|anything)$/.test(one.words.join()),
-    );
-    if (kind === 'not' || kind === 'except' || (kind === 'but' && afterAll)) {
+  const placeKinds = new Set<string>();
+  let [negation, link]: (Piece | undefined)[] = [];
+  let last: Last | undefined;
+  for (const [index, piece] of pieces.entries()) {
+    const { link: kind, conditions: [own, ...more] = [], opposite, placeKind } = piece.meaning ?? {};
+    const isAllBut = kind === 'but' && /\b(all|every|everything|anything)\b/.test(textOf(pieces.slice(0, index)));
+    if (kind === 'not' || kind === 'except' || isAllBut) {
       if (negation && negation.meaning?.link !== 'but') unused.push(negation);
       negation = piece;
     } else if (kind === 'and' || kind === 'or') link = piece;
-    const word = link?.meaning?.link === 'or' ? 'or' : 'and';
-    // "Not in Berlin or Paris" and "except servers and Dells" leave out both.
-    const isCarried =
-      link &&
-      (word === 'or' ||
-        own?.filter === last?.filter ||
-        (last?.negation?.meaning?.link === 'except' && link.at + 1 === piece.at && link.words[0] !== ','));
-    const not = negation ?? (isCarried && own ? last?.negation : undefined);
+    const isCarried = !negation && last && link && carriesOver(last, link, piece);
+    const not = isCarried ? last?.negation : negation;
     const condition = not ? (opposite ?? (own && negated(own))) : own;
     if (!condition) continue;
+    if (negation && !reaches(negation, piece, pieces)) unused.push(negation);
+
+    const isOr = link?.meaning?.link === 'or';
+    // "Contoso, Berlin" is one place.
+    const isAddress = link?.words[0] === ',' && placeKind !== last?.piece.meaning?.placeKind;
     const before = last && conditions[last.index];
-    const both = link && before && !not && merged(before, condition, word);
+    const both = link && before && !not && !isAddress && merged(before, condition, isOr);
+    if (link && (both || isCarried)) usedLinks.push(link);
     if (both && last) conditions[last.index] = both;
     else {
-      if (link && word === 'or' && !(not && !negation)) unused.push(link);
-      last = { index: conditions.length, filter: (own ?? condition).filter, negation: not };
-      conditions.push(condition, ...(not ? [] : more));
+      // People say "without a TPM or Secure Boot" for the lack of either as often as for the lack of both.
+      if (link && isOr && (!isCarried || (opposite && !/neither|nor/.test(textOf(pieces))))) unused.push(link);
+      const isExcepted = OF_EXCEPTION.test(textOf(last?.negation ? [last.negation] : []));
+      const isAttached = !not && last && isExcepted && between(pieces, last.piece, piece).length === 0;
+      const isSecondPlace = !not && placeKind && placeKinds.has(placeKind);
+      if (isAttached || isSecondPlace || conditions.some((one) => contradicts(one, condition))) unused.push(piece);
+      else {
+        last = { index: conditions.length, filter: (own ?? condition).filter, piece, negation: not };
+        conditions.push(condition, ...(not ? [] : more));
+      }
     }
+    if (placeKind && !not) placeKinds.add(placeKind);
     [negation, link] = [undefined, undefined];
   }
   if (negation) unused.push(negation);
-  return { conditions: [...new Map(conditions.map((one) => [JSON.stringify(one), one])).values()], unused };
+  const distinct = [...new Map(conditions.map((one) => [JSON.stringify(one), one])).values()];
+  return { conditions: distinct, unused, loose: looseLinks(pieces, usedLinks) };
 }

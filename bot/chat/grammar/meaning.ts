@@ -31,12 +31,16 @@ export interface Meaning {
   link?: 'not' | 'except' | 'but' | 'and' | 'or';
   /** The devices that it names. Unless `sure`, it is only a part of their names. */
   named?: { devices: Device[]; sure: boolean; several?: boolean };
+  /** Nothing is in two organizations or in two locations, but a device is in one of each. */
+  placeKind?: 'organization' | 'location';
   keyId?: string;
   mine?: boolean;
   /** It stands for the last device that was asked about. */
   it?: boolean;
   /** It goes on with the last question. */
   followUp?: boolean;
+  /** It stands for the last list. */
+  those?: boolean;
   /** It makes sense only in a question about one device, in a request for a key, or beside a place. */
   needs?: 'device' | 'key' | 'place';
 }
@@ -48,3 +52,11 @@ export interface Piece {
   at: number;
   meaning: Meaning | undefined;
 }
+
+export const textOf = (pieces: Piece[]): string => pieces.flatMap(({ words }) => words).join(' ');
+
+export const isFiller = (meaning: Meaning | undefined): boolean =>
+  meaning !== undefined && Object.keys(meaning).length === 0;
+
+export const piecesWith = (pieces: Piece[], test: (meaning: Meaning) => unknown): Piece[] =>
+  pieces.filter(({ meaning }) => meaning && test(meaning));

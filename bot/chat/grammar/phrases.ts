@@ -36,7 +36,11 @@ const SLOTS: Record<string, Slot> = {
   amount: amount('%', 'MB', 'GB', 'TB'),
   size: amount('MB', 'GB', 'TB'),
   percent: amount('%'),
-  word: matching(/^[\p{L}\p{N}]/u),
+  // "It starts with 4A7C 19E2" is said of a key ID.
+  word: (words, at) =>
+    /^(?=\S*\d)([\da-f]{6}|[\da-f]{4}[ -][\da-f]{4}\b)/.test(words.slice(at, at + 2).join(' '))
+      ? undefined
+      : matching(/^[\p{L}\p{N}]/u)(words, at),
   pattern: matching(/^(?=.*\*)(?=.*[\p{L}\p{N}])[\p{L}\p{N}*_-]+$/u),
   version: matching(/^v?\d+(\.\d+){0,3}$/),
   build: matching(/^\d{4,5}$/),

@@ -16,6 +16,8 @@ const CONTRACTIONS: [RegExp, string][] = [
   [/\bi'?m(?= )/g, 'i am'],
   [/'(?:s|re|ve|d|ll)(?![\w-])/g, ''],
   [/(?<!\S)non-/g, 'non '],
+  [/(?<!\S)(\d+(?:%|[gt]b)?)\+/g, 'over $1'],
+  [/(?<=\p{L}{3})\/(?=\p{L}{3})/gu, ' , '],
   [/(?<![\w.-])(\d+(?:\.\d+)?)(%|[mgt]i?b|bit)(?![\w-])/g, '$1 $2'],
   // A UNC path names its host.
   [/\\\\([^\\\s]+)\S*/g, '$1'],
