@@ -14,7 +14,7 @@ import { newSite, openSite, type Site } from './installation.js';
 import { stallOfLargestReport } from './largest-report.js';
 import { percentile, useBot, type Waits } from './people.js';
 import { type Server, startProcess } from './processes.js';
-import { timeQuestions } from './queries.js';
+import { addHistory, timeQuestions } from './queries.js';
 import { type Agents, agentsOf, flood } from './reports.js';
 import { seed } from './seed.js';
 import { databaseBytes, storageOverTime } from './storage.js';
@@ -93,6 +93,7 @@ async function throughput(large: Fleet): Promise<void> {
 
 async function queries({ site }: Fleet): Promise<void> {
   const context = await openSite(site);
+  await addHistory(context);
   for (const [question, time] of await timeQuestions(context))
     show(question.slice(0, 56), time, 'ms', ['at most', 1000]);
   await context.store.close();

@@ -9,6 +9,8 @@ export interface Memory {
   deviceId?: string;
   command?: string;
   query?: Query;
+  /** A request that fitted several devices, so that "the one in Paris" can complete it. */
+  unsettled?: string;
 }
 
 const nameOf = ({ actor }: Turn): string => JSON.stringify(['last-asked', actor.id, actor.conversation?.id]);

@@ -107,9 +107,17 @@ async function exactNames(lookup: Lookup): Promise<void> {
   }
 }
 
+const DIGITS = 'zero one two three four five six seven eight nine'.split(' ');
+
+/** A key ID as it is read over the phone, like "bravo 7 seven 3". */
+const unspelled = (phrase: string): string =>
+  phrase
+    .replace(/\b(alpha|alfa|bravo|charlie|delta|echo|foxtrot)\b/g, (word) => word.charAt(0))
+    .replace(/\b[a-z]{3,5}\b/g, (word) => (DIGITS.includes(word) ? String(DIGITS.indexOf(word)) : word));
+
 async function wholeKeyIds(lookup: Lookup): Promise<void> {
   for (const phrase of openPhrases(lookup, LONGEST_NAME - 1)) {
-    const keyId = asKeyId(phrase) ?? asKeyId(squashed(phrase));
+    const keyId = asKeyId(phrase) ?? asKeyId(squashed(unspelled(phrase)));
     if (keyId) lookup.names.set(phrase, { keyId });
   }
 }

@@ -6,11 +6,21 @@ import { describeQuery } from '../../services/queries/query.js';
 import { showKeys } from '../answers.js';
 import type { Answer, Turn } from '../turn.js';
 import type { Request } from './commands/command.js';
+import { textOf } from './grammar/meaning.js';
 import { forget } from './memory.js';
+
+const WELCOME = 'You are welcome.';
+const USE_BUTTON = 'To confirm something, press the button on its card. Nothing was done.';
+export const SMALL_TALK = new Map([
+  ...['thanks', 'thank you', 'thx', 'cheers'].map((words) => [words, WELCOME] as const),
+  ...['yes', 'yes do it', 'confirm', 'do it'].map((words) => [words, USE_BUTTON] as const),
+]);
 
 /** Says which words found no use, and offers the rest as a button. A word that is nearly a device's name gets choices. */
 export async function notUnderstood(turn: Turn, request: Request): Promise<Answer> {
   const { unused, words, opening, rest, query, target, command, keyId } = request;
+  const reply = words.length === 0 && SMALL_TALK.get(textOf(unused));
+  if (reply) return reply;
   if (!request.it && !request.followUp) await forget(turn);
   const phrases: string[] = [];
   for (const [index, { words: own, at }] of unused.entries()) {
@@ -43,10 +53,14 @@ export async function notUnderstood(turn: Turn, request: Request): Promise<Answe
         retyped,
       );
   }
+  if (command === 'key' && request.mine && !target && !keyId)
+    return notUnderstoodCard(phrases, false, { title: 'Show my key', text: 'my key' });
   const stated = describeQuery(query, turn.moment).join(', ');
   const isList = /^(devices|volumes|compliance|alerts|jobs|audit)$/.test(command);
-  const hasPart = opening.length === 0 && (target || keyId || (isList && (stated || command !== 'devices')));
+  // Without its "or" or "not", the rest is another question.
+  const isWhole = !unused.some(({ meaning }) => meaning?.link);
+  const hasPart = opening.length === 0 && isWhole && (target || keyId || (isList && (stated || command !== 'devices')));
   const title = isList ? `Show ${command}${stated && `: ${stated}`}` : `Show the ${command}`;
   const offer = isList ? { title, query, summary: command === 'compliance' } : { title, text: known.join(' ') };
-  return notUnderstoodCard(phrases, /[\d@]/.test(only) && !target, hasPart ? offer : undefined);
+  return notUnderstoodCard(phrases, /^\S*[\d@]\S*$/.test(only) && !target, hasPart ? offer : undefined);
 }

@@ -31,5 +31,5 @@ export function toSentence(raw: string): string {
       /^(?:(?:(?:hi|hey|hello)(?: team| all| there| bot)?|please|pls|ok|now|then|and now|go ahead and|let'?s|can you|could you|would you|i (?:want|need|would like) to|i'd like to)[ ,!]+|[/:,] ?)+/,
       '',
     )
-    .replace(/(?:[ ?!.,]|\bplease|\bthanks|\bthank you)+$/, '');
+    .replace(/(?:[ ?!.,]|\bplease|(?<=.)\b(?:thanks|thank you))+$/, '');
 }

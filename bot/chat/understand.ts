@@ -5,6 +5,9 @@ import { interpret, type Reading } from './grammar/interpret.js';
 import { compile, longestMatch, wordsIn } from './grammar/phrases.js';
 import { scan, wordsOf } from './grammar/scan.js';
 import { corrected, OWN_WORDS } from './grammar/typos.js';
+import { recall } from './memory.js';
+import { SMALL_TALK } from './not-understood.js';
+import { toSentence } from './sentence.js';
 import { isOpen, type Lookup, lookUpPlaces, lookups } from './names.js';
 
 export interface Understanding extends Reading {
@@ -53,6 +56,13 @@ const NOTHING: Omit<Understanding, 'command' | 'rest' | 'opening'> = {
   typos: [],
 };
 
+/** "The one in Paris" completes the request that fitted several devices. */
+async function settled(turn: Turn, sentence: string): Promise<string> {
+  const [, place] = /^(?:(?:the|that) one )?(?:in|at|from) (.+)$/.exec(sentence) ?? [];
+  const unsettled = place && (await recall(turn)).unsettled;
+  return unsettled ? `${toSentence(unsettled)} in ${place}` : sentence;
+}
+
 /** An order must open the sentence, so that "did anyone retire PC1?" retires nothing. */
 export function understanding(
   commands: Record<string, Command>,
@@ -63,7 +73,9 @@ export function understanding(
   const openers = new Set(orders.flatMap(({ phrases }) => wordsIn(phrases.map((phrase) => phrase.slice(0, 1)))));
 
   return async (turn, sentence) => {
-    const typed = wordsOf(sentence);
+    const typed = wordsOf(await settled(turn, sentence));
+    const smallTalk = SMALL_TALK.has(typed.join(' ')) && [{ words: typed, at: 0, meaning: undefined }];
+    if (smallTalk) return { ...NOTHING, command: 'help', rest: '', opening: [], unused: smallTalk };
     if (typed.length === 0) return { ...NOTHING, command: 'help', rest: '', opening: [] };
     const [first = '', ...others] = typed;
     const [opener = first] = (!OWN_WORDS.has(first) && !first.includes('-') && corrected(first, openers)) || [];

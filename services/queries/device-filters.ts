@@ -16,6 +16,7 @@ import {
   filter,
   freeText,
   hasFact,
+  hasHardware,
   inSet,
   is,
   like,
@@ -79,12 +80,12 @@ export const deviceFilters = {
   make: text(
     'part of the manufacturer',
     (make) => `made by ${titleCase(make)}`,
-    (make) => hasFact(contains('make', make)),
+    (make) => hasHardware(contains('make', make)),
   ),
   model: text(
     'part of the model',
     (model) => `model ${titleCase(model)}`,
-    (model) => hasFact(contains('model', model)),
+    (model) => hasHardware(contains('model', model)),
   ),
   assetTag: text(
     'the asset tag',
@@ -94,7 +95,7 @@ export const deviceFilters = {
   os: text(
     'part of the operating system, like "Windows 11", "Server 2022" or "Enterprise"',
     (os) => `running ${titleCase(os)}`,
-    (os) => hasFact(contains('os', os)),
+    (os) => hasHardware(contains('os', os)),
   ),
   build: text(
     'the Windows build, like 26100',

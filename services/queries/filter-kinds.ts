@@ -52,6 +52,10 @@ export const like = (column: string, pattern: string): Sql =>
 export const hasFact = (test: Sql): RawBuilder<SqlBool> =>
   sql<SqlBool>`exists (select 1 from device_facts where device_facts.device_id = devices.id and ${test})`;
 
+/** As a range, since SQLite always takes the primary key for an equality, and only facts_hardware spares it reading the row. */
+export const hasHardware = (test: Sql): RawBuilder<SqlBool> =>
+  sql<SqlBool>`exists (select 1 from device_facts where device_facts.device_id between devices.id and devices.id and ${test})`;
+
 export const inSet = (column: string, member: string): Sql => sql<SqlBool>`${sql.ref(column)} like ${`%,${member},%`}`;
 
 /** A filter with a fixed list of values, each given with the words that state it. */

@@ -25,7 +25,7 @@ const percentOf = (amount: string): number | undefined =>
   /^\d{1,3}(\.\d+)?%$/.test(amount) && Number.parseFloat(amount) <= 100 ? Number.parseFloat(amount) : undefined;
 
 /** In hundredths of a percent and whole bytes, since PostgreSQL compares a bigint only with whole parameters. */
-function space(column: 'free' | 'size', operator: '<' | '>', words: string): Filter<string> {
+function space(column: 'free' | 'size', operator: '<' | '>' | '<=' | '>=', words: string): Filter<string> {
   const [left, compare] = [sql.ref(`volumes.${column}`), sql.raw(operator)];
   const percent = (amount: string): number | undefined => (column === 'free' ? percentOf(amount) : undefined);
   const examples = column === 'free' ? '20GB or 10%' : '500GB';
@@ -34,6 +34,7 @@ function space(column: 'free' | 'size', operator: '<' | '>', words: string): Fil
     help: `only volumes ${words.replace('#', 'this much')}, like ${examples}`,
     value: z
       .string()
+      .regex(/[a-z%]$/i, `must be an amount with its unit, like ${examples}`)
       .refine(
         (amount) => Number.isSafeInteger(Math.round(percent(amount) ?? parseBytes(amount) ?? Number.NaN)),
         `must be an amount, like ${examples}`,
@@ -64,6 +65,8 @@ const volumeFilters = {
   }),
   freeBelow: space('free', '<', 'with less than # free'),
   freeAbove: space('free', '>', 'with more than # free'),
+  freeAtMost: space('free', '<=', 'with at most # free'),
+  freeAtLeast: space('free', '>=', 'with at least # free'),
   sizeBelow: space('size', '<', 'with less than # in all'),
   sizeAbove: space('size', '>', 'with more than # in all'),
   space: oneOf(
@@ -167,13 +170,30 @@ const jobFilters = {
   finished: during('jobs', 'jobs.finished_at', 'finished'),
 };
 
+const ACTION_WORDS = new Map([
+  ['key.', 'about recovery keys'],
+  ['key.reveal', 'about revealing a key'],
+  ['alert.', 'about alerts'],
+  ['alert.acknowledge', 'about acknowledging an alert'],
+  ['alert.snooze', 'about snoozing an alert'],
+  ['alert.unsnooze', 'about ending a snooze'],
+  ['device.retire', 'about retiring a device'],
+  ['device.revoke', "about revoking an agent's token"],
+  ['device.assign', "about setting a device's owner"],
+  ['device.exempt', 'about exempting a device'],
+  ['job.', 'about jobs'],
+  ['job.start', 'about starting a job'],
+  ['policy.', 'about the policy'],
+  ['policy.change', 'about changing the policy'],
+]);
+
 const auditFilters = {
   action: filter({
     on: 'audit',
     help: 'like key.reveal, or part of one',
     value: freeText,
     where: (action) => contains('audit.action', action),
-    words: (action) => (action === 'key.reveal' ? 'about revealing a key' : `with the action ${action}`),
+    words: (action) => ACTION_WORDS.get(action) ?? `with the action ${action}`,
   }),
   person: person('audit', 'by', (name) =>
     anyOf([is('audit.actor_id', name.toLowerCase()), contains('audit.actor_name', name)]),

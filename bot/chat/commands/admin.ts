@@ -89,10 +89,10 @@ export const adminCommands: Record<string, Command> = {
     tail: /^(.+?) (?:because|reason) (.+)$/,
     example: 'exempt DEVICE',
     does: 'Exempts it from the BitLocker policy, with a reason and an end.',
-    ...order('manage', 'device.exempt', async ({ moment }, device, { period, rest }) => {
+    ...order('manage', 'device.exempt', async ({ moment }, device, { period, text }) => {
       const until = period && parsePeriod(period, moment, 'future')?.until;
       return exemptionCard(device, {
-        reason: rest,
+        reason: /\s(?:because|reason):? (.+)$/i.exec(text)?.[1] ?? '',
         until: until ? wallClock(until - 1, moment.timeZone).slice(0, 10) : '',
       });
     }),

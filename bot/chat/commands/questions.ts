@@ -7,6 +7,7 @@ import { deviceViewOf, searchName } from '../../../services/fleet/devices.js';
 import { myDevices } from '../../../services/fleet/find.js';
 import type { Device } from '../../../services/fleet/types.js';
 import { devicePolicy } from '../../../services/queries/device.js';
+import { readPage } from '../../../services/queries/pages.js';
 import { type Condition, type Query, where } from '../../../services/queries/query.js';
 import { findKeys } from '../../../services/vault/find.js';
 import { showDevice, showKeys, showNearKeys, showQuery, showSummary } from '../../answers.js';
@@ -53,10 +54,18 @@ async function answerKey(turn: Turn, request: Request): Promise<Answer> {
   }
   const named = target?.sure && !request.chosen && (await showKeys(turn, keyTerms(request, target.devices)));
   if (named) {
-    await remember(turn, { deviceId: target.devices.length === 1 ? target.devices[0]?.id : undefined, command: 'key' });
+    const [first, other] = target.devices;
+    await remember(turn, other ? { command: 'key', unsettled: request.text } : { deviceId: first?.id, command: 'key' });
     return named;
   }
   const refersBack = (it || (!story && query.where.length === 0)) && (await recall(turn)).deviceId;
+  if (!target && !refersBack && query.subject === 'devices' && query.where.some(({ filter }) => filter !== 'role')) {
+    // "The Paris laptop" names a device, if there is only one.
+    const { items } = await readPage(turn.context, turn.actor, { ...query, subject: 'devices' }, { page: 0, size: 2 });
+    const ids = items.length === 1 ? items.map(({ id }) => id) : [];
+    await rememberHolder(turn, ids);
+    return (await showKeys(turn, ids)) ?? WHICH_KEY;
+  }
   if (!target && !refersBack && !request.chosen) return (await showKeys(turn, [])) ?? WHICH_KEY;
   return withDevice(
     turn,
@@ -81,7 +90,9 @@ const meansFleet = async ({ context, actor }: Turn, { plural }: Request): Promis
 const listing =
   (show: (turn: Turn, query: Query) => Promise<Card>): Command['run'] =>
   async (turn, request) => {
-    const { query, mine, it, those, plural, command } = request;
+    const { query, mine, those, followUp, plural, command } = request;
+    // After a device, "and the alerts?" asks for its alerts.
+    const it = request.it || (followUp && query.where.length === 0 && (await recall(turn)).deviceId !== undefined);
     const ofDevices = query.subject === 'devices' || query.subject === 'volumes';
     if (ofDevices && (it || (mine && (!plural || turn.actor.roles.length === 0))))
       return answerDevice(turn, { ...request, command: 'device' });
@@ -90,12 +101,9 @@ const listing =
         show(turn, { ...query, where: [...query.where, where('device', name), where('place', organization)] }),
       );
     const earlier = those ? await lastListed(turn) : [];
-    if (!earlier)
-      return notUnderstoodCard(
-        request.words.filter((word) => /^(them|those|these)$/.test(word)),
-        false,
-      );
-    const kept = earlier.filter(({ filter }) => !query.where.some((one) => one.filter === filter));
+    const pronouns = request.words.filter((word) => /^(them|those|these)$/.test(word));
+    if (!earlier && pronouns.length > 0) return notUnderstoodCard(pronouns, false);
+    const kept = (earlier ?? []).filter(({ filter }) => !query.where.some((one) => one.filter === filter));
     const isFleet = mine && ofDevices && (await meansFleet(turn, request));
     const own = mine && !isFleet ? [ownedBy(turn, query)] : [];
     const asked = { ...query, where: [...kept, ...query.where, ...own] };

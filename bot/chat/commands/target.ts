@@ -24,13 +24,17 @@ export async function withDevice(turn: Turn, request: Request, answer: DeviceAns
     !target && !mine && !it && query.where.some(({ filter }) => !['kind', 'severity', 'drive'].includes(filter));
   const devices =
     isAboutOthers || (!target && request.words.includes('all')) ? undefined : await candidatesOf(turn, request);
+  if (!devices && opening.length > 0 && request.words.includes('all'))
+    return 'Which device do you mean? For many at once, ask for their list, like "alerts", and use its buttons.';
   if (!devices) return `Which device do you mean? Name one, like "${opening.join(' ') || command} FIN-LT-042".`;
   const [only] = devices;
   if (target || mine) await forget(turn);
   if (!only) return target ? 'I found no device by that name in that place.' : 'No device is assigned to you.';
   const isGuess = opening.length > 0 && target?.sure === false && !chosen;
-  if (devices.length > 1 || isGuess)
+  if (devices.length > 1 || isGuess) {
+    if (!request.rest) await remember(turn, { unsettled: text });
     return choicesCard('Which device do you mean?', devices.map(deviceViewOf), turn.moment, text);
+  }
   const answered = await answer(turn, only, request);
   await remember(turn, { deviceId: only.id, command });
   return answered;

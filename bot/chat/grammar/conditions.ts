@@ -14,7 +14,7 @@ export interface Joined {
 }
 
 /** A row can have several of these at once, so "and" means both. For any other filter, "A and B" means either. */
-const SETS = ['finding', 'protector', 'freeBelow', 'freeAbove'];
+const SETS = ['finding', 'protector', 'freeBelow', 'freeAbove', 'freeAtMost', 'freeAtLeast'];
 /** A drive is in only one of these states, so here too "and" means either. */
 const STATES = ['unencrypted', 'suspended', 'suspended-for-update', 'encrypting', 'decrypting'];
 /** A row has one value of each, so two conditions on one of them would find nothing. */
@@ -109,10 +109,13 @@ export function joinConditions(given: Piece[], subject: Subject, at: Now): Joine
       negation = piece;
     } else if (kind === 'and' || kind === 'or') link = piece;
     const isCarried = !negation && last && link && carriesOver(last, link, piece);
+    if (negation && (own ?? opposite) && !reaches(negation, piece, pieces)) {
+      unused.push(negation);
+      negation = undefined;
+    }
     const not = isCarried ? last?.negation : negation;
     const condition = not ? (opposite ?? (own && negated(own))) : own;
     if (!condition) continue;
-    if (negation && !reaches(negation, piece, pieces)) unused.push(negation);
 
     const isOr = link?.meaning?.link === 'or';
     // "Contoso, Berlin" is one place.

@@ -59,6 +59,7 @@ function aboutAlerts(meaning: Meaning, text: string, subject: Subject): Meaning 
 
 function aboutAudit(meaning: Meaning, text: string, pieces: Piece[]): Meaning | undefined {
   if (meaning.keyId) return only(where('keyId', meaning.keyId));
+  if (text === 'i' && /\bi (have |ever )*(revealed|viewed|accessed)/.test(textOf(pieces))) return { mine: true };
   if (/^fail/.test(text)) return only(where('outcome', 'refused', 'failed'));
   const noun = meaning.conditions ? undefined : (meaning.command ?? meaning.subject);
   const prefix = { key: 'key.', alerts: 'alert.', jobs: 'job.', policy: 'policy.' }[noun ?? ''];

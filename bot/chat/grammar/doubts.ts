@@ -87,6 +87,9 @@ const rules: Record<string, (word: Word) => unknown> = {
     !word.later[0]?.named &&
     !/^by\b/.test(word.after),
 
+  'the asker as the one who acted, as in "alerts I snoozed"': (word) =>
+    isList(word) && word.text === 'i' && isFiller(word.meaning) && /^(have |had )?\w+ed\b/.test(word.after) && !/^need/.test(word.after),
+
   '"by" without a person or a make': (word) => isList(word) && word.text === 'by' && !word.later[0]?.conditions,
 
   'a feature that is asked about and not asked for, as in "TPM status"': (word) =>
@@ -149,6 +152,7 @@ const rules: Record<string, (word: Word) => unknown> = {
 
   'speed or age that is not that of a forecast or a record': (word) =>
     (word.meaning.order === 'soonest' && isList(word) && !says(word, ({ event }) => event === 'full')) ||
+    (/fastest|quickest/.test(word.text) && word.query.top) ||
     (word.meaning.order === 'oldest' && word.command === 'devices' && !says(word, ({ event }) => event === 'enrolled')),
 
   'a grouping that only devices have, as in "jobs by state"': ({ meaning: { groupBy }, text, query }) =>

@@ -4,7 +4,7 @@ import type { Row } from './row.js';
 /** What a device's card shows, and what a caller tells the helpdesk. */
 export const context: Row[] = [
   [
-    `model|make|manufacturer|hardware|os|version|build|cipher|protector(s)|method|findings|size|big|owns|owned|long|wrong|usage|left|used|age|up|safe|secure|good|alright|under|specs|happening|eta|sure|deal|story|situation|manufactured|kind|edition, operating system,
+    `model|make|manufacturer|hardware|os|version|build|cipher|protector(s)|method|findings|size|big|owns|owned|long|wrong|usage|left|used|age|up|safe|secure|good|alright|under|specs|happening|eta|fast|sure|deal|story|situation|manufactured|kind|edition, operating system,
     who is? logged|signed in|on|into?, agent version`,
     { needs: 'device' },
   ],
@@ -29,14 +29,14 @@ const FILLER = `a about across active actually affected again all already also a
   s/n search see send serial should show sn so some soon state status still tell thank thanks that the their there
   this thx to total unresolved use user users uses using via want was we were what whats when where whether which
   who whole whom whose why will windows with wondering would yet you your
-  based btw configured equipped folks fyi gimme guys hiya hmm installed lemme mate plz pull sitting
+  based btw compare ever too configured equipped folks fyi gimme guys hiya hmm installed lemme mate plz pull sitting
   sorry support supports ta ty u wanna well yo`;
 
 export const filler: Row[] = [
   ['office|site|location|branch|organization|organisation|org|company|tenant', { needs: 'place' }],
   [FILLER.split(/\s+/).join('|'), {}],
   [
-    'good morning|afternoon|evening, at the moment, number of, serial number|no, service|asset tag, break down, pull|bring|look|show|set up, right now, send over, to identify your key, assigned to, used by, how long until|before|till, show|give|tell|get|send us, would like, would love, real quick, at all, so far, out there, up and running, set to, by any chance, is it possible to, are you able to, do you know, quick question, full|complete list|details|info|status|report|picture|breakdown|rundown, rundown, how many days until|before|till|left',
+    'good morning|afternoon|evening, at the moment, number of, serial number|no, service|asset tag, break down, pull|bring|look|show|set up, right now, send over, to identify your key, assigned to, used by, how long until|before|till, show|give|tell|get|send us, would like, would love, real quick, as well, in gb|gigabytes|percent, at all, so far, out there, up and running, set to, by any chance, is it possible to, are you able to, do you know, quick question, full|complete list|details|info|status|report|picture|breakdown|rundown, rundown, how many days until|before|till|left',
     {},
   ],
 ];

@@ -3,8 +3,10 @@ import { negated, where } from '../../../services/queries/query.js';
 import type { Meaning } from './meaning.js';
 import { KEY, only, type Row } from './row.js';
 
-const LESS = ['under|below|beneath', 'no more than', 'less|fewer|lower than', 'at most', 'up to'];
-const MORE = ['over|above', 'more|greater|higher than', 'at least', 'no less than'];
+const LESS = ['under|below|beneath', 'less|fewer|lower than'];
+const MORE = ['over|above', 'more|greater|higher than'];
+const AT_MOST = ['at most', 'up to', 'no more than'];
+const AT_LEAST = ['at least', 'no less than'];
 const each = (comparisons: string[], rest: string, lead = ''): string =>
   comparisons.map((words) => `${lead}${words} ${rest}`).join(', ');
 const FREE = '<amount> of? disk? space? free|left|available|remaining|spare|empty?';
@@ -14,34 +16,43 @@ const SIZE = 'total? disk|drive? size|capacity is|of? ';
 const rest = (percent: string): string => `${Number((100 - Number.parseFloat(percent)).toFixed(3))}%`;
 const LOW = only(where('space', 'low'));
 
+type Bound = 'freeBelow' | 'freeAbove' | 'freeAtMost' | 'freeAtLeast';
+const free = (phrases: string, bound: Bound): Row => [phrases, (amount) => only(where(bound, amount))];
+const used = (phrases: string, bound: Bound): Row => [phrases, (percent) => only(where(bound, rest(percent)))];
+const plenty = (comparisons: string[]): string =>
+  [
+    each(comparisons, '<amount> of? disk? space? free|left|available|remaining|spare|empty'),
+    each(comparisons, '<amount> of? disk? space|storage'),
+    each(comparisons, '<amount>', 'free disk? space? is|of? '),
+  ].join(', ');
+const filled = (comparisons: string[], rest: string): string =>
+  `${each(comparisons, rest)}, ${each(comparisons, '<percent>', USAGE)}`;
+
+// A bare "under 10%" is about what is free, and a bare "over 90%" about what is used.
 const space: Row[] = [
-  [`${each(LESS, FREE)}, <amount> free|left? or less free|left?`, (amount) => only(where('freeBelow', amount))],
-  [
-    `${each(MORE, '<amount> of? disk? space? free|left|available|remaining|spare|empty')}, ${each(MORE, '<amount>', 'free disk? space? is|of? ')}`,
-    (amount) => only(where('freeAbove', amount)),
-  ],
-  [
-    `${each(MORE, `${USED}?`)}, ${each(MORE, '<percent>', USAGE)}, ${USED} or? more?, <percent> or more|above|higher|over full|used?`,
-    (used) => only(where('freeBelow', rest(used))),
-  ],
-  [
-    `${each(MORE, '<size> of? disk? space|storage')}, <amount> or more free|left, <amount> free or more`,
-    (amount) => only(where('freeAbove', amount)),
-  ],
-  [`${each(LESS, USED)}, ${each(LESS, '<percent>', USAGE)}`, (used) => only(where('freeAbove', rest(used)))],
+  free(each(LESS, FREE), 'freeBelow'),
+  free(`${each(AT_MOST, FREE)}, <amount> free|left? or less free|left?`, 'freeAtMost'),
+  free(plenty(MORE), 'freeAbove'),
+  free(`${plenty(AT_LEAST)}, <amount> or more free|left, <amount> free|left or more`, 'freeAtLeast'),
+  used(filled(MORE, `${USED}?`), 'freeBelow'),
+  used(`${filled(AT_LEAST, `${USED}?`)}, ${USED} or? more?, <percent> or more|above|higher|over full|used?`, 'freeAtMost'),
+  used(filled(LESS, USED), 'freeAbove'),
+  used(filled(AT_MOST, USED), 'freeAtLeast'),
   [
     `larger|bigger than <size>, ${each(MORE, '<size> in? total|size|capacity?')}, ${each(MORE, '<size>', SIZE)}`,
     (size) => only(where('sizeAbove', size)),
   ],
   [
-    'between <number> %? and <percent> free',
-    (least, most) => ({
-      conditions: [where('freeAbove', `${Math.min(100, Number(least))}%`), where('freeBelow', most)],
-    }),
-  ],
-  [
     `smaller than <size>, ${each(LESS, '<size> in? total|size|capacity')}, ${each(LESS, '<size>', SIZE)}`,
     (size) => only(where('sizeBelow', size)),
+  ],
+  [
+    'between <number> %? and <percent> free|left, between <number> and <size> free|left',
+    (least, most) => {
+      const unit = most.replace(/^[\d.]+/, '');
+      const from = unit === '%' ? Math.min(100, Number(least)) : least;
+      return { conditions: [where('freeAtLeast', from + unit), where('freeAtMost', most)] };
+    },
   ],
   [
     'running|getting|critically|very|dangerously? low|short|tight on|of? free? disk|drive? space|storage|disk(s)|capacity|room, running|getting low, space|storage|disk(s) is|are? low',
@@ -133,6 +144,7 @@ const audit: Row[] = [
     `revealed|reveals|revealing, who pulled|viewed|accessed|retrieved, last|latest key? reveal, did anyone|anybody|someone reveal|see|view|access, key(s) reveal|access|lookups, ${WHO} saw|seen|viewed|read|accessed|retrieved|pulled|got|requested|fetched|opened|used|viewing|accessing|checked|grabbed|obtained|took the|a|any|its? ${KEY}, ${WHO} asked for the|a|any|its? ${KEY}, ${KEY} access|reveal history|log(s), ${KEY} views|requests|retrievals|disclosures, ${WHO} looked|looking at|up the|a|any|its? ${KEY}, ${KEY} were|was|been? viewed|accessed|seen|retrieved|requested|shown|disclosed, ${KEY} were|was|been? looked at|up, ${KEY} were|was|been? handed|given out, viewed|accessed ${KEY}`,
     deed('key.reveal'),
   ],
+  ['did i reveal|view|access|see|open', { ...deed('key.reveal'), mine: true }],
   [`${WHO} acknowledged|acked`, deed('alert.acknowledge')],
   [`${WHO} snoozed|muted`, deed('alert.snooze')],
   [`${WHO} retired`, deed('device.retire')],

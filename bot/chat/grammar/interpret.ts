@@ -124,6 +124,8 @@ export function interpret(scanned: Piece[], at: Now, order?: string): Reading {
   const hasDevice = Boolean(target) || it.length > 0;
   const isBare = query.where.length === 0 && !plural;
   const isAboutOne = hasDevice || (mine && !plural) || keyId !== undefined || isBare;
+  const followUp = says((one) => one.followUp) || GOES_ON.test(textOf(pieces));
+  const hasOwnNoun = piecesWith(pieces, (one) => one.plural ?? one.subject ?? one.command).some(({ words }) => words[0] !== 'ones');
   const whole = { pieces, command, query, isOrder: order !== undefined, hasDevice, isAboutOne };
   // Two questions about one device are both answered by its card.
   unused.push(...joined.unused, ...(hasDevice || command === 'key' ? [] : joined.loose), ...doubtful(whole));
@@ -136,8 +138,8 @@ export function interpret(scanned: Piece[], at: Now, order?: string): Reading {
     mine,
     plural,
     it: it.length > 0 || (isBare && !mine && subject === 'devices' && says(({ needs }) => needs === 'device')),
-    followUp: says((one) => one.followUp) || GOES_ON.test(textOf(pieces)),
-    those: says((one) => one.those),
+    followUp,
+    those: says((one) => one.those) || (followUp && !hasOwnNoun),
     isEmpty: !order && !says((meaning) => Object.keys(meaning).some((field) => field !== 'link' && field !== 'period')),
     story: says(({ needs }) => needs === 'key'),
     unused: [...new Map(unused.map((piece) => [piece.at, piece])).values()].sort((a, b) => a.at - b.at),

@@ -11,6 +11,8 @@ export const LONGEST_NAME = 9;
 
 const CONTRACTIONS: [RegExp, string][] = [
   [/\b(?:can'?t|cannot)\b/g, 'can not'],
+  [/\bw\/o\b/g, 'without'],
+  [/\bw\/(?= )/g, 'with'],
   [/\bwon'?t\b/g, 'will not'],
   [/\b(is|are|was|were|do|does|did|has|have)n'?t\b/g, '$1 not'],
   [/\bi'?m(?= )/g, 'i am'],

@@ -149,11 +149,12 @@ const links: Row[] = [
 
 const references: Row[] = [
   [
-    'my|mine, am i, i am locked out?, by|to me, assigned|belonging|belong(s) to me, used|owned|taken by me, did i, much disk? space do i',
+    'my|mine, am i, by|to me, assigned|belonging|belong(s) to me, used|owned|taken by me, did i, much disk? space do i',
     { mine: true },
   ],
+  ['i am|got|was locked out of?', { mine: true, command: 'key' }],
   ['it|its, this|that|same one|device|machine|computer|pc|laptop|server', { it: true }],
-  ['what|how about, same for', { followUp: true }],
+  ['what|how about, same for, i meant|mean', { followUp: true }],
   ['them|those|these', { followUp: true, those: true }],
 ];
 

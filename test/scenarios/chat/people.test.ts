@@ -115,6 +115,37 @@ test('"Fix all" queues the listed devices that are in scope, and none that joine
   expect(titles(await world.say('viewer', 'unencrypted devices'))).not.toContain('Fix all');
 });
 
+test.each([
+  ['low disk space', { volume: { size: 256 * GB, free: 3 * GB } }],
+  ['critical alerts', { bitLocker: SUSPENDED }],
+])('"Fix all" on "%s" waits for its approval, which covers only what it counted', async (question, ailing) => {
+  const world = await createWorld({ subscribed: false, config: { policy: { approvals: { bulk: true } } } });
+  await world.say('admin', 'help');
+  await world.device('HEALTHY');
+  const ids = [(await world.device('PC1', ailing)).id, (await world.device('PC2', ailing)).id];
+  const jobs = () => world.context.db.selectFrom('jobs').select('device_id').orderBy('device_id').execute();
+  const dialog = await world.press('operator', await world.say('operator', question), 'Fix all');
+  await world.press('operator', dialog, 'Ask for approval of 2 devices');
+  await world.settle();
+  expect(await jobs()).toEqual([]);
+
+  await world.device('LATE', ailing);
+  await world.press('admin', world.card('Approval needed'), 'Approve');
+  await world.settle();
+  await world.press('operator', await world.press('operator', world.card('Approved'), 'Continue'), 'Fix 2 devices');
+  expect(await jobs()).toEqual(ids.sort().map((id) => ({ device_id: id })));
+});
+
+test('a namesake can be chosen in words, and "it" never means the device before one that was not found', async () => {
+  const world = await createWorld();
+  await world.device('SERVER01', { location: 'paris' });
+  await world.device('SERVER01', { location: 'oslo', device: { serialNumber: 'OTHER' } });
+  await world.say('admin', 'policy server01');
+  expect(await world.ask('admin', 'the one in Paris')).toMatch(/SERVER01[\s\S]*Paris[\s\S]*BitLocker/i);
+  await world.say('admin', 'NOPE99');
+  expect(await world.ask('admin', 'fix it')).toContain('Which device do you mean?');
+});
+
 test('retire waits for the confirmation of the admin who asked', async () => {
   const world = await createWorld();
   await world.device('PC1');

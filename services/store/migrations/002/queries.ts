@@ -8,6 +8,8 @@ create table device_facts (
   ciphers TEXT not null, protectors TEXT not null, findings TEXT not null
 );
 create index facts_asset_tag on device_facts (asset_tag) where asset_tag is not null;
+create index facts_hardware on device_facts (device_id, make, model, os);
+create index devices_listed on devices (id, retired_at, role, organization, location);
 create index volumes_space on volumes (device_id, id, free, size);
 create index audit_at on audit (at);
 
