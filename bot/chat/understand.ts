@@ -6,9 +6,9 @@ import { compile, longestMatch, wordsIn } from './grammar/phrases.js';
 import { scan, wordsOf } from './grammar/scan.js';
 import { corrected, OWN_WORDS } from './grammar/typos.js';
 import { recall } from './memory.js';
+import { isOpen, type Lookup, lookUpPlaces, lookups } from './names.js';
 import { SMALL_TALK } from './not-understood.js';
 import { toSentence } from './sentence.js';
-import { isOpen, type Lookup, lookUpPlaces, lookups } from './names.js';
 
 export interface Understanding extends Reading {
   /** The words that were read, without those of the order that opened the sentence. */

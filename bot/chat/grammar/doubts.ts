@@ -88,7 +88,11 @@ const rules: Record<string, (word: Word) => unknown> = {
     !/^by\b/.test(word.after),
 
   'the asker as the one who acted, as in "alerts I snoozed"': (word) =>
-    isList(word) && word.text === 'i' && isFiller(word.meaning) && /^(have |had )?\w+ed\b/.test(word.after) && !/^need/.test(word.after),
+    isList(word) &&
+    word.text === 'i' &&
+    isFiller(word.meaning) &&
+    /^(have |had )?\w+ed\b/.test(word.after) &&
+    !/^need/.test(word.after),
 
   '"by" without a person or a make': (word) => isList(word) && word.text === 'by' && !word.later[0]?.conditions,
 

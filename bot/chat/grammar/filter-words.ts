@@ -35,7 +35,10 @@ const space: Row[] = [
   free(plenty(MORE), 'freeAbove'),
   free(`${plenty(AT_LEAST)}, <amount> or more free|left, <amount> free|left or more`, 'freeAtLeast'),
   used(filled(MORE, `${USED}?`), 'freeBelow'),
-  used(`${filled(AT_LEAST, `${USED}?`)}, ${USED} or? more?, <percent> or more|above|higher|over full|used?`, 'freeAtMost'),
+  used(
+    `${filled(AT_LEAST, `${USED}?`)}, ${USED} or? more?, <percent> or more|above|higher|over full|used?`,
+    'freeAtMost',
+  ),
   used(filled(LESS, USED), 'freeAbove'),
   used(filled(AT_MOST, USED), 'freeAtLeast'),
   [

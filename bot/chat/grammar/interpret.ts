@@ -125,7 +125,9 @@ export function interpret(scanned: Piece[], at: Now, order?: string): Reading {
   const isBare = query.where.length === 0 && !plural;
   const isAboutOne = hasDevice || (mine && !plural) || keyId !== undefined || isBare;
   const followUp = says((one) => one.followUp) || GOES_ON.test(textOf(pieces));
-  const hasOwnNoun = piecesWith(pieces, (one) => one.plural ?? one.subject ?? one.command).some(({ words }) => words[0] !== 'ones');
+  const hasOwnNoun = piecesWith(pieces, (one) => one.plural ?? one.subject ?? one.command).some(
+    ({ words }) => words[0] !== 'ones',
+  );
   const whole = { pieces, command, query, isOrder: order !== undefined, hasDevice, isAboutOne };
   // Two questions about one device are both answered by its card.
   unused.push(...joined.unused, ...(hasDevice || command === 'key' ? [] : joined.loose), ...doubtful(whole));

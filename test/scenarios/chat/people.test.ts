@@ -119,7 +119,7 @@ test.each([
   ['low disk space', { volume: { size: 256 * GB, free: 3 * GB } }],
   ['critical alerts', { bitLocker: SUSPENDED }],
 ])('"Fix all" on "%s" waits for its approval, which covers only what it counted', async (question, ailing) => {
-  const world = await createWorld({ subscribed: false, config: { policy: { approvals: { bulk: true } } } });
+  const world = await createWorld({ config: { policy: { approvals: { bulk: true } } } });
   await world.say('admin', 'help');
   await world.device('HEALTHY');
   const ids = [(await world.device('PC1', ailing)).id, (await world.device('PC2', ailing)).id];
@@ -141,7 +141,7 @@ test('a namesake can be chosen in words, and "it" never means the device before 
   await world.device('SERVER01', { location: 'paris' });
   await world.device('SERVER01', { location: 'oslo', device: { serialNumber: 'OTHER' } });
   await world.say('admin', 'policy server01');
-  expect(await world.ask('admin', 'the one in Paris')).toMatch(/SERVER01[\s\S]*Paris[\s\S]*BitLocker/i);
+  expect(await world.ask('admin', 'the one in Paris')).toMatch(/Policy of SERVER01\nParis/);
   await world.say('admin', 'NOPE99');
   expect(await world.ask('admin', 'fix it')).toContain('Which device do you mean?');
 });
