@@ -130,9 +130,9 @@ test.each([
   expect(await jobs()).toEqual([]);
 
   await world.device('LATE', ailing);
-  await world.press('admin', world.card('Approval needed'), 'Approve');
+  await world.press('admin', world.card('has to decide'), 'Approve');
   await world.settle();
-  await world.press('operator', await world.press('operator', world.card('Approved'), 'Continue'), 'Fix 2 devices');
+  await world.press('operator', await world.press('operator', world.card('Approved by'), 'Continue'), 'Fix 2 devices');
   expect(await jobs()).toEqual(ids.sort().map((id) => ({ device_id: id })));
 });
 
