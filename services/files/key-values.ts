@@ -120,6 +120,8 @@ const isHostname = (name: string): boolean =>
 export function hostnameIn(text: string): string | undefined {
   if (isBlank(text) || text.length > 1000) return undefined;
   if (/^[a-z][\w-]{0,30}$/i.test(text)) return NO_COMPUTER.test(text) ? undefined : text;
+  // Exports of fixed-length fields leave zeros after a name.
+  if (text.endsWith('\0')) return hostnameIn(text.replaceAll('\0', ''));
   // A slash makes a canonical name only after a domain.
   const name = /^[^./=]*\/.*\s/.test(text) ? text : computerIn(text);
   if (isHostname(name)) return cleanText(name, 255);

@@ -5,6 +5,7 @@ import { splitUnit } from './amounts.js';
 import { CONFIRMS, CONTRADICTS, SHOWS } from './evidence.js';
 import { type Field, type Heading, normalize, readHeading } from './headings.js';
 import { guidsIn, isBlank } from './key-values.js';
+import { MOST_COLUMNS } from './readers/records.js';
 import type { Header, OnProgress, ReadOptions, Row, Source } from './types.js';
 
 export interface Column {
@@ -93,6 +94,9 @@ function keyIdColumns({ header, columns }: Layout, ranked: Column[], free: Colum
 }
 
 export function decideLayout(path: string, header: Header, rows: Row[], kind: Kind, options: ReadOptions): Layout {
+  if (header.headings.length > MOST_COLUMNS) {
+    throw new Failure('too-large', `${path} has over 2,000 columns. Export only those that you need.`);
+  }
   const all = columnsOf(header, rows);
   const layout: Layout = { header, columns: {}, ignored: [] };
   const taken = new Set((options.ignore ?? []).map((name) => columnNamed(header, all, name)));

@@ -2,6 +2,7 @@
 import { isKnownHeading } from '../headings.js';
 import { hasPassword } from '../key-values.js';
 import type { Header, ReadOptions, Row } from '../types.js';
+import { MOST_COLUMNS } from './records.js';
 
 export type Cells = Omit<Row, 'header'>;
 
@@ -13,7 +14,7 @@ const isData = (cell: string): boolean =>
 const widthOf = ({ cells }: Cells): number => cells.findLastIndex((cell) => cell !== '') + 1;
 
 const scoreOf = (cells: string[], { columns }: ReadOptions): number =>
-  cells.length > 2000 ||
+  cells.length > MOST_COLUMNS ||
   /: [{\w]/.test(cells[0] ?? '') ||
   cells.some(isPayload) ||
   cells.filter(isData).length * 3 > cells.length

@@ -15,7 +15,7 @@ export interface NamedRecord {
   damage?: string;
 }
 
-const MOST_COLUMNS = 2000;
+export const MOST_COLUMNS = 2000;
 export const MOST_VALUES = 10_000_000;
 const DEEPEST = 20;
 
