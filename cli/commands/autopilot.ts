@@ -7,8 +7,10 @@ import {
   listHashes,
   retryHashes,
   stateWords,
+  totalTally,
 } from '../../services/intune/autopilot.js';
 import { meaningOf } from '../../services/intune/autopilot-errors.js';
+import { tenantOfHash } from '../../services/intune/hardware-hashes.js';
 import { runToEnd } from '../../services/intune/runs.js';
 import { Failure } from '../../services/model/errors.js';
 import { cleanText, plural } from '../../services/model/text.js';
@@ -25,7 +27,7 @@ const run = dataCommand(
     withInstallation(options, async (context, actor) => {
       if (process.stderr.isTTY)
         console.error('Autopilot can take an hour. If you stop this, the next import carries on.');
-      const result = await runToEnd(context, actor, autopilotImport);
+      const result = totalTally(await runToEnd(context, actor, autopilotImport));
       if (options.json) printJson(result);
       else for (const line of [describeTally(result), ...failureLines(result)]) console.log(cleanText(line, 1000));
       if (result.problem) throw new Failure('unavailable', `The import stopped early. ${result.problem}`);
@@ -47,8 +49,10 @@ const list = dataCommand('list', 'List the hardware hashes, and what became of e
         added: isoTime(hash.added_at),
         errorCode: hash.error_code,
         error: hash.state === 'failed' ? meaningOf(hash) : null,
+        tenantId: tenantOfHash(hash.id),
       }));
-      printRecords(records, ['serial', 'state', 'groupTag', 'assignedUser', 'added', 'error'], options);
+      const tenant = records.some(({ tenantId }) => tenantId) ? (['tenantId'] as const) : [];
+      printRecords(records, ['serial', 'state', 'groupTag', 'assignedUser', 'added', ...tenant, 'error'], options);
     }),
   );
 

@@ -83,7 +83,7 @@ export const importAutopilot = (run: FileImport): AsyncGenerator<Result[]> =>
     async store(tx, entries) {
       const results: Result[] = [];
       for (const { line, doubt, ...entry } of entries) {
-        const isNew = (await addHardwareHash(tx, entry)) === 'added';
+        const isNew = (await addHardwareHash(tx, entry, run.options.organization)) === 'added';
         results.push(isNew ? { line, outcome: 'added', message: doubt } : skipped(line, KNOWN));
       }
       return results;

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import type { Logger } from 'pino';
 import { checkpointAt, GENESIS } from '../audit/chain.js';
+import { customerGraphs } from '../graph/tenants.js';
 import type { Graph } from '../graph/types.js';
 import { Failure } from '../model/errors.js';
 import type { Clock } from '../model/time.js';
@@ -119,6 +120,7 @@ export async function openInstallation({
       auditKey,
       checkpointFile: folder.checkpoints,
       graph,
+      graphIn: customerGraphs(env),
     };
     await linkSecrets(context);
     return context;

@@ -1,4 +1,5 @@
 // Takes the waiting hashes through Autopilot's staging area. All progress is in the table, so it resumes anywhere.
+
 import { z } from 'zod';
 import { isMissing } from '../graph/client.js';
 import type { Graph } from '../graph/types.js';
@@ -8,6 +9,7 @@ import { HOUR, SECOND } from '../model/time.js';
 import { type Context, transact } from '../store/context.js';
 import type { Row } from '../store/tables.js';
 import { ALREADY_REGISTERED, TIMED_OUT, VANISHED } from './autopilot-errors.js';
+import { hashIdOf, queuedFor } from './hardware-hashes.js';
 import { patiently, type Steps } from './steps.js';
 
 type Hash = Row<'hardware_hashes'>;
@@ -16,6 +18,7 @@ type Outcome = Pick<Hash, 'state'> & Partial<Pick<Hash, 'error_code' | 'error_na
 interface Import {
   context: Context;
   graph: Graph;
+  tenantId: string | null;
   runId: string;
 }
 
@@ -41,15 +44,21 @@ async function update({ context }: Import, { id }: Pick<Hash, 'id'>, changes: Pa
   await transact(context, ({ db }) => db.updateTable('hardware_hashes').set(changes).where('id', '=', id).execute());
 }
 
-const underWay = ({ context }: Import): Promise<Hash[]> =>
-  context.db.selectFrom('hardware_hashes').selectAll().where('state', '=', 'sending').orderBy('id').execute();
+const underWay = ({ context, tenantId }: Import): Promise<Hash[]> =>
+  context.db
+    .selectFrom('hardware_hashes')
+    .selectAll()
+    .where('state', '=', 'sending')
+    .where(queuedFor(tenantId))
+    .orderBy('id')
+    .execute();
 
 const unstaged = async (job: Import): Promise<Hash[]> =>
   (await underWay(job)).filter(({ staged_id }) => staged_id === null);
 
 async function noteStaged(job: Import, hashes: Hash[], entries: z.infer<typeof entrySchema>[]): Promise<void> {
   const sent_at = job.context.clock();
-  const ids = new Map(entries.map(({ serialNumber, id }) => [serialNumber.trim().toLowerCase(), id]));
+  const ids = new Map(entries.map(({ serialNumber, id }) => [hashIdOf(job.tenantId, serialNumber), id]));
   const staged = hashes.filter(({ id }) => ids.has(id));
   await Promise.all(staged.map((hash) => update(job, hash, { staged_id: ids.get(hash.id), sent_at })));
 }
@@ -140,7 +149,7 @@ async function* follow(job: Import): Steps {
 async function* cleanUp(job: Import): Steps {
   const { db, log } = job.context;
   const left = db.selectFrom('hardware_hashes').select(['id', 'staged_id']).where('staged_id', 'is not', null);
-  for (const hash of await left.where('state', '!=', 'sending').execute()) {
+  for (const hash of await left.where('state', '!=', 'sending').where(queuedFor(job.tenantId)).execute()) {
     try {
       yield* patiently(() => job.graph.request({ method: 'DELETE', path: pathOf(hash.staged_id), permission }));
     } catch (error) {
@@ -151,9 +160,13 @@ async function* cleanUp(job: Import): Steps {
   }
 }
 
-async function beginBatch({ context, runId }: Import): Promise<void> {
+async function beginBatch({ context, tenantId, runId }: Import): Promise<void> {
   await transact(context, ({ db }) => {
-    const waiting = db.selectFrom('hardware_hashes').select('id').where('state', '=', 'waiting');
+    const waiting = db
+      .selectFrom('hardware_hashes')
+      .select('id')
+      .where('state', '=', 'waiting')
+      .where(queuedFor(tenantId));
     return db
       .updateTable('hardware_hashes')
       .set({ state: 'sending', run_id: runId })

@@ -4,14 +4,16 @@ import { SYSTEM } from '../access/actors.js';
 import { identifying, lockDevice, searchName, updateDevice } from '../fleet/devices.js';
 import { readState } from '../fleet/state.js';
 import type { Device } from '../fleet/types.js';
-import { claimantsOf, fitsListing, mayMerge } from '../identity/by-entra-id.js';
+import { claimantsOf } from '../identity/by-entra-id.js';
 import { mergeInto } from '../identity/merge.js';
 import { noticeClaim } from '../identity/twins.js';
 import type { DeviceFacts, Report } from '../model/report.js';
 import { policyFor } from '../settings/resolve-policy.js';
+import { allTenants, tenantIdOf } from '../settings/tenants.js';
 import type { Transaction } from '../store/context.js';
+import { heirAmong, likelyAmong } from './claims.js';
 import { addHardwareHash } from './hardware-hashes.js';
-import { lockLink } from './links.js';
+import { linkIdOf, lockLink } from './links.js';
 import { asEntraId } from './managed-device.js';
 
 async function noteClaim(tx: Transaction, before: Device, entraId: string, facts: DeviceFacts): Promise<Device> {
@@ -22,13 +24,15 @@ async function noteClaim(tx: Transaction, before: Device, entraId: string, facts
     hostname: facts.hostname,
     name: searchName(facts.hostname),
   });
-  const link = await lockLink(tx, entraId);
+  const tenantId = tenantIdOf(tx.config, device.organization);
+  const tenant = allTenants(tx.config).find(({ id }) => id === tenantId);
+  const link = await lockLink(tx, linkIdOf(tenantId, entraId));
   const listed = link?.listed ? await lockDevice(tx, link.device_id) : undefined;
-  if (listed?.source !== 'intune') return device;
+  if (!tenant || !link || listed?.source !== 'intune') return device;
   const claimants = await claimantsOf(tx, [entraId]);
-  const heir = claimants.find((claimant) => mayMerge(tx.config, claimant, listed));
+  const heir = heirAmong(tx.config, tenant, claimants, listed);
   if (heir?.id === device.id) return mergeInto(tx, SYSTEM, listed, device);
-  if (claimants.find((claimant) => fitsListing(tx.config, claimant, listed))?.id === device.id)
+  if (likelyAmong(tx.config, tenant, claimants, { link, device: listed })?.id === device.id)
     await noticeClaim(tx, listed, device);
   return device;
 }
@@ -37,7 +41,7 @@ async function noteClaim(tx: Transaction, before: Device, entraId: string, facts
 async function noteHash(tx: Transaction, device: Device, hash: string, serial: string): Promise<void> {
   const { collectHash, groupTag } = policyFor(tx.config, device).autopilot;
   if (!collectHash || (await readState(tx, device.id))?.hardwareHashAt) return;
-  await addHardwareHash(tx, { serial, productKey: null, hash, groupTag, assignedUser: null });
+  await addHardwareHash(tx, { serial, productKey: null, hash, groupTag, assignedUser: null }, device.organization);
 }
 
 /** Gives the device as it is afterwards. */

@@ -1,5 +1,7 @@
 // The hardware hashes that wait for Autopilot, and what became of each.
+import { type Expression, type SqlBool, sql } from 'kysely';
 import { envelopeSchema } from '../model/report.js';
+import { tenantIdOf } from '../settings/tenants.js';
 import type { Transaction } from '../store/context.js';
 
 export interface HardwareHash {
@@ -24,11 +26,28 @@ export function readHardwareHash(written: string): { hash: string } | { problem:
   return hash ? { hash } : { problem: 'the hardware hash is cut off or not base64.' };
 }
 
+/** The ID of a customer's hash starts with this. Serial numbers are kept in lower case, so none can imitate it. */
+const prefixOf = (tenantId: string | null): string => (tenantId ? `T${tenantId}/` : '');
+
+export const hashIdOf = (tenantId: string | null, serial: string): string =>
+  prefixOf(tenantId) + serial.trim().toLowerCase();
+
+export const tenantOfHash = (id: string): string | null => /^T([^/]+)\//.exec(id)?.[1] ?? null;
+
+/** A condition on `hardware_hashes`. */
+export const queuedFor = (tenantId: string | null): Expression<SqlBool> =>
+  tenantId ? sql<SqlBool>`substr(id, 1, 38) = ${prefixOf(tenantId)}` : sql<SqlBool>`substr(id, 1, 1) != 'T'`;
+
 /**
- * Queues a hash for the next import. A machine gives another hash each time it is asked, so its serial number
+ * Queues a hash for the next import into the organization's tenant.
+ * A machine gives another hash each time it is asked, so its serial number
  * identifies it. One that is known is skipped, unless its import failed and this entry differs from the failed one.
  */
-export async function addHardwareHash(tx: Transaction, entry: HardwareHash): Promise<'added' | 'skipped'> {
+export async function addHardwareHash(
+  tx: Transaction,
+  entry: HardwareHash,
+  organization: string = tx.config.intune.organization,
+): Promise<'added' | 'skipped'> {
   const content = {
     serial: entry.serial.trim(),
     product_key: entry.productKey || null,
@@ -36,7 +55,7 @@ export async function addHardwareHash(tx: Transaction, entry: HardwareHash): Pro
     group_tag: entry.groupTag || null,
     assigned_user: entry.assignedUser || null,
   };
-  const id = content.serial.toLowerCase();
+  const id = hashIdOf(tenantIdOf(tx.config, organization), content.serial);
   const waiting = { ...content, state: 'waiting', added_at: tx.clock(), error_code: null, error_name: null } as const;
   const known = await tx.db.selectFrom('hardware_hashes').selectAll().where('id', '=', id).executeTakeFirst();
   if (!known) {

@@ -12,6 +12,9 @@ import { DAY } from '../model/time.js';
 import type { Config } from '../settings/config.js';
 import { policyFor } from '../settings/resolve-policy.js';
 
+/** The record ID of a device that only Entra's directory lists. */
+export const NO_RECORD = '';
+
 export interface ManagedDevice {
   /** The Entra device ID; Intune's own for a device that has none. */
   id: string;
@@ -78,6 +81,33 @@ export function parseManagedDevice(item: unknown): ManagedDevice | undefined {
     free: free !== null && free <= (size ?? free) ? free : null,
     size,
   };
+}
+
+const entraDeviceSchema = z.object({
+  deviceId: text,
+  displayName: text,
+  operatingSystem: text,
+  model: text,
+  approximateLastSignInDateTime: text,
+});
+
+export const entraDeviceFields: string[] = Object.keys(entraDeviceSchema.shape);
+
+/** Entra's directory knows nothing of serial numbers, encryption or storage. */
+export function parseEntraDevice(item: unknown): ManagedDevice | undefined {
+  const { data } = entraDeviceSchema.safeParse(item);
+  const id = asEntraId(data?.deviceId);
+  if (!data || !id) return undefined;
+  const managed = parseManagedDevice({
+    id,
+    azureADDeviceId: id,
+    deviceName: data.displayName,
+    // A hybrid-joined device can carry the name that Active Directory has, like "Windows 10 Pro".
+    operatingSystem: data.operatingSystem.replace(/^windows (?!phone|mobile).*/i, 'Windows'),
+    model: data.model,
+    lastSyncDateTime: data.approximateLastSignInDateTime,
+  });
+  return managed && { ...managed, recordId: NO_RECORD };
 }
 
 const CLOUD_PC = 'It is a Cloud PC. Windows 365 encrypts its disk itself, and does not support BitLocker.';

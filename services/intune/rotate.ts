@@ -2,26 +2,33 @@
 
 import { SYSTEM } from '../access/actors.js';
 import { writeAudit } from '../audit/write.js';
-import { deviceById, intuneRecordOf } from '../fleet/devices.js';
+import { deviceById } from '../fleet/devices.js';
 import type { Device } from '../fleet/types.js';
 import { requestKeyRotation } from '../graph/managed-device.js';
 import { Failure } from '../model/errors.js';
 import { DAY, MINUTE, SECOND } from '../model/time.js';
 import { tellAdminsOfOne } from '../outbox/notices.js';
+import { tenantIdOf } from '../settings/tenants.js';
 import { type Context, type Transaction, transact } from '../store/context.js';
-import { writeMeta } from '../store/meta.js';
+import { perTenant, writeMeta } from '../store/meta.js';
 import { type KeyRow, updateKey } from '../vault/keys.js';
+import { intuneRecordOf } from '../vault/tenant.js';
 import { dueKeys } from '../vault/track.js';
+import { allEnded } from './steps.js';
 
 const RETRY_AFTER = 10 * MINUTE;
 const GIVE_UP_AFTER = 3 * DAY;
+const KEYS_A_ROUND = 100;
+const REQUESTS_A_TENANT = 10;
+
+const mayPass = (failure: Failure | undefined): failure is Failure & { code: 'unavailable' | 'limited' } =>
+  failure?.code === 'unavailable' || failure?.code === 'limited';
 
 /** Gives why Intune did not take the request, if it did not. */
 async function ask(context: Context, device: Device): Promise<Failure | undefined> {
-  const record = await intuneRecordOf(context, device.id);
-  if (!context.graph || !record)
-    return new Failure('not-found', 'Intune does not list the device, or there are no Graph credentials.');
-  return requestKeyRotation(context.graph, record).then(
+  const record = await intuneRecordOf(context, device);
+  if (!record) return new Failure('not-found', 'Intune does not list the device, or there are no Graph credentials.');
+  return requestKeyRotation(record.graph, record.id).then(
     () => undefined,
     (error) => (error instanceof Failure ? error : Promise.reject(error)),
   );
@@ -29,12 +36,13 @@ async function ask(context: Context, device: Device): Promise<Failure | undefine
 
 async function settle(tx: Transaction, device: Device, key: KeyRow, failure: Failure | undefined): Promise<unknown> {
   const now = tx.clock();
-  if (failure?.code === 'unavailable' || failure?.code === 'limited') {
+  if (mayPass(failure)) {
     const rotate_at = now + Math.max(RETRY_AFTER, (failure.retryAfterSeconds ?? 0) * SECOND);
     if (now < (key.revealed_at ?? 0) + GIVE_UP_AFTER) return updateKey(tx, key, { rotate_at });
   }
   await updateKey(tx, key, { rotate_at: null });
-  if (!failure || failure.code === 'setup') await writeMeta(tx.db, 'intune-rotation-refused', failure !== undefined);
+  const refused = perTenant('intune-rotation-refused', tenantIdOf(tx.config, device.organization));
+  if (!failure || failure.code === 'setup') await writeMeta(tx.db, refused, failure !== undefined);
   const detail = failure?.message ?? 'Intune was asked to rotate it';
   await writeAudit(tx, SYSTEM, {
     action: 'key.rotate',
@@ -60,11 +68,24 @@ async function settle(tx: Transaction, device: Device, key: KeyRow, failure: Fai
   });
 }
 
-export async function rotateThroughIntune(context: Context): Promise<void> {
-  const keys = await dueKeys(context, 'intune').limit(10).execute();
-  for (const key of keys) {
-    const device = await deviceById(context, key.device_id ?? '');
-    const failure = await ask(context, device);
+/** Once a tenant is throttled or down, its other keys are put off unasked, which makes room for other tenants'. */
+async function rotateInTenant(context: Context, due: [KeyRow, Device][]): Promise<void> {
+  let failure: Failure | undefined;
+  for (const [asked, [key, device]] of due.entries()) {
+    if (!mayPass(failure)) {
+      if (asked === REQUESTS_A_TENANT) return;
+      failure = await ask(context, device);
+    }
     await transact(context, (tx) => settle(tx, device, key, failure));
   }
+}
+
+export async function rotateThroughIntune(context: Context): Promise<void> {
+  const byTenant = new Map<string | null, [KeyRow, Device][]>();
+  for (const key of await dueKeys(context, 'intune').limit(KEYS_A_ROUND).execute()) {
+    const device = await deviceById(context, key.device_id ?? '');
+    const tenantId = tenantIdOf(context.config, device.organization);
+    byTenant.set(tenantId, [...(byTenant.get(tenantId) ?? []), [key, device]]);
+  }
+  await allEnded([...byTenant.values()].map((due) => rotateInTenant(context, due)));
 }

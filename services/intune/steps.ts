@@ -1,5 +1,6 @@
 // Long work is a generator of short steps, so that whoever runs it can stop between any two.
 
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Graph, GraphRequest } from '../graph/types.js';
 import { Failure } from '../model/errors.js';
 import { HOUR, SECOND } from '../model/time.js';
@@ -10,13 +11,28 @@ export type Steps<Result = void> = AsyncGenerator<number, Result>;
 const MAX_RETRIES = 6;
 const FIRST_BACK_OFF = 2 * SECOND;
 const CHUNK = 50;
+const LONGEST_STEP = 0.2 * SECOND;
+
+/** Like `Promise.all`, but one that fails leaves none of the others running unwatched. */
+export async function allEnded<Result>(tasks: Promise<Result>[]): Promise<Result[]> {
+  await Promise.allSettled(tasks);
+  return Promise.all(tasks);
+}
+
+/** Waits in short steps, so that a tenant that does not answer holds up no other. */
+async function* awaited<Result>(reply: Promise<Result>): Steps<Result> {
+  const ended = Promise.allSettled([reply]);
+  while (!(await Promise.race([ended, sleep(LONGEST_STEP, false, { ref: false })]))) yield 0;
+  return reply;
+}
 
 /** Sits out throttling and outages for as long as Graph asks, and longer each time. The call must be safe to repeat. */
-export async function* patiently<Result>(call: () => Promise<Result>): Steps<Result> {
+export async function* patiently<Result>(call: () => Promise<Result> | Steps<Result>): Steps<Result> {
   for (let retries = 0; ; retries++) {
     yield 0;
     try {
-      return await call();
+      const attempt = call();
+      return attempt instanceof Promise ? await attempt : yield* attempt;
     } catch (error) {
       const asked = ((error instanceof Failure && error.retryAfterSeconds) || Infinity) * SECOND;
       if (asked > HOUR || retries === MAX_RETRIES) throw error;
@@ -29,7 +45,7 @@ export async function* patiently<Result>(call: () => Promise<Result>): Steps<Res
 export async function* inChunks(graph: Graph, request: GraphRequest, take: (items: unknown[]) => Promise<void>): Steps {
   const pages = graph.pages(request)[Symbol.asyncIterator]();
   for (;;) {
-    const page = yield* patiently(() => pages.next());
+    const page = yield* patiently(() => awaited(pages.next()));
     if (page.done) return;
     for (let from = 0; from < page.value.length; from += CHUNK) {
       await take(page.value.slice(from, from + CHUNK));

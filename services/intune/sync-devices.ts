@@ -9,24 +9,28 @@ import { ownerColumns } from '../fleet/ownership.js';
 import type { Device } from '../fleet/types.js';
 import { recordVolumes } from '../fleet/volumes.js';
 import { isWatched } from '../forecast/watch.js';
-import { claimantsOf, fitsListing, mayMerge } from '../identity/by-entra-id.js';
+import { claimantsOf } from '../identity/by-entra-id.js';
 import { mergeInto } from '../identity/merge.js';
 import { noticeClaim } from '../identity/twins.js';
 import { SYSTEM_DRIVE } from '../model/report.js';
 import type { Config } from '../settings/config.js';
 import { policyFor } from '../settings/resolve-policy.js';
+import type { Tenant } from '../settings/tenants.js';
 import { type Context, type Reader, type Transaction, transact } from '../store/context.js';
 import { handOverKeys } from '../vault/hand-over.js';
-import { keysOfDevice } from '../vault/keys.js';
-import { type Link, lockLink, unlink } from './links.js';
-import { cloudPcColumns, describedBy, encryptionObservations, type ManagedDevice } from './managed-device.js';
+import { keysOfDevice, updateKeys } from '../vault/keys.js';
+import { heirAmong, likelyAmong } from './claims.js';
+import { crossesTenants, type Link, type Linked, linkIdOf, linksOf, lockLink, unlink } from './links.js';
+import {
+  cloudPcColumns,
+  describedBy,
+  encryptionObservations,
+  type ManagedDevice,
+  NO_RECORD,
+} from './managed-device.js';
+import { releaseIfCrossing } from './sync-review.js';
 
 export type Change = 'added' | 'updated' | 'merged';
-
-interface Linked {
-  link: Link;
-  device: Device;
-}
 
 type Plan =
   | { kind: 'start'; agent: Device | undefined }
@@ -35,42 +39,44 @@ type Plan =
 const differs = <Shape extends object>(a: Shape, b: Shape): boolean =>
   Object.entries(b).some(([column, value]) => a[column as keyof Shape] !== value);
 
-function linkOf({ id, recordId, syncedAt, encrypted }: ManagedDevice, device: Device): Link {
-  return { id, device_id: device.id, record_id: recordId, synced_at: syncedAt, encrypted, listed: 1, tenant: null };
+function linkOf(tenant: Tenant, { id, recordId, syncedAt, encrypted }: ManagedDevice, device: Device): Link {
+  const facts = { record_id: recordId, synced_at: syncedAt, encrypted, listed: 1 } as const;
+  return { id: linkIdOf(tenant.id, id), tenant: tenant.id, device_id: device.id, ...facts };
 }
 
 /** An agent that would be merged but for its name, and of which the admins have not been told. */
-function doubtfulClaimant(config: Config, listed: Device, claimants: Device[]): Device | undefined {
-  const claimant = claimants.find((one) => fitsListing(config, one, listed));
-  return listed.source === 'intune' && listed.retired_at === null && claimant?.id !== listed.twin_id
-    ? claimant
-    : undefined;
+function doubtfulClaimant(config: Config, tenant: Tenant, linked: Linked, claimants: Device[]): Device | undefined {
+  const { source, retired_at, twin_id } = linked.device;
+  const claimant = likelyAmong(config, tenant, claimants, linked);
+  return source === 'intune' && retired_at === null && claimant?.id !== twin_id ? claimant : undefined;
 }
 
 /** What the record calls for, if anything. */
 function planFor(
   { config, clock }: Reader,
+  tenant: Tenant,
   managed: ManagedDevice,
   before: Linked | undefined,
   claimants: Device[],
 ): Plan | undefined {
   const syncedAt = managed.syncedAt ?? 0;
   const arriving = {
-    ...config.intune,
+    ...tenant,
     name: searchName(managed.hostname),
     serial: managed.serial,
     owner: managed.owner,
   };
-  const heir = claimants.find((claimant) => mayMerge(config, claimant, arriving));
-  if (!before) return { kind: 'start', agent: heir };
+  const heir = heirAmong(config, tenant, claimants, arriving);
+  if (!before || crossesTenants(config, before.link, before.device)) return { kind: 'start', agent: heir };
   const { link, device } = before;
   const newer = syncedAt > (link.synced_at ?? 0);
-  if (link.record_id !== managed.recordId && !newer && link.listed) return undefined;
+  const rivals = link.record_id !== managed.recordId && ![link.record_id, managed.recordId].includes(NO_RECORD);
+  if (rivals && !newer && link.listed) return undefined;
   const outlived = syncedAt > (device.retired_at ?? Infinity);
   if (device.source === 'agent') {
     if (outlived || (device.retired_at !== null && heir)) return { kind: 'start', agent: heir };
     const after = {
-      link: linkOf(managed, device),
+      link: linkOf(tenant, managed, device),
       device: { ...device, ...ownerColumns(device, managed.owner), ...cloudPcColumns(device, managed, clock()) },
     };
     const changed = link.record_id !== managed.recordId || differs(device, after.device);
@@ -79,13 +85,13 @@ function planFor(
   const reported_at = newer ? Math.min(syncedAt, clock()) : device.reported_at;
   const retired_at = outlived || !link.listed ? null : device.retired_at;
   const after = {
-    link: { ...linkOf(managed, device), synced_at: newer ? syncedAt : link.synced_at },
+    link: { ...linkOf(tenant, managed, device), synced_at: newer ? syncedAt : link.synced_at },
     device: describedBy(config, { ...device, reported_at, retired_at }, managed, clock()),
   };
-  const agent = claimants.find((claimant) => mayMerge(config, claimant, after.device));
+  const agent = heirAmong(config, tenant, claimants, after.device);
   const changed =
     agent ||
-    doubtfulClaimant(config, after.device, claimants) ||
+    doubtfulClaimant(config, tenant, after, claimants) ||
     differs(link, after.link) ||
     differs(device, after.device);
   return changed ? { kind: 'update', agent, before, after } : undefined;
@@ -114,10 +120,10 @@ async function observe(
   await observeAlerts(tx, device, observations, sampledBefore === null);
 }
 
-async function addDevice(tx: Transaction, managed: ManagedDevice): Promise<Device> {
+async function addDevice(tx: Transaction, tenant: Tenant, managed: ManagedDevice): Promise<Device> {
   const now = tx.clock();
   const blank: Device = {
-    ...newDevice({ hostname: managed.hostname }, tx.config.intune, now),
+    ...newDevice({ hostname: managed.hostname }, tenant, now),
     source: 'intune',
     entra_id: managed.entraId,
     reported_at: managed.syncedAt && Math.min(managed.syncedAt, now),
@@ -128,9 +134,10 @@ async function addDevice(tx: Transaction, managed: ManagedDevice): Promise<Devic
   return device;
 }
 
-/** Finds the record a device. `former` is a retired agent's, which gives up the keys that only Entra holds. */
+/** Finds the record a device. `former` was retired or left the tenant, and gives up the keys that only Entra holds. */
 async function start(
   tx: Transaction,
+  tenant: Tenant,
   managed: ManagedDevice,
   agent: Device | undefined,
   former?: Device,
@@ -141,38 +148,44 @@ async function start(
         ...ownerColumns(agent, managed.owner),
         ...cloudPcColumns(agent, managed, tx.clock()),
       })
-    : await addDevice(tx, managed);
-  await tx.db.insertInto('intune_links').values(linkOf(managed, device)).execute();
-  if (former)
-    await handOverKeys(
-      tx,
-      (await keysOfDevice(tx, former.id)).filter(({ sealed }) => sealed === null),
-      device,
-    );
+    : await addDevice(tx, tenant, managed);
+  await tx.db
+    .insertInto('intune_links')
+    .values(linkOf(tenant, managed, device))
+    .execute();
+  if (former) {
+    const listings = (await keysOfDevice(tx, former.id)).filter(({ sealed }) => sealed === null);
+    // A key is also found in the place that it is stored for, which must not stay another tenant's.
+    const place = { organization: device.organization, location: device.location };
+    await handOverKeys(tx, await updateKeys(tx, listings, place), device);
+  }
   if (!agent) return 'added';
   await writeAudit(tx, SYSTEM, { action: 'device.merge', device, detail: `with Intune's ${managed.hostname}` });
   return 'merged';
 }
 
-async function apply(tx: Transaction, managed: ManagedDevice): Promise<Change | undefined> {
+async function apply(tx: Transaction, tenant: Tenant, managed: ManagedDevice): Promise<Change | undefined> {
   // Claimants first, in the order in which a report takes these locks.
   const claimants: Device[] = [];
   for (const { id } of await claimantsOf(tx, [managed.id])) claimants.push(await lockDevice(tx, id));
-  const link = await lockLink(tx, managed.id);
+  const linkId = linkIdOf(tenant.id, managed.id);
+  await releaseIfCrossing(tx, linkId);
+  const link = await lockLink(tx, linkId);
   const linked = link && { link, device: await lockDevice(tx, link.device_id) };
   const plan = planFor(
     tx,
+    tenant,
     managed,
     linked,
     claimants.filter(({ entra_id }) => entra_id === managed.id),
   );
   if (!plan) return undefined;
   const change = await (plan.kind === 'start'
-    ? start(tx, managed, plan.agent, linked?.device)
+    ? start(tx, tenant, managed, plan.agent, linked?.device)
     : update(tx, managed, plan));
-  const listed = (await linksOf(tx, [managed.id])).get(managed.id)?.device;
-  const claimant = listed && doubtfulClaimant(tx.config, listed, claimants);
-  if (claimant) await noticeClaim(tx, listed, claimant);
+  const listed = (await linksOf(tx, tenant.id, [managed.id])).get(managed.id);
+  const claimant = listed && doubtfulClaimant(tx.config, tenant, listed, claimants);
+  if (claimant) await noticeClaim(tx, listed.device, claimant);
   return change;
 }
 
@@ -197,40 +210,20 @@ async function update(
   return agent ? 'merged' : 'updated';
 }
 
-export async function linksOf({ db }: Reader, ids: string[]): Promise<Map<string, Linked>> {
-  const links = ids.length > 0 ? await db.selectFrom('intune_links').selectAll().where('id', 'in', ids).execute() : [];
-  if (links.length === 0) return new Map();
-  const rows = await db
-    .selectFrom('devices')
-    .selectAll()
-    .where(
-      'id',
-      'in',
-      links.map((link) => link.device_id),
-    )
-    .execute();
-  const devices = new Map(rows.map((device) => [device.id, device]));
-  return new Map(
-    links.flatMap((link) => {
-      const device = devices.get(link.device_id);
-      return device ? [[link.id, { link, device }]] : [];
-    }),
-  );
-}
-
-export async function syncDevices(context: Context, listed: ManagedDevice[]): Promise<Change[]> {
+export async function syncDevices(context: Context, tenant: Tenant, listed: ManagedDevice[]): Promise<Change[]> {
   const oldestFirst = listed.toSorted((a, b) => (a.syncedAt ?? 0) - (b.syncedAt ?? 0));
   const newest = new Map(oldestFirst.map((managed) => [managed.id, managed]));
   const ids = [...newest.keys()];
-  const [links, claimants] = [await linksOf(context, ids), await claimantsOf(context, ids)];
+  const [links, claimants] = [await linksOf(context, tenant.id, ids), await claimantsOf(context, ids)];
   const changed = [...newest.values()].filter((managed) =>
     planFor(
       context,
+      tenant,
       managed,
       links.get(managed.id),
       claimants.filter(({ entra_id }) => entra_id === managed.id),
     ),
   );
-  const changes = await Promise.all(changed.map((managed) => transact(context, (tx) => apply(tx, managed))));
+  const changes = await Promise.all(changed.map((managed) => transact(context, (tx) => apply(tx, tenant, managed))));
   return changes.flatMap((change) => change ?? []);
 }

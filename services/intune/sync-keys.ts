@@ -3,14 +3,16 @@ import { z } from 'zod';
 import { lockDevice } from '../fleet/devices.js';
 import type { Device } from '../fleet/types.js';
 import { protectorIdSchema, SYSTEM_DRIVE } from '../model/report.js';
+import { type Tenant, tenantIdOf } from '../settings/tenants.js';
 import { type Context, locked, type Transaction, transact } from '../store/context.js';
+import type { SyncResult } from '../store/meta.js';
 import { absorbListing } from '../vault/hand-over.js';
 import { insertKey } from '../vault/insert.js';
 import { type KeyRow, keysOfDevice, refreshKeysHeldIn, updateKey } from '../vault/keys.js';
 import { moveKey } from '../vault/move.js';
-import { lockLink } from './links.js';
-import { asEntraId } from './managed-device.js';
-import { linksOf } from './sync-devices.js';
+import { mergeByKey } from './claims.js';
+import { crossesTenants, linksOf, lockLink } from './links.js';
+import { asEntraId, NO_RECORD } from './managed-device.js';
 
 export const listedKeySchema = z.object({
   id: protectorIdSchema,
@@ -38,10 +40,11 @@ async function markHeld(tx: Transaction, device: Device, listed: ListedKey): Pro
 }
 
 /** For the device that stands for Entra's. An imported password of the same key joins it. */
-async function addToLinked(tx: Transaction, listed: ListedKey, entraId: string): Promise<void> {
-  const link = await lockLink(tx, entraId);
+async function addToLinked(tx: Transaction, listed: ListedKey, linkId: string): Promise<void> {
+  const link = await lockLink(tx, linkId);
   if (!link) return;
   const device = await lockDevice(tx, link.device_id);
+  if (crossesTenants(tx.config, link, device)) return;
   const sameId = await locked(
     tx,
     tx.db.selectFrom('recovery_keys').selectAll().where('key_id', '=', listed.id),
@@ -67,17 +70,23 @@ async function markClaimed(tx: Transaction, listed: ListedKey, deviceId: string)
   await refreshKeysHeldIn(tx, device);
 }
 
-/** Gives how many of the keys belong to no device that is known here. */
-export async function syncKeys(context: Context, listed: ListedKey[]): Promise<number> {
-  if (listed.length === 0) return 0;
+export async function syncKeys(
+  context: Context,
+  tenant: Tenant,
+  listed: ListedKey[],
+  result: SyncResult,
+): Promise<void> {
+  if (listed.length === 0) return;
   const links = await linksOf(
     context,
+    tenant.id,
     listed.flatMap(({ deviceId }) => deviceId ?? []),
   );
   const stored = await context.db
     .selectFrom('recovery_keys')
     .leftJoin('devices', 'devices.id', 'recovery_keys.device_id')
     .select(['key_id', 'device_id', 'in_entra', 'recovery_keys.organization', 'entra_id'])
+    .select('devices.organization as deviceOrganization')
     .where(
       'key_id',
       'in',
@@ -85,13 +94,17 @@ export async function syncKeys(context: Context, listed: ListedKey[]): Promise<n
     )
     .execute();
   const writes: ((tx: Transaction) => Promise<void>)[] = [];
-  let strays = 0;
   for (const key of listed) {
     const linked = links.get(key.deviceId ?? '');
     const rows = stored.filter(({ key_id }) => key_id === key.id);
     const own = rows.filter(({ device_id }) => device_id === linked?.device.id);
-    const claimed = rows.filter((row) => !own.includes(row) && row.entra_id !== null && row.entra_id === key.deviceId);
-    if (!linked && claimed.length === 0) strays++;
+    const claimed = rows
+      .filter((row) => !own.includes(row) && row.entra_id !== null && row.entra_id === key.deviceId)
+      .filter(({ deviceOrganization }) => tenantIdOf(context.config, deviceOrganization ?? '') === tenant.id);
+    if (!linked && claimed.length === 0) result.keysWithoutDevice++;
+    if (linked?.link.record_id === NO_RECORD && linked.device.source === 'intune')
+      for (const { entra_id, device_id } of claimed)
+        if (await transact(context, (tx) => mergeByKey(tx, tenant, entra_id ?? '', device_id ?? ''))) result.merged++;
     const noted = own.length === 1 && own.every(({ in_entra }) => in_entra);
     if (linked && (!noted || rows.some((row) => awaitsDevice(row, linked.device))))
       writes.push((tx) => addToLinked(tx, key, linked.link.id));
@@ -99,5 +112,4 @@ export async function syncKeys(context: Context, listed: ListedKey[]): Promise<n
       if (device_id && !in_entra) writes.push((tx) => markClaimed(tx, key, device_id));
   }
   await Promise.all(writes.map((write) => transact(context, write)));
-  return strays;
 }

@@ -44,7 +44,7 @@ const grantSchema = z.strictObject({
 
 const withPolicy = z.strictObject({ policy: policyLayerSchema.default({}) });
 
-export const configSchema = z.strictObject({
+const settingsSchema = z.strictObject({
   server: z
     .strictObject({
       host: z.string().min(1).default('0.0.0.0'),
@@ -72,6 +72,7 @@ export const configSchema = z.strictObject({
     .strictObject({
       syncSchedule: schedule.default(null),
       autopilotSchedule: schedule.default(null),
+      syncOwnTenant: z.boolean().default(true),
       organization: placeName.default(DEFAULT_PLACE),
       location: placeName.default(DEFAULT_PLACE),
     })
@@ -88,12 +89,32 @@ export const configSchema = z.strictObject({
     .record(
       placeName,
       withPolicy.extend({
+        /** The customer's own Microsoft tenant. Without one, the organization belongs to the bot's. */
+        tenantId: z.guid("must be the tenant's Directory ID, which is a GUID").toLowerCase().optional(),
+        /** False for a tenant that has Entra only. */
+        intune: z.boolean().optional(),
         locations: z.record(placeName, withPolicy).default({}),
         /** By hostname or device ID. */
         devices: z.record(z.string().toLowerCase(), withPolicy).default({}),
       }),
     )
     .default({}),
+});
+
+/** A tenant's devices and keys go to one organization, and an organization takes those of one tenant. */
+export const configSchema = settingsSchema.superRefine(({ organizations, intune }, context) => {
+  const named = new Map<string, string>();
+  for (const [name, { tenantId, intune: hasIntune }] of Object.entries(organizations)) {
+    const refuse = (setting: string, message: string): void =>
+      context.addIssue({ code: 'custom', path: ['organizations', name, setting], message });
+    if (!tenantId) {
+      if (hasIntune !== undefined) refuse('intune', 'needs a tenantId beside it');
+    } else if (named.has(tenantId))
+      refuse('tenantId', `${named.get(tenantId)} names this tenant too. Use one organization with several locations.`);
+    else if (name === intune.organization)
+      refuse('tenantId', "this organization is intune.organization, which belongs to the bot's own tenant");
+    else named.set(tenantId, name);
+  }
 });
 
 export type Config = z.infer<typeof configSchema>;

@@ -20,12 +20,18 @@ export interface Context {
   keyring: Keyring;
   auditKey: Buffer;
   checkpointFile: string;
-  /** Null without Graph credentials. */
+  /** In the bot's own tenant. Null without Graph credentials. */
   graph: Graph | null;
+  /** In a customer's tenant. Where the credentials do not allow that, each request fails and says why. */
+  graphIn(tenantId: string): Graph;
 }
 
+/** `tenantId` is null for the bot's own tenant. */
+export const graphOf = (context: Context, tenantId: string | null): Graph | null =>
+  tenantId === null ? context.graph : context.graphIn(tenantId);
+
 /** A context inside a transaction. What would wait on the network or on another write is taken away. */
-export type Transaction = Omit<Context, 'kv' | 'graph'> & { inTransaction: true };
+export type Transaction = Omit<Context, 'kv' | 'graph' | 'graphIn'> & { inTransaction: true };
 
 /** For functions that only read, and so work inside a transaction or outside. */
 export type Reader = Pick<Context, 'db' | 'config' | 'clock'>;

@@ -6,6 +6,8 @@ export interface Run {
   askedAt: number;
   /** Where people wait to hear how it ended. */
   conversations: string[];
+  /** Set when Graph has asked for a long wait. */
+  pausedUntil?: number;
 }
 
 export interface SyncResult {
@@ -21,6 +23,8 @@ export interface SyncResult {
   /** Those of devices that are not known here. */
   keysWithoutDevice: number;
   problems: string[];
+  /** The devices are those of Entra's directory. */
+  withoutIntune?: true;
 }
 
 export interface RaisedLimit {
@@ -31,6 +35,10 @@ export interface RaisedLimit {
   from: number;
   until: number;
 }
+
+/** The name of a value that each tenant has. That of the bot's own tenant has no suffix. */
+export const perTenant = <Name extends string>(name: Name, tenantId: string | null): `${Name}${string}` =>
+  `${name}${tenantId ? `:${tenantId}` : ''}`;
 
 /** The single values of an installation. */
 interface Meta {
@@ -45,7 +53,7 @@ interface Meta {
   settings: Record<string, string>;
   /** Counts the reloads that were asked for. Each replica reads its settings again when it changes. */
   'settings-revision': number;
-  'intune-rotation-refused': boolean;
+  [refused: `intune-rotation-refused${string}`]: boolean;
   /** The first report of any device has been announced. */
   'first-device': boolean;
   rollout: { halted: boolean; since: number };
@@ -60,9 +68,11 @@ interface Meta {
   /** When a server last looked for stale devices. */
   'stale-review': number;
   [run: `run:${string}`]: Run | null;
-  'last-sync': SyncResult;
+  [result: `last-sync${string}`]: SyncResult;
+  /** The day on which the admins last heard that a customer's scheduled sync failed. */
+  [day: `sync-failure-told${string}`]: number;
   /** Why the last Autopilot import stopped early. */
-  'autopilot-problem': string | null;
+  [problem: `autopilot-problem${string}`]: string | null;
   /** Up to when a schedule has been honoured. */
   [schedule: `schedule:${string}`]: number;
 }
@@ -70,6 +80,13 @@ interface Meta {
 export async function readMeta<Name extends keyof Meta>(db: Db, name: Name): Promise<Meta[Name] | undefined> {
   const row = await db.selectFrom('meta').select('value').where('name', '=', name).executeTakeFirst();
   return row && JSON.parse(row.value);
+}
+
+/** The runs that have not ended, by name, in all tenants. */
+export async function readRuns(db: Db, action: string): Promise<Map<string, Run>> {
+  const open = db.selectFrom('meta').selectAll().where('value', '!=', 'null');
+  const rows = await open.where('name', 'like', `run:${action}%`).execute();
+  return new Map(rows.map(({ name, value }) => [name.slice('run:'.length), JSON.parse(value)]));
 }
 
 export async function writeMeta<Name extends keyof Meta>(db: Db, name: Name, content: Meta[Name]): Promise<void> {

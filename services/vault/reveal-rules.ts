@@ -5,7 +5,6 @@ import { anyOf, areasOf, inScope } from '../access/scope.js';
 import type { Actor } from '../access/types.js';
 import type { ApprovalRequest } from '../approvals/types.js';
 import type { AuditEvent } from '../audit/write.js';
-import { intuneRecordOf } from '../fleet/devices.js';
 import { authorizeUnlessOwner, handlesOf, servesSelf } from '../fleet/ownership.js';
 import type { Device } from '../fleet/types.js';
 import { primaryUsersOf } from '../graph/managed-device.js';
@@ -15,6 +14,7 @@ import type { Context } from '../store/context.js';
 import { keyById, viewAt } from './find.js';
 import { countOtherMachines, type Home, homesOf } from './homes.js';
 import type { KeyRow } from './keys.js';
+import { intuneRecordOf } from './tenant.js';
 import type { KeyView } from './types.js';
 
 export const REVEAL = 'key.reveal';
@@ -100,8 +100,13 @@ export async function authorizedTarget(context: Context, actor: Actor, id: strin
 /** An owner who came from Intune gets a password only once Intune has named them as the primary user. */
 export async function confirmOwner(context: Context, actor: Actor, { ownedDevice, event }: Target): Promise<void> {
   if (ownedDevice?.owner_source !== 'intune') return;
-  const [{ graph }, record] = [context, await intuneRecordOf(context, ownedDevice.id)];
-  const users = graph && record ? await primaryUsersOf(graph, record).catch(() => undefined) : undefined;
+  const record = await intuneRecordOf(context, ownedDevice);
+  // People sign in to the bot's tenant, so a user of a customer's tenant is someone else, whatever their address.
+  if (record?.tenantId) {
+    const message = "This device's user is in another tenant, so I cannot confirm that it is you.";
+    await refuse(context, actor, event, new Failure('denied', `${message} Ask your helpdesk for the key.`));
+  }
+  const users = record && (await primaryUsersOf(record.graph, record.id).catch(() => undefined));
   if (users?.includes(actor.id)) return;
   const cause = users
     ? 'Intune does not name you as the primary user of this device.'

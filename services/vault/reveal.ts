@@ -3,20 +3,21 @@ import type { Actor } from '../access/types.js';
 import { requestApproval, usableApproval, useApproval } from '../approvals/approvals.js';
 import type { AwaitingApproval } from '../approvals/types.js';
 import { writeAudit } from '../audit/write.js';
-import { hasAgent, intuneRecordOf, lockDevice } from '../fleet/devices.js';
+import { hasAgent, lockDevice } from '../fleet/devices.js';
 import { fetchEntraKey } from '../graph/entra-key.js';
 import { Failure } from '../model/errors.js';
 import { cleanText } from '../model/text.js';
 import { HOUR } from '../model/time.js';
 import { postNotice, tellAdmins, tellChannelsOfOne, tellPeople } from '../outbox/notices.js';
 import { advisoryLock, type Context, type Reader, type Transaction, transact } from '../store/context.js';
-import { readMeta } from '../store/meta.js';
+import { perTenant, readMeta } from '../store/meta.js';
 import { countOf } from '../store/page.js';
 import { countOtherMachines, gracePeriodOf } from './homes.js';
 import { passwordOf, secretIdOf, updateKey } from './keys.js';
 import { limitOf } from './reveal-limit.js';
 import { authorizedTarget, confirmOwner, REVEAL, type Target } from './reveal-rules.js';
 import { holdsSecret, recordReveal } from './reveals.js';
+import { graphHolding, intuneRecordOf } from './tenant.js';
 import { type RevealedKey, type RevealTerms, revealReasons } from './types.js';
 
 /** The CLI is the way in when Teams, and with it every approver, is out of reach. */
@@ -55,9 +56,10 @@ async function refuseOverLimit(context: Context, actor: Actor, { key, event }: T
   return refuse(context, actor, event, new Failure('limited', message));
 }
 
-async function readPassword(context: Context, actor: Actor, { key, row, event }: Target): Promise<string> {
+async function readPassword(context: Context, actor: Actor, { key, row, homes, event }: Target): Promise<string> {
   try {
-    if (key.keysHeldIn === 'entra') return await fetchEntraKey(context.graph, key.keyId);
+    if (key.keysHeldIn === 'entra')
+      return await fetchEntraKey(await graphHolding(context, row, homes[0]?.device), key.keyId);
     const password = passwordOf(context, row);
     if (password) return password;
     throw new Failure('conflict', 'This stored key does not open. Try another key of the device, or restore a backup.');
@@ -106,8 +108,10 @@ async function announce(tx: Transaction, actor: Actor, { key, homes, approval }:
 async function rotatorOf(context: Context, { homes: [own] }: Target): Promise<RevealedKey['rotatedBy']> {
   const device = own?.device;
   if (device && hasAgent(device)) return 'agent';
-  if (device?.source !== 'intune' || !context.graph || !(await intuneRecordOf(context, device.id))) return null;
-  return (await readMeta(context.db, 'intune-rotation-refused')) ? 'intune-refused' : 'intune';
+  const record = device?.source === 'intune' && (await intuneRecordOf(context, device));
+  if (!record) return null;
+  const refused = await readMeta(context.db, perTenant('intune-rotation-refused', record.tenantId));
+  return refused ? 'intune-refused' : 'intune';
 }
 
 /** The only way a password leaves the vault. Its audit entry has committed before this returns. */

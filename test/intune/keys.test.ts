@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { sandboxUsers } from '../../sandbox/people.js';
 import { UNRESTRICTED } from '../../services/access/scope.js';
 import { DAY } from '../../services/model/time.js';
 import { summarizeCounts } from '../../services/queries/summary.js';
@@ -15,7 +16,7 @@ const keyReads = (cloud) => cloud.requests.filter((line) => line.includes('$sele
 
 async function lockedOutLaptop(config = {}) {
   const tenant = await createTenant(config);
-  tenant.manage('LT-1', { userPrincipalName: 'owner@example.com' });
+  tenant.manage('LT-1', { userPrincipalName: 'owner@example.com', primaryUsers: [sandboxUsers.owner.objectId] });
   tenant.backUp('LT-1');
   await tenant.sync();
   return tenant;

@@ -238,7 +238,7 @@ test('a command and the server never sync at once', async () => {
   await expect(command()).rejects.toThrow('Another process is doing that now');
   await untilEnded(intuneSync);
   manage('LT-2');
-  expect(await command()).toMatchObject({ devices: 2, added: 1 });
+  expect(await command()).toMatchObject([{ result: { devices: 2, added: 1 } }]);
   expect(JSON.parse((await world.cli(['intune', 'status', '--json'])).stdout)).toMatchObject({
     last: { devices: 2 },
     underWaySince: null,

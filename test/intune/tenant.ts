@@ -1,9 +1,11 @@
 // The bot beside a Microsoft tenant.
+
 import { SYSTEM } from '../../services/access/actors.js';
-import { advanceRun, runOf } from '../../services/intune/runs.js';
+import { advanceIn, underWaySince } from '../../services/intune/runs.js';
 import { intuneSync, requestSync } from '../../services/intune/sync.js';
 import { GB } from '../../services/model/bytes.js';
 import { SECOND } from '../../services/model/time.js';
+import { ownTenant } from '../../services/settings/tenants.js';
 import { startGraph } from '../support/graph-server.js';
 import { guidOf, passwordOf } from '../support/reports.js';
 import { createWorld } from '../support/world.js';
@@ -25,7 +27,7 @@ export async function createTenant(config = {}) {
     world,
     now,
     /** Adds an encrypted laptop to Intune, and gives its record. It is the machine of `reportOf(hostname)`. */
-    manage(hostname: string, changes = {}) {
+    manage(hostname: string, changes = {}, into = cloud) {
       const record = {
         id: guidOf(`intune ${hostname}`).toLowerCase(),
         deviceName: hostname,
@@ -37,20 +39,20 @@ export async function createTenant(config = {}) {
         totalStorageSpaceInBytes: 500 * GB,
         ...changes,
       };
-      cloud.devices.push(record);
+      into.devices.push(record);
       return record as any;
     },
     /** Adds the key `guidOf(seed)` to Entra. */
-    backUp(hostname: string, seed = hostname, changes = {}) {
+    backUp(hostname: string, seed = hostname, changes = {}, into = cloud) {
       const key = { id: guidOf(seed).toLowerCase(), key: passwordOf(seed), deviceId: entraIdOf(hostname) };
-      cloud.keys.push({ ...key, createdDateTime: now(), volumeType: '1', ...changes });
+      into.keys.push({ ...key, createdDateTime: now(), volumeType: '1', ...changes });
     },
     /** Runs a sync to its end. Time passes only while it pauses. */
     async sync() {
       await requestSync(world.context, SYSTEM);
       for (;;) {
         const requests = cloud.requests.length;
-        const result = await advanceRun(world.context, intuneSync);
+        const result = await advanceIn(world.context, intuneSync, ownTenant(world.context.config));
         if (result) return result;
         if (cloud.requests.length === requests) world.skip(SECOND);
       }
@@ -60,7 +62,7 @@ export async function createTenant(config = {}) {
       do {
         each();
         await world.pass(pause);
-      } while (await runOf(world.context, errand));
+      } while ((await underWaySince(world.context, errand)) !== null);
       await world.settle();
     },
     /** The one device of that name. */

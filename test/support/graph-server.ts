@@ -1,4 +1,4 @@
-// Microsoft Graph, on loopback, as its documentation describes it. A request that breaks the documented shapes or
+// Microsoft Graph for one tenant, on loopback, as its documentation describes it. A request that breaks the documented shapes or
 // headers is refused, and fails the test that made it.
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
@@ -24,6 +24,22 @@ const DEVICE_DEFAULTS = {
   isEncrypted: false,
   freeStorageSpaceInBytes: 0,
   totalStorageSpaceInBytes: 0,
+};
+
+const DIRECTORY_DEFAULTS = {
+  deviceId: null,
+  displayName: '',
+  operatingSystem: 'Windows',
+  model: null,
+  approximateLastSignInDateTime: null,
+};
+
+/** What Entra's token endpoint says, by its AADSTS code. */
+const SIGN_IN_ERRORS = {
+  700016: 'Application with that identifier was not found in the directory.',
+  7000229: 'The client application is missing service principal in the tenant.',
+  7000222: 'The provided client secret keys for the app are expired.',
+  90002: 'Tenant not found.',
 };
 
 const groupsBody = z.strictObject({ groupIds: z.array(z.guid()).min(1).max(20) });
@@ -73,6 +89,12 @@ export async function startGraph() {
       'User.ReadBasic.All',
       'GroupMember.Read.All',
     ],
+    /** Without a licence, everything under deviceManagement is refused. */
+    hasIntune: true,
+    /** Entra refuses a token with this code. */
+    signInError: null as keyof typeof SIGN_IN_ERRORS | null,
+    /** The devices of Entra's directory. */
+    directory: [] as any[],
     pageSize: 2,
     /** Where links to further pages lead, if not here. */
     linkOrigin: '',
@@ -124,11 +146,11 @@ export async function startGraph() {
     return ok({ value: items.slice(from, to).map(shown), ...(to < items.length && { '@odata.nextLink': next.href }) });
   }
 
-  function listDevices({ url }) {
-    const fields = url.searchParams.get('$select')?.split(',') ?? Object.keys(DEVICE_DEFAULTS);
-    if (fields.some((field) => !(field in DEVICE_DEFAULTS))) return violation(`No such property among ${fields}`);
-    return page(url, cloud.devices, (device) =>
-      Object.fromEntries(fields.map((field) => [field, field in device ? device[field] : DEVICE_DEFAULTS[field]])),
+  function listDevices(url: URL, devices: any[], defaults: object) {
+    const fields = url.searchParams.get('$select')?.split(',') ?? Object.keys(defaults);
+    if (fields.some((field) => !(field in defaults))) return violation(`No such property among ${fields}`);
+    return page(url, devices, (device) =>
+      Object.fromEntries(fields.map((field) => [field, field in device ? device[field] : defaults[field]])),
     );
   }
 
@@ -178,7 +200,18 @@ export async function startGraph() {
 
   const autopilot = ['DeviceManagementServiceConfig.ReadWrite.All'];
   const routes: [route: string, permissions: string[], query: string[], handle: (request: any) => any][] = [
-    [`GET ${DEVICES}`, ['DeviceManagementManagedDevices.Read.All'], ['$select', '$skiptoken'], listDevices],
+    [
+      `GET ${DEVICES}`,
+      ['DeviceManagementManagedDevices.Read.All'],
+      ['$select', '$skiptoken', '$top'],
+      ({ url }) => listDevices(url, cloud.devices, DEVICE_DEFAULTS),
+    ],
+    [
+      'GET /v1.0/devices',
+      ['Device.Read.All'],
+      ['$select', '$skiptoken', '$top'],
+      ({ url }) => listDevices(url, cloud.directory, DIRECTORY_DEFAULTS),
+    ],
     [
       `GET ${KEYS}`,
       ['BitlockerKey.ReadBasic.All'],
@@ -218,6 +251,8 @@ export async function startGraph() {
       if (!match) continue;
       if ([...url.searchParams.keys()].some((name) => !query.includes(name)))
         return violation(`${line} does not take ${url.search}`);
+      if (!cloud.hasIntune && line.includes('/deviceManagement/'))
+        return refusal(400, 'BadRequest', 'Request not applicable to target tenant.');
       if (!permissions.every((permission) => granted.includes(permission))) return refusal(403, 'Forbidden');
       return handle({ method, url, id: match[1], body: body && JSON.parse(body) });
     }
@@ -254,6 +289,9 @@ export async function startGraph() {
   const graph = createGraph({
     baseUrl: url,
     async token(fresh) {
+      const code = cloud.signInError;
+      if (code)
+        throw new Error(`invalid_client: Error(s): ${code} - Description: AADSTS${code}: ${SIGN_IN_ERRORS[code]}`);
       if (fresh || !token) {
         token = randomUUID();
         tokens.set(token, [...cloud.permissions]);

@@ -1,4 +1,5 @@
 // These answer at once. The schedule does the work, and posts its outcome.
+
 import { noticeCard } from '../../../cards/message.js';
 import { timeOf } from '../../../cards/words.js';
 import {
@@ -8,7 +9,8 @@ import {
   requestImport,
   retryHashes,
 } from '../../../services/intune/autopilot.js';
-import { describeSync, requestSync, syncStatus } from '../../../services/intune/sync.js';
+import { requestSync, syncStatus } from '../../../services/intune/sync.js';
+import { describeSync, statusLines, syncedTenants } from '../../../services/intune/sync-status.js';
 import { Failure } from '../../../services/model/errors.js';
 import { plural } from '../../../services/model/text.js';
 import type { Answer, Turn } from '../../turn.js';
@@ -21,11 +23,14 @@ const promise = (what: string, outcome: 'started' | 'joined'): string =>
   `The ${what} ${outcome === 'started' ? 'has started' : 'is already under way'}. Its outcome will be posted here.`;
 
 async function showSync(turn: Turn): Promise<Answer> {
-  const { underWaySince, last } = await syncStatus(turn.context, turn.actor);
+  const { underWaySince, last, tenants } = await syncStatus(turn.context, turn.actor);
+  const lines = tenants.some(({ tenant }) => tenant.id)
+    ? statusLines(tenants, turn.context.clock(), (at) => timeOf(at, turn.moment))
+    : [...(last?.problems ?? []), ...underWay(underWaySince, turn)];
   return noticeCard({
     title: 'Intune sync',
     text: last ? `${timeOf(last.at, turn.moment)}: ${describeSync(last)}` : 'No sync has finished yet.',
-    lines: [...(last?.problems ?? []), ...underWay(underWaySince, turn)],
+    lines,
   });
 }
 
@@ -48,8 +53,12 @@ export const intuneCommands: Record<'sync' | 'autopilot', Command> = {
     needs: 'manage',
     async run(turn, { rest }) {
       if (rest === 'status') return showSync(turn);
-      if (rest) throw new Failure('invalid', `I did not understand "${rest}". Say "sync" or "sync status".`);
-      return promise('Intune sync', await requestSync(turn.context, turn.actor));
+      const named = syncedTenants(turn.context.config).find(({ organization }) => organization === rest.toLowerCase());
+      if (rest && !named) {
+        const choices = 'Say "sync" or "sync status", or "sync" and an organization that has a tenant.';
+        throw new Failure('invalid', `I did not understand "${rest}". ${choices}`);
+      }
+      return promise('Intune sync', await requestSync(turn.context, turn.actor, named?.organization));
     },
   },
   autopilot: {
