@@ -1,6 +1,7 @@
 // The multi-tenant app that signs in to customers' tenants.
-import { X509Certificate } from 'node:crypto';
+
 import { Failure } from '../model/errors.js';
+import { type Certificate, readCertificate } from './certificate.js';
 import { type AppCredentials, appCredentialsFrom, secretFrom } from './environment.js';
 import { objectId } from './policy.js';
 
@@ -10,13 +11,16 @@ const [ID, PASSWORD, CERTIFICATE] = [
   'DRIVEWARDEN_SYNC_APP_CERTIFICATE',
 ] as const;
 
-function thumbprintOf(pem: string): string {
+function certificateIn(pem: string): Certificate {
   try {
-    if (pem.includes('PRIVATE KEY-----')) return new X509Certificate(pem).fingerprint.replaceAll(':', '');
+    return readCertificate(pem, undefined);
   } catch {
-    // The error below says more than OpenSSL's.
+    // Its own errors name the bot's variables.
+    throw new Failure(
+      'setup',
+      `${CERTIFICATE} must hold the private key, without a passphrase, and its certificate, as PEM.`,
+    );
   }
-  throw new Failure('setup', `${CERTIFICATE} must hold both the private key and the certificate, as PEM.`);
 }
 
 /** The separate app if one is set, and otherwise the bot's. */
@@ -33,14 +37,10 @@ export function syncAppFrom(env: NodeJS.ProcessEnv, tenantId: string): AppCreden
     const fix = `Register a multi-tenant app, and set ${ID} and ${PASSWORD}.`;
     throw new Failure('setup', `The bot is a managed identity, which works in its own tenant only. ${fix}`);
   }
-  if (!objectId.safeParse(appId).success)
+  const { data: id } = objectId.safeParse(appId);
+  if (!id)
     throw new Failure('setup', `${ID} must be the Application (client) ID of the multi-tenant app, which is a GUID.`);
-  if (!password && !pem) throw new Failure('setup', `${ID} is set, so set ${PASSWORD} or ${CERTIFICATE} too.`);
-  return appCredentialsFrom({
-    MicrosoftAppId: appId,
-    MicrosoftAppTenantId: tenantId,
-    MicrosoftAppPassword: password,
-    CertificatePrivateKey: pem,
-    CertificateThumbprint: pem && thumbprintOf(pem),
-  });
+  if (pem) return { appId: id, tenantId, kind: 'certificate', ...certificateIn(pem) };
+  if (password) return { appId: id, tenantId, kind: 'secret', password };
+  throw new Failure('setup', `${ID} is set, so set ${PASSWORD} or ${CERTIFICATE} too.`);
 }
