@@ -4,8 +4,10 @@ import { sparkline } from '../services/forecast/describe.js';
 import type { Verdict } from '../services/model/protocol.js';
 import { plural } from '../services/model/text.js';
 import { wallClock } from '../services/model/time.js';
+import { type Breakdown, judged, share } from '../services/model/verdict-counts.js';
 import type { Condition, Query, Summary, VerdictCounts } from '../services/queries/types.js';
 import type { Digest } from '../services/reports/types.js';
+import { placeTitle } from '../services/settings/place-names.js';
 import { openDialog, secondary } from './actions.js';
 import {
   BOLD,
@@ -18,6 +20,7 @@ import {
   type Elements,
   headline,
   type Moment,
+  type Run,
   SMALL,
   SUBTLE,
   section,
@@ -44,12 +47,9 @@ const KEYS_HELD_IN = {
   nowhere: 'nowhere',
 };
 
-/** Unknown is not healthy, so it counts against the share. Exempt devices do not count at all. */
-const judged = (counts: VerdictCounts): number => Object.values(counts).reduce((a, b) => a + b) - counts.exempt;
-const share = (counts: VerdictCounts): number => Math.floor((100 * counts.compliant) / Math.max(1, judged(counts)));
 const signed = (change: number): string => (change > 0 ? `+${count(change)}` : count(change));
 
-function states(counts: VerdictCounts, before: VerdictCounts | undefined): Element {
+export function states(counts: VerdictCounts, before: VerdictCounts | undefined): Element {
   const shown = (Object.keys(CHART_COLORS) as Verdict[]).filter((verdict) => counts[verdict] > 0 || before?.[verdict]);
   const lines = shown.map((verdict) => {
     const change = before ? counts[verdict] - before[verdict] : 0;
@@ -70,6 +70,37 @@ function states(counts: VerdictCounts, before: VerdictCounts | undefined): Eleme
   return columns(['stretch', lines], ['stretch', [data.length > 0 && { type: 'Chart.Donut', data, fallback: 'drop' }]]);
 }
 
+export function breakdownSection(breakdown: Breakdown | undefined): Elements[number] {
+  if (!breakdown) return undefined;
+  const { by, places, total } = breakdown;
+  const lines = places.map(({ name, counts }) => {
+    const color = share(counts) >= 95 ? 'good' : share(counts) >= 80 ? 'warning' : 'attention';
+    const figure: Run =
+      judged(counts) === 0 ? 'all exempt' : [`${share(counts)}% of ${count(judged(counts))}`, { ...BOLD, color }];
+    return tally(placeTitle(name), figure);
+  });
+  const rest =
+    total > places.length &&
+    text([`And ${count(total - places.length)} more. "compliance by ${by}" lists them all.`, SMALL]);
+  return section(`By ${by}, worst first`, [...lines, rest]);
+}
+
+/** A client without charts gets a sparkline. */
+export function shareChart(history: Pick<Summary, 'at' | 'counts'>[]): Element {
+  const values = history.map(({ at, counts }) => ({ x: isoTime(at), y: share(counts) }));
+  const fallback = text(
+    ['Compliance ', SUBTLE],
+    [
+      sparkline(
+        values.map(({ y }) => y),
+        20,
+      ),
+      { color: 'accent' },
+    ],
+  );
+  return { type: 'Chart.Line', data: [{ legend: 'Compliant, %', color: 'good', values }], yMax: 100, fallback };
+}
+
 function trend({ summary, history, alerts }: Digest, moment: Moment): Elements {
   const last = history.at(-1);
   if (!last) return [];
@@ -88,13 +119,12 @@ function trend({ summary, history, alerts }: Digest, moment: Moment): Elements {
     ],
   );
   const change = `Compliance went from ${share(last.counts)}% to ${share(summary.counts)}%. ${plural(alerts.opened, 'alert')} opened, ${count(alerts.resolved)} resolved.`;
-  const chart = {
-    type: 'Chart.Line',
-    data: [{ legend: 'Compliant, %', color: 'good', values: points }],
-    yMax: 100,
-    fallback,
-  };
-  return [section(`Since ${timeOf(last.at, moment)}`, [text(change), points.length > 2 && chart])];
+  return [
+    section(`Since ${timeOf(last.at, moment)}`, [
+      text(change),
+      history.length > 1 && shareChart([...history, summary]),
+    ]),
+  ];
 }
 
 function keyLines({ keysHeldIn, revealedNotRotated }: Summary): Elements {
@@ -127,7 +157,7 @@ const checkpointPanel = (checkpoint: string): Element =>
   );
 
 export function summaryCard(
-  summary: Summary,
+  summary: Summary & { breakdown?: Breakdown },
   among: Remarks & { where?: Condition[] },
   moment: Moment,
   digest?: Digest,
@@ -160,6 +190,7 @@ export function summaryCard(
       ),
       states(counts, digest?.history.at(-1)?.counts),
       ...(digest ? trend(digest, moment) : []),
+      breakdownSection(summary.breakdown),
       section(
         'Top causes',
         causes.map(({ cause, devices }) => tally(causeTitle(cause), [count(devices), BOLD])),

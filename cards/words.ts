@@ -6,6 +6,7 @@ import { plural } from '../services/model/text.js';
 import { DAY, HOUR, MINUTE } from '../services/model/time.js';
 import { titleCase } from '../services/model/title-case.js';
 import { DEFAULT_PLACE } from '../services/settings/config.js';
+import { placeTitle } from '../services/settings/place-names.js';
 import type { Place } from '../services/settings/resolve-policy.js';
 import type { Moment, Tone } from './elements.js';
 
@@ -43,25 +44,9 @@ export function duration(length: number): string {
 
 export const count = (number: number): string => number.toLocaleString('en-US');
 
+export { causeTitle, verdictWords } from '../services/bitlocker/verdict-words.js';
+export { formatPlace } from '../services/settings/place-names.js';
 export { titleCase };
-
-export const formatPlace = ({ organization, location }: Place): string =>
-  [organization, location]
-    .filter((name) => name !== DEFAULT_PLACE)
-    .map(titleCase)
-    .join(', ');
-
-export const verdictWords: Record<Verdict, { label: string; tone: Tone }> = {
-  compliant: { label: 'Compliant', tone: 'good' },
-  'non-compliant': { label: 'Not compliant', tone: 'attention' },
-  unknown: { label: 'Unknown', tone: 'warning' },
-  unsupported: { label: 'Unsupported', tone: 'accent' },
-  exempt: { label: 'Exempt', tone: 'default' },
-};
-
-const OTHER_CAUSES: Record<string, string> = { silent: 'Stopped reporting', 'low-space': 'Running out of space' };
-
-export const causeTitle = (cause: string): string => findingCatalogue[cause]?.title ?? OTHER_CAUSES[cause] ?? cause;
 
 export const severityTone = { critical: 'attention', warning: 'warning', advice: 'default' } as const;
 

@@ -1,4 +1,5 @@
 // What the commands that use stored data share.
+
 import { existsSync } from 'node:fs';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { commandLineActor } from '../services/access/actors.js';
@@ -15,6 +16,7 @@ import { Failure } from '../services/model/errors.js';
 import { type Config, placeName } from '../services/settings/config.js';
 import { appCredentialsFrom, secretFrom } from '../services/settings/environment.js';
 import { loadConfig } from '../services/settings/load-config.js';
+import { noteSpelling } from '../services/settings/place-names.js';
 import type { Context } from '../services/store/context.js';
 
 export interface DataOptions {
@@ -71,8 +73,9 @@ export async function withInstallation<Result>(
 
 export function asPlace(value: string): string {
   const parsed = placeName.safeParse(value);
-  if (parsed.success) return parsed.data;
-  throw new InvalidArgumentError(`It ${parsed.error.issues[0]?.message}.`);
+  if (!parsed.success) throw new InvalidArgumentError(`It ${parsed.error.issues[0]?.message}.`);
+  noteSpelling(value);
+  return parsed.data;
 }
 
 export const asWholeNumber =

@@ -13,7 +13,7 @@ const LEVELS = [
   'access',
   'fleet outbox',
   'webhooks',
-  'alerts approvals',
+  'alerts approvals history',
   'vault',
   'jobs installation',
   'identity',

@@ -1,10 +1,12 @@
 // What the bot does by itself. One replica at a time does these.
 
+import { watchLostDevices } from '../../services/admin/lost.js';
 import { applyRetention } from '../../services/admin/retention.js';
 import { mendFutureTimes } from '../../services/alerts/clock.js';
 import { reviewStaleDevices } from '../../services/alerts/stale.js';
 import { expireApprovals } from '../../services/approvals/approvals.js';
 import { streamAudit } from '../../services/audit/entries.js';
+import { sealHistory } from '../../services/history/upkeep.js';
 import { autopilotImport, scheduleImport } from '../../services/intune/autopilot.js';
 import { rotateThroughIntune } from '../../services/intune/rotate.js';
 import { advanceRun } from '../../services/intune/runs.js';
@@ -14,6 +16,7 @@ import { advanceRollout, expireJobs } from '../../services/jobs/rollout.js';
 import { rotateRevealedKeys } from '../../services/jobs/rotation.js';
 import { postDigests } from '../../services/reports/digest.js';
 import type { Context } from '../../services/store/context.js';
+import { loadSpellings } from '../../services/store/place-names.js';
 import { checkVault } from '../../services/vault/check.js';
 import { deliverEvents } from '../../services/webhooks/deliver.js';
 import { webhooksOf } from '../../services/webhooks/webhooks.js';
@@ -26,6 +29,7 @@ export const everySecond: Chores = {
   'Intune rotation': rotateThroughIntune,
   'bulk rotation': queueRotations,
   rollout: advanceRollout,
+  'lost devices': watchLostDevices,
   'audit stream': streamAudit,
   'Intune sync': (context) => advanceRun(context, intuneSync),
   'Autopilot import': (context) => advanceRun(context, autopilotImport),
@@ -40,6 +44,8 @@ export const webhookChores = ({ config }: Context): Chores =>
 export const everyMinute: Chores = {
   clock: mendFutureTimes,
   'stale devices': reviewStaleDevices,
+  history: sealHistory,
+  'place names': loadSpellings,
   'job expiry': expireJobs,
   'approval expiry': expireApprovals,
   digest: (context) => whenDue(context, 'digest', context.config.digest.schedule, (slot) => postDigests(context, slot)),

@@ -71,7 +71,10 @@ const exportCommand = filtering('export', 'Print entries, the oldest first')
     }),
   );
 
-const verify = dataCommand('verify', 'Check that no entry was edited, removed, reordered or cut off')
+const verify = dataCommand(
+  'verify',
+  'Check that no entry, and no change in device history, was edited, removed, reordered or cut off',
+)
   .option('--checkpoint <text...>', 'also check against checkpoints copied from digests')
   .option('--json', 'print JSON')
   .action(async (options: DataOptions & Format & { checkpoint?: string[] }) => {
@@ -83,7 +86,7 @@ const verify = dataCommand('verify', 'Check that no entry was edited, removed, r
     if (result.problem) throw new Failure('conflict', `The audit log is not whole. ${result.problem}`);
     if (!options.json)
       console.log(
-        `The audit log is whole: ${result.entries} entries, checked against ${plural(result.checkpoints, 'checkpoint')} kept outside the database.`,
+        `The audit log is whole: ${result.entries} entries, checked against ${plural(result.checkpoints, 'checkpoint')} kept outside the database. So is the device history, with ${plural(result.changes, 'change')}.`,
       );
   });
 

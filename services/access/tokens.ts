@@ -5,6 +5,7 @@ import { auditReading, writeAudit } from '../audit/write.js';
 import { Failure } from '../model/errors.js';
 import { cleanText } from '../model/text.js';
 import { type Context, type Reader, transact } from '../store/context.js';
+import { keepSpellings } from '../store/place-names.js';
 import type { Row } from '../store/tables.js';
 import { authorizeGlobal } from './authorize.js';
 import type { Actor } from './types.js';
@@ -57,6 +58,7 @@ export async function createToken(
   };
   await transact(context, async (tx) => {
     await tx.db.insertInto('tokens').values(row).execute();
+    await keepSpellings(tx, organization, location);
     await writeAudit(tx, actor, { ...event, detail: `${event.detail}, ID ${row.id}` });
   });
   return { ...row, token };

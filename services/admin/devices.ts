@@ -11,6 +11,7 @@ import { activeJob, finishJob } from '../jobs/jobs.js';
 import { Failure } from '../model/errors.js';
 import type { Place } from '../settings/resolve-policy.js';
 import { type Context, type Transaction, transact } from '../store/context.js';
+import { keepSpellings } from '../store/place-names.js';
 
 const OWNER = /^([^\s@]{1,128}@[^\s@]{1,128}|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12})$/i;
 
@@ -53,6 +54,7 @@ export async function moveDevice(context: Context, actor: Actor, deviceId: strin
     await keys.where('organization', '=', device.organization).where('location', '=', device.location).execute();
     const leaves = place.organization !== device.organization;
     await updateDevice(tx, device, { ...place, twin_id: leaves ? null : device.twin_id });
+    await keepSpellings(tx, place.organization, place.location);
     if (leaves) await releaseTwins(tx, deviceId);
     await rerouteAlerts(tx, deviceId);
   });

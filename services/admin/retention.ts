@@ -4,6 +4,7 @@ import { sql } from 'kysely';
 import { observeAlerts } from '../alerts/observe.js';
 import { lockDevice } from '../fleet/devices.js';
 import { forgetVolumes } from '../fleet/volumes.js';
+import { expireHistory } from '../history/upkeep.js';
 import { DAY } from '../model/time.js';
 import { type Context, transact } from '../store/context.js';
 import type { Tables } from '../store/tables.js';
@@ -57,6 +58,7 @@ export async function applyRetention(context: Context): Promise<void> {
   const now = context.clock();
   const old = now - KEPT;
   await forgetRemovedVolumes(context);
+  await expireHistory(context);
   await purge(context, 'kv', 'name', sql`expires_at < ${now}`);
   await purge(context, 'counters', 'name', sql`expires_at < ${now}`);
   await purge(context, 'jobs', 'id', sql`finished_at < ${old}`);

@@ -4,10 +4,13 @@ import { readMeta } from '../store/meta.js';
 import { type AuditEntry, type Checkpoint, GENESIS, isSigned, macOf, parseCheckpoint } from './chain.js';
 import { readCheckpoints } from './checkpoints.js';
 import { entriesAfter } from './entries.js';
+import { verifyHistory } from './history.js';
 
 export interface Verification {
   entries: number;
   checkpoints: number;
+  /** The rows of device history. They are checked only once the log itself is whole. */
+  changes: number;
   /** The first thing found wrong; null when the log is whole. */
   problem: string | null;
 }
@@ -35,6 +38,7 @@ export async function verifyAudit(
   const result = (problem: string | null): Verification => ({
     entries: last?.seq ?? 0,
     checkpoints: outside.length,
+    changes: 0,
     problem,
   });
   if (!head) return result("The log's signed head was removed.");
@@ -52,7 +56,7 @@ export async function verifyAudit(
     last = entry;
   }
   const [present, furthest] = [last?.seq ?? 0, [...bySeq.keys()].reduce((a, b) => Math.max(a, b))];
-  if (furthest <= present) return result(null);
+  if (furthest <= present) return { ...result(null), ...(await verifyHistory(context)) };
   return result(
     `Entries ${present + 1} to ${furthest} are missing: the tail was cut off, or an older database was restored.`,
   );

@@ -4,6 +4,7 @@ import type { Identity } from '../model/report.js';
 import type { Place } from '../settings/resolve-policy.js';
 import { locked, type Reader, type Transaction } from '../store/context.js';
 import { prepared } from '../store/prepared.js';
+import { recordChange } from './changes.js';
 import type { Device, DeviceView } from './types.js';
 
 /** What firmware reports where nobody set a value. Many machines share these, so they identify none. */
@@ -52,6 +53,11 @@ export function newDevice(identity: Identity, { organization, location }: Place,
     former_names: null,
     exempt_until: null,
     exempt_reason: null,
+    history_seq: null,
+    history_digest: null,
+    report_gaps: null,
+    lost_at: null,
+    lost_quiet_until: null,
   };
 }
 
@@ -74,6 +80,7 @@ export const deviceViewOf = (device: Device): DeviceView => ({
   reportedAt: device.reported_at,
   retiredAt: device.retired_at,
   revokedAt: device.revoked_at,
+  lostAt: device.lost_at,
 });
 
 /** Whether steps can be run on it. */
@@ -93,8 +100,13 @@ const setReportedAt = prepared((db, { id, reported_at }: Pick<Device, 'id' | 're
   db.updateTable('devices').set({ reported_at }).where('id', '=', id),
 );
 
-/** Writes only what differs: naming an indexed column rewrites its index entries even when its value stays. */
-export async function updateDevice({ db }: Transaction, device: Device, wanted: Partial<Device>): Promise<Device> {
+/**
+ * Writes only what differs: naming an indexed column rewrites its index entries even when its value stays.
+ * Every change of a device passes through here, and so into its history.
+ */
+export async function updateDevice(tx: Transaction, device: Device, asked: Partial<Device>): Promise<Device> {
+  const { db } = tx;
+  const wanted = { ...asked, ...(await recordChange(tx, device, { ...device, ...asked })) };
   const updated = { ...device, ...wanted };
   const changed = (Object.keys(wanted) as (keyof Device)[]).filter((column) => device[column] !== updated[column]);
   if (changed.join() === 'reported_at') await setReportedAt(db, { id: device.id, reported_at: updated.reported_at });

@@ -10,6 +10,8 @@ export const handlesOf = (actor: Actor): string[] => [actor.id, ...actor.address
 /** Self-service: the assigned owner, in a personal chat, where policy allows it. The agent's claim plays no part. */
 export function servesSelf({ config }: Reader, actor: Actor, device: Device | undefined): boolean {
   if (!device?.owner || device.retired_at !== null || actor.guest || !actor.conversation?.personal) return false;
+  // Whoever has a lost laptop may have its owner's Teams session too.
+  if (device.lost_at !== null) return false;
   return handlesOf(actor).includes(device.owner) && policyFor(config, device).keys.selfService;
 }
 

@@ -1,3 +1,4 @@
+import type { KeptVolume } from '../bitlocker/protection.js';
 import type { Assessment } from '../bitlocker/types.js';
 import type { StoredScan } from '../diagnosis/types.js';
 import type { SpaceStatus } from '../forecast/types.js';
@@ -31,6 +32,20 @@ export interface DeviceState {
   factsDigest?: string;
 }
 
+/** The part of a history row that no query tests. Stored as JSON. */
+export interface HistoryDetail {
+  serial: string | null;
+  source: Device['source'];
+  /** While the device is stale, these are what it last reported. */
+  volumes: KeptVolume[];
+  /** Their codes, without advice. */
+  findings: string[];
+  incomplete: boolean;
+  keysHeldIn: KeysHeldIn | null;
+  exemption: { reason: string; until: number } | null;
+  lostAt: number | null;
+}
+
 export interface VolumeView {
   id: string;
   mountPoint: string | null;
@@ -61,4 +76,5 @@ export interface DeviceView {
   reportedAt: number | null;
   retiredAt: number | null;
   revokedAt: number | null;
+  lostAt: number | null;
 }

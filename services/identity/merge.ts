@@ -29,6 +29,8 @@ function inherited(older: Device, newer: Device): Partial<Device> {
       exempt_until: older.exempt_until,
       exempt_reason: older.exempt_reason,
     }),
+    ...(older.lost_at !== null &&
+      newer.lost_at === null && { lost_at: older.lost_at, lost_quiet_until: older.lost_quiet_until }),
     former_names: JSON.stringify([...new Set(names)]),
     location: older.source === 'agent' && newer.location === DEFAULT_PLACE ? older.location : newer.location,
     cloned_from: newer.cloned_from === older.id ? older.cloned_from : newer.cloned_from,
@@ -53,9 +55,7 @@ async function repoint({ db }: Transaction, from: string, to: string): Promise<v
 }
 
 /** The record stays for its audit entries, its posted cards and the keys that were not moved, unless it adds nothing. */
-async function putAway(tx: Transaction, older: Device, newer: Device): Promise<unknown> {
-  if (older.source === 'intune' && older.name === newer.name && (await keysOfDevice(tx, older.id)).length === 0)
-    return tx.db.deleteFrom('devices').where('id', '=', older.id).execute();
+async function putAway(tx: Transaction, older: Device, newer: Device): Promise<void> {
   const cleared = {
     token_hash: null,
     entra_id: null,
@@ -65,13 +65,16 @@ async function putAway(tx: Transaction, older: Device, newer: Device): Promise<u
     revoked_at: null,
   };
   const retired_at = older.retired_at ?? tx.clock();
-  return updateDevice(tx, older, {
+  // This also ends its history, with a row that names the device which carries that on.
+  await updateDevice(tx, older, {
     ...cleared,
     merged_into: newer.id,
     retired_at,
     review_at: null,
     report_due_at: null,
   });
+  if (older.source === 'intune' && older.name === newer.name && (await keysOfDevice(tx, older.id)).length === 0)
+    await tx.db.deleteFrom('devices').where('id', '=', older.id).execute();
 }
 
 /** Both must be locked. Gives the remaining device as it is then. */

@@ -20,3 +20,15 @@ export function startOfDay(day: string, timeZone: string): number | undefined {
 /** Like "2026-12-19 09:30:00". */
 export const wallClock = (time: number, timeZone: string): string =>
   new Date(time).toLocaleString('sv-SE', { timeZone });
+
+/** Like "30 Sept 2026, 23:59 CEST", for text that is read long after it was written. */
+export const formatTime = (time: number, timeZone: string): string =>
+  new Date(time).toLocaleString('en-GB', {
+    day: 'numeric',
+    month: 'short',
+    year: 'numeric',
+    hour: '2-digit',
+    minute: '2-digit',
+    timeZoneName: 'short',
+    timeZone,
+  });

@@ -1,6 +1,6 @@
 // A part of the fleet, as a role covers it or a channel follows it.
 
-import { titleCase } from '../model/title-case.js';
+import { placeTitle } from './place-names.js';
 
 /** Absent lists mean everywhere. */
 export interface Area {
@@ -46,8 +46,8 @@ export function subscriptionWords({ topics, organizations, locations, severity }
   const list = (words: string[]): string => new Intl.ListFormat('en-GB').format(words);
   const what = topics ? list(topics.map((topic) => TOPIC_WORDS[topic])) : 'all alerts';
   const places = [
-    organizations && ` for ${list(organizations.map(titleCase))}`,
-    locations && ` in ${list(locations.map(titleCase))}`,
+    organizations && ` for ${list(organizations.map(placeTitle))}`,
+    locations && ` in ${list(locations.map(placeTitle))}`,
   ];
   return `${what}${places.join('')}${severity === 'critical' ? ', leaving out alerts that are not critical' : ''}`;
 }

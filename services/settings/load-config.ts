@@ -6,6 +6,7 @@ import { decodeText } from '../files/decode.js';
 import { Failure, messageOf } from '../model/errors.js';
 import { closest } from '../model/text.js';
 import { type Config, configSchema } from './config.js';
+import { noteConfiguredSpellings } from './place-names.js';
 
 /** The offset of the deepest part of `path` that the document has. */
 function offsetOf(document: Document, path: PropertyKey[]): number {
@@ -99,7 +100,10 @@ export function parseConfig(text: string, file: string): Config {
     throw fail(0, `this is not valid YAML. ${messageOf(error)}.`);
   }
   const result = configSchema.safeParse(written, { error: plainly });
-  if (result.success) return withFullPaths(result.data, dirname(file));
+  if (result.success) {
+    noteConfiguredSpellings(written);
+    return withFullPaths(result.data, dirname(file));
+  }
   const { path, problem } = describe(result.error.issues[0] as z.core.$ZodIssue);
   throw fail(offsetOf(document, path), `${path.map(String).join('.') || 'the file'}: ${problem}`);
 }

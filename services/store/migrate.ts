@@ -6,6 +6,7 @@ import { initial } from './migrations/001-initial.js';
 import { alertNews } from './migrations/002/alert-news.js';
 import { bulkRotations } from './migrations/002/bulk-rotations.js';
 import { checks } from './migrations/002/checks.js';
+import { history } from './migrations/002/history.js';
 import { fillDeviceFacts, queries } from './migrations/002/queries.js';
 import { secretsAndTwins } from './migrations/002/secrets-and-twins.js';
 import { tenants } from './migrations/002/tenants.js';
@@ -30,6 +31,7 @@ const migrations: Change[][] = [
     { script: tenants },
     { script: bulkRotations },
     { script: checks },
+    { script: history },
   ],
 ];
 export const FORMAT: number = migrations.length;

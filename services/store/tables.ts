@@ -80,7 +80,33 @@ export interface Tables extends CheckTables {
     /** An exemption that an admin made from the device's card. The longer of it and one in the settings counts. */
     exempt_until: number | null;
     exempt_reason: string | null;
+    /** Its newest row in `device_history`, and a digest of that, so that a report that changes nothing reads none. */
+    history_seq: number | null;
+    history_digest: string | null;
+    /** Its latest long pauses between reports. See `gapsOf`. */
+    report_gaps: string | null;
+    /** When it was lost, as an admin stated it. */
+    lost_at: number | null;
+    /** The admins are told of a lost device's first report after this time. */
+    lost_quiet_until: number | null;
   };
+  /** A device's state from `at` until its next row. Only `seal` is ever updated. */
+  device_history: Pick<
+    Tables['devices'],
+    'hostname' | 'name' | 'organization' | 'location' | 'role' | 'verdict' | 'cause' | 'merged_into' | 'reported_at'
+  > & {
+    device_id: string;
+    seq: number;
+    at: number;
+    protection: 'protected' | 'partial' | 'listed' | 'suspended' | 'converting' | 'unencrypted' | 'unknown';
+    retired: Flag;
+    detail: Json;
+    mac: string;
+    /** The audit entry that vouches for it. */
+    seal: number | null;
+  };
+  /** How an admin wrote the name of an organization or a location. */
+  place_names: { name: string; written: string };
   device_states: { device_id: string; state: Json };
   /** Derived from the latest report by `factsRow`. The last three columns are sets, like ",a,b,". */
   device_facts: {

@@ -40,7 +40,8 @@ const subjectOf = ({ id, hostname, organization, location }: Home): NonNullable<
   location,
 });
 
-const demandsApproval = ({ policies, server }: Home): boolean =>
+const demandsApproval = ({ policies, server, device }: Home): boolean =>
+  Boolean(device?.lost_at) ||
   policies.some(({ approvals: { reveal } }) => reveal === 'always' || (reveal === 'servers' && server));
 
 /** Whether self-service at `own` extends to another home: the same owner's, or the same machine's without an owner. */
