@@ -48,7 +48,16 @@ export async function timeQuestions(context: Context): Promise<[question: string
     for (let round = 0; round < ROUNDS; round++) {
       const started = performance.now();
       const answer = JSON.stringify(
-        await chat({ context, actor: SYSTEM, moment: momentOf(context), conversationName: async () => '' }, question),
+        await chat(
+          {
+            context,
+            actor: SYSTEM,
+            moment: momentOf(context),
+            offerFile: async () => '',
+            conversationName: async () => '',
+          },
+          question,
+        ),
       );
       times.push(performance.now() - started);
       if (!answer.includes(expected))

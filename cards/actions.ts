@@ -25,6 +25,8 @@ export type Verb =
   | 'exemption.open'
   | 'group.acknowledge'
   | 'group.page'
+  | 'history.list'
+  | 'history.show'
   | 'job.cancel'
   | 'job.open'
   | 'job.start'
@@ -35,8 +37,13 @@ export type Verb =
   | 'list.alerts'
   | 'list.audit'
   | 'list.devices'
+  | 'list.export'
   | 'list.filling'
   | 'list.show'
+  | 'loss.end'
+  | 'loss.mark'
+  | 'loss.statement'
+  | 'report.send'
   | 'sample.open'
   | 'sample.press'
   | 'rotation.open'
@@ -72,6 +79,9 @@ export const secondary = (action: Element): Element => ({
   mode: 'secondary',
   ...(typeof action.fallback === 'object' && { fallback: { ...action.fallback, mode: 'secondary' } }),
 });
+
+/** Sends the whole list as CSV to the personal chat of whoever presses it. */
+export const exportButton = (data: Data): Element => execute('Export', 'list.export', data);
 
 export function pager(
   { page, size, total, items }: Page<unknown>,

@@ -4,7 +4,7 @@ import type { Verdict } from '../services/model/protocol.js';
 import { plural } from '../services/model/text.js';
 import type { CountRecord, GroupName, Query } from '../services/queries/types.js';
 import { placeTitle } from '../services/settings/place-names.js';
-import { pager } from './actions.js';
+import { exportButton, pager } from './actions.js';
 import {
   BOLD,
   type Card,
@@ -62,6 +62,6 @@ export function countsCard(counts: CountRecord[], query: Query, page: number, re
       ...position,
       dataDrivesNote(remarks.dataDrives),
     ],
-    actions,
+    [...actions, counts.length > 0 && exportButton({ query })],
   );
 }

@@ -145,6 +145,8 @@ function provenance({ source, cause, verdict }: DeviceView): Element | false {
 function standing({ device, twinId }: DeviceDetail, moment: Moment): Elements {
   const warning = (words: string): Element => text([words, { ...BOLD, color: 'warning' }]);
   return [
+    device.lostAt !== null &&
+      warning(`Lost on ${dateOf(device.lostAt, moment)}. It has no self-service, and its keys need approval.`),
     device.revokedAt !== null &&
       warning(
         `Revoked on ${dateOf(device.revokedAt, moment)}. It can neither report nor enroll until an admin readmits it.`,

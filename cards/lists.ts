@@ -2,7 +2,7 @@
 import type { Page } from '../services/model/page.js';
 import { plural } from '../services/model/text.js';
 import type { DataDrivesLeftOut, Listed, Query, Subject } from '../services/queries/types.js';
-import { openDialog, pager } from './actions.js';
+import { exportButton, openDialog, pager } from './actions.js';
 import { auditLines } from './audit.js';
 import { type Card, card, dotted, type Element, headline, type Moment, SMALL, text } from './elements.js';
 import { alertRow, deviceRow, jobRow, volumeRow } from './rows.js';
@@ -63,6 +63,10 @@ export function listCard<Of extends Subject>(
       ...position,
       dataDrivesNote(dataDrives),
     ],
-    [...actions, fixAll && openDialog('Fix all', 'bulk.open', { id: fixAll })],
+    [
+      ...actions,
+      fixAll && openDialog('Fix all', 'bulk.open', { id: fixAll }),
+      page.total > 0 && exportButton({ query }),
+    ],
   );
 }

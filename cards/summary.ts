@@ -86,8 +86,9 @@ export function breakdownSection(breakdown: Breakdown | undefined): Elements[num
 }
 
 /** A client without charts gets a sparkline. */
-export function shareChart(history: Pick<Summary, 'at' | 'counts'>[]): Element {
-  const values = history.map(({ at, counts }) => ({ x: isoTime(at), y: share(counts) }));
+export function shareChart(history: Pick<Summary, 'at' | 'counts'>[], { timeZone }: Moment): Element {
+  const days = history.map(({ at, counts }) => [wallClock(at, timeZone).slice(0, 10), share(counts)] as const);
+  const values = [...new Map(days)].map(([x, y]) => ({ x, y }));
   const fallback = text(
     ['Compliance ', SUBTLE],
     [
@@ -104,25 +105,12 @@ export function shareChart(history: Pick<Summary, 'at' | 'counts'>[]): Element {
 function trend({ summary, history, alerts }: Digest, moment: Moment): Elements {
   const last = history.at(-1);
   if (!last) return [];
-  const days = [...history, summary].map(
-    ({ at, counts }) => [wallClock(at, moment.timeZone).slice(0, 10), share(counts)] as const,
-  );
-  const points = [...new Map(days)].map(([x, y]) => ({ x, y }));
-  const fallback = text(
-    ['Compliance ', SUBTLE],
-    [
-      sparkline(
-        points.map(({ y }) => y),
-        20,
-      ),
-      { color: 'accent' },
-    ],
-  );
   const change = `Compliance went from ${share(last.counts)}% to ${share(summary.counts)}%. ${plural(alerts.opened, 'alert')} opened, ${count(alerts.resolved)} resolved.`;
   return [
     section(`Since ${timeOf(last.at, moment)}`, [
       text(change),
-      history.length > 1 && shareChart([...history, summary]),
+      new Set([...history, summary].map(({ at }) => dateOf(at, moment))).size > 2 &&
+        shareChart([...history, summary], moment),
     ]),
   ];
 }

@@ -1,14 +1,9 @@
 // How times and states are put into words.
 
-import { findingCatalogue } from '../services/bitlocker/findings.js';
-import type { Verdict } from '../services/model/protocol.js';
 import { plural } from '../services/model/text.js';
 import { DAY, HOUR, MINUTE } from '../services/model/time.js';
 import { titleCase } from '../services/model/title-case.js';
-import { DEFAULT_PLACE } from '../services/settings/config.js';
-import { placeTitle } from '../services/settings/place-names.js';
-import type { Place } from '../services/settings/resolve-policy.js';
-import type { Moment, Tone } from './elements.js';
+import type { Moment } from './elements.js';
 
 const TIME = {
   weekday: 'short',

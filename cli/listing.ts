@@ -14,6 +14,9 @@ export type ListingOptions = DataOptions & Format & Record<string, unknown>;
 
 type Fields = Record<string, Cell | string[]>;
 
+type Records<Item> = AsyncIterable<Item> | Item[];
+type Column<Item> = (keyof Item & string) | [heading: string, cell: (item: Item) => Cell];
+
 const flagOf = (name: string): string => `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
 const cellOf = (value: Cell | string[]): Cell => (Array.isArray(value) ? value.join('; ') : value);
 
@@ -41,7 +44,7 @@ export function filterFrom<Filter>(schema: z.ZodType<Filter>, options: ListingOp
   throw new Failure('invalid', `${flagOf(String(issue?.path[0]))} ${issue?.message}.`);
 }
 
-async function printJsonList(records: AsyncIterable<Fields>): Promise<void> {
+async function printJsonList(records: Records<Fields>): Promise<void> {
   let pending = '[';
   for await (const record of records) {
     await printLine(pending === '[' ? pending : `${pending},`);
@@ -50,16 +53,35 @@ async function printJsonList(records: AsyncIterable<Fields>): Promise<void> {
   await printLine(pending === '[' ? '[]' : `${pending}\n]`);
 }
 
-async function printCsvList(fields: string[], records: AsyncIterable<Fields>): Promise<void> {
+async function printCsvList(fields: string[], records: Records<Fields>): Promise<void> {
   await printLine(csvLine(fields));
   for await (const record of records) await printLine(csvLine(fields.map((field) => cellOf(record[field]))));
 }
 
 /** JSON and CSV stream every field. A table has what `columns` makes of each record, and is as narrow as that. */
+export async function printItems<Item extends Fields>(
+  fields: string[],
+  records: Records<Item>,
+  format: Format,
+  columns: Column<Item>[],
+): Promise<void> {
+  if (format.json) return printJsonList(records);
+  if (format.csv) return printCsvList(fields, records);
+  const rows: Cell[][] = [];
+  for await (const item of records) {
+    rows.push(columns.map((column) => (Array.isArray(column) ? column[1](item) : cellOf(item[column]))));
+  }
+  if (rows.length === 0) return console.log('Nothing matches.');
+  printTable(
+    columns.map((column) => (Array.isArray(column) ? column[0] : column)),
+    rows,
+  );
+}
+
 export function printListing<Item extends Fields>(
   listing: Listing<Item>,
   options: ListingOptions,
-  columns: ((keyof Item & string) | [heading: string, cell: (item: Item) => Cell])[],
+  columns: Column<Item>[],
 ): Promise<void> {
   const query = queryOf(listing.subject, options);
   const { groupBy } = filterFrom(z.object({ groupBy: groupParameter.optional() }), options);
@@ -70,17 +92,11 @@ export function printListing<Item extends Fields>(
         ['group', 'count', 'compliant', 'exempt'],
         options,
       );
-    const records = exportListing(context, actor, listing, query);
-    if (options.json) return printJsonList(records);
-    if (options.csv) return printCsvList(Object.keys(listing.record.shape), records);
-    const rows: Cell[][] = [];
-    for await (const item of records) {
-      rows.push(columns.map((column) => (Array.isArray(column) ? column[1](item) : cellOf(item[column]))));
-    }
-    if (rows.length === 0) return console.log('Nothing matches.');
-    printTable(
-      columns.map((column) => (Array.isArray(column) ? column[0] : column)),
-      rows,
+    await printItems(
+      Object.keys(listing.record.shape),
+      exportListing(context, actor, listing, query),
+      options,
+      columns,
     );
   });
 }

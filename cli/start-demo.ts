@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { startBot } from '../bot/start-bot.js';
 import type { TeamsSettings } from '../bot/teams/settings.js';
+import { SITES, siteOf } from '../sandbox/fleet/customers.js';
 import { runFleet } from '../sandbox/fleet/run-fleet.js';
 import { sandboxUsers } from '../sandbox/people.js';
 import { type Sandbox, startSandbox } from '../sandbox/start-sandbox.js';
@@ -24,6 +25,8 @@ import { postDigests } from '../services/reports/digest.js';
 import { type Config, DEFAULT_PLACE, roles } from '../services/settings/config.js';
 import { loadConfig } from '../services/settings/load-config.js';
 import type { Context } from '../services/store/context.js';
+import { simulateHistory } from './demo-history.js';
+import { asPlace } from './installation.js';
 
 export interface Demo {
   bot: string;
@@ -129,8 +132,10 @@ export async function startDemo(options: {
           conversation: 'channel',
           action: { type: 'Action.Execute', verb: 'list.alerts', data: {} },
         }));
-    const enrollmentTokens =
-      options.fleet > 0 ? [await tokenFor('contoso', 'berlin'), await tokenFor('contoso', 'london')] : [];
+    const sites = new Set(Array.from({ length: options.fleet && options.fleet + 1 }, (_, index) => siteOf(index)));
+    const enrollmentTokens: string[] = [];
+    for (const [n, { organization, location }] of SITES.entries())
+      enrollmentTokens.push(sites.has(n) ? await tokenFor(asPlace(organization), asPlace(location)) : '');
     const fleet = await runFleet({
       botUrl,
       enrollmentTokens,
@@ -138,6 +143,7 @@ export async function startDemo(options: {
       stateFile: join(folder.path, 'fleet.json'),
     });
     stops.push(fleet.stop);
+    await simulateHistory(context);
     if (fresh) await assignOwnersLaptop(context);
     if (fresh && options.fleet > 0) await postDigests(context, Date.now());
 

@@ -1,9 +1,12 @@
 // What a person can do in Teams. The HTTP API and the tests call the same functions, so each checks its request.
+
 import { z } from 'zod';
 import type { Clock } from '../services/model/time.js';
 import { actionSchema, envelope, fields, type Origin, pressedAction, searchQuery, typedMessage } from './activities.js';
 import type { BotLink } from './bot-link.js';
 import { type Directory, PERSONAL } from './directory.js';
+import type { Drive } from './drive.js';
+import { consentIn } from './file-cards.js';
 import type { History } from './history.js';
 import { badArgument, checked } from './http.js';
 import { botAccount } from './people.js';
@@ -17,12 +20,19 @@ const actSchema = caller.extend({
   inputs: fields.nullish(),
   inDialog: z.boolean().nullish(),
 });
+const consentSchema = caller.extend({
+  conversation: z.string().default(PERSONAL),
+  messageId: z.string(),
+  action: z.enum(['accept', 'decline']),
+});
 const searchSchema = caller.extend({ conversation: z.string().default(PERSONAL), query: z.string() });
 const shareSchema = caller.extend({ attachment: z.object({ contentType: z.string(), content: fields }) });
 
 export interface Client {
   say(request: z.input<typeof saySchema>): Promise<Message[]>;
   act(request: z.input<typeof actSchema>): Promise<unknown>;
+  /** Allows or declines a file that the bot offers. Gives the messages that the bot sends in answer. */
+  consent(request: z.input<typeof consentSchema>): Promise<Message[]>;
   search(request: z.input<typeof searchSchema>): Promise<unknown>;
   /** Posts a result of `search` as the user's own message. */
   share(request: z.input<typeof shareSchema>): { id: string };
@@ -40,11 +50,12 @@ interface Surroundings {
   directory: Directory;
   history: History;
   bot: BotLink;
+  drive: Drive;
   clock: Clock;
   serviceUrl: string;
 }
 
-export function createClient({ directory, history, bot, clock, serviceUrl }: Surroundings): Client {
+export function createClient({ directory, history, bot, drive, clock, serviceUrl }: Surroundings): Client {
   function originOf(user: string, conversation: string): Origin {
     const place = directory.place(conversation, user);
     return { id: history.nextId(), time: clock(), serviceUrl, user: directory.user(user), place };
@@ -96,6 +107,20 @@ export function createClient({ directory, history, bot, clock, serviceUrl }: Sur
       const post = messageId ? existing('messageId', messageId) : undefined;
       const pressed = pressedAction(action, inputs ?? {}, inDialog ?? false);
       return bot.deliver({ ...envelope(address(user, conversation, post)), ...pressed, replyToId: post?.id }, replica);
+    },
+    async consent(request) {
+      const { user, conversation, messageId, action, replica } = checked(consentSchema, request);
+      const post = existing('messageId', messageId);
+      if (post.user !== user) throw badArgument("messageId: that message is not in this user's personal chat");
+      const { name, content } = consentIn(post.activity);
+      const choice =
+        action === 'accept'
+          ? { context: content.acceptContext, uploadInfo: drive.begin(name) }
+          : { context: content.declineContext };
+      const origin = address(user, conversation);
+      const invoke = { type: 'invoke', name: 'fileConsent/invoke', value: { type: 'fileUpload', action, ...choice } };
+      await bot.deliver({ ...envelope(origin), ...invoke, replyToId: post.id }, replica);
+      return history.messages().filter((message) => message.user === user && Number(message.id) > Number(origin.id));
     },
     async search(request) {
       const { user, conversation, query, replica } = checked(searchSchema, request);

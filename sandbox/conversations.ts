@@ -1,6 +1,8 @@
 // The operations of the Bot Connector's /v3/conversations.
+
 import { z } from 'zod';
 import { type Directory, PERSONAL, type Place } from './directory.js';
+import { checkFileCards } from './file-cards.js';
 import type { History } from './history.js';
 import { badArgument, checked, Refusal, type Reply, tooBig } from './http.js';
 import { botAccount, SANDBOX_TENANT_ID, teamsId } from './people.js';
@@ -70,6 +72,7 @@ export function createConversations(directory: Directory, history: History, coun
 
   function send(place: Place, body: unknown, threadId?: string, replyToId?: string): string {
     const activity = acceptedActivity(body);
+    checkFileCards(activity, place);
     if (threadId && history.wasDeleted(threadId)) throw missingActivity();
     const id = history.nextId();
     const stored = { ...activity, ...(replyToId && { replyToId }), id, from: botAccount };

@@ -31,17 +31,20 @@ export const badArgument = (message: string): Refusal => new Refusal(400, 'BadAr
 
 export const tooBig = (): Refusal => new Refusal(413, 'MessageSizeTooBig', 'Message size too large.');
 
-export async function readBody(request: IncomingMessage): Promise<string> {
+export async function readBytes(request: IncomingMessage, most: number): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   // Read to the end even when it is too much, or the caller would see a reset instead of the refusal.
   for await (const chunk of request) {
     size += chunk.length;
-    if (size <= MAX_BODY_BYTES) chunks.push(chunk);
+    if (size <= most) chunks.push(chunk);
   }
-  if (size > MAX_BODY_BYTES) throw tooBig();
-  return Buffer.concat(chunks).toString();
+  if (size > most) throw tooBig();
+  return Buffer.concat(chunks);
 }
+
+export const readBody = async (request: IncomingMessage): Promise<string> =>
+  (await readBytes(request, MAX_BODY_BYTES)).toString();
 
 export function parseJson(text: string): unknown {
   try {

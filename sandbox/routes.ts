@@ -1,6 +1,7 @@
 import type { Client } from './client.js';
 import type { Connector } from './connector.js';
 import type { Directory } from './directory.js';
+import type { Drive } from './drive.js';
 import type { History } from './history.js';
 import { parseJson, Refusal, type Reply, readBody } from './http.js';
 import type { Issuer } from './issuer.js';
@@ -17,6 +18,7 @@ interface Parts {
   issuer: Issuer;
   connector: Connector;
   client: Client;
+  drive: Drive;
   directory: Directory;
   history: History;
 }
@@ -31,7 +33,7 @@ const posted =
   async (body) =>
     ok(await call(parseJson(body) as Request));
 
-export function createRouter({ issuer, connector, client, directory, history }: Parts): Router {
+export function createRouter({ issuer, connector, client, drive, directory, history }: Parts): Router {
   const timeline = (): Timeline => ({
     revision: history.revision(),
     users: Object.entries(directory.users).map(([key, user]) => ({ key, name: user.name, teamsId: teamsId(user) })),
@@ -47,6 +49,7 @@ export function createRouter({ issuer, connector, client, directory, history }: 
     'GET /api/timeline': (_, query) => (query.get('after') === history.revision() ? { status: 204 } : ok(timeline())),
     'POST /api/say': posted(client.say),
     'POST /api/act': posted(client.act),
+    'POST /api/consent': posted(client.consent),
     'POST /api/search': posted(client.search),
     'POST /api/share': posted(client.share),
   };
@@ -55,6 +58,7 @@ export function createRouter({ issuer, connector, client, directory, history }: 
     const [version, collection, ...rest] = pathname.split('/').filter(Boolean).map(decodeURIComponent);
     if (version === 'v3' && collection === 'conversations') return connector.handle(request, rest);
     if (version === 'v3' && collection === 'teams') return teamReply(directory, issuer, request, rest);
+    if (version === 'drive') return drive.handle(request, [collection ?? '', ...rest]);
     const handler = routes[`${request.method} ${pathname}`];
     if (handler) return handler(await readBody(request), searchParams);
     const file = request.method === 'GET' && (await pageFile(pathname));

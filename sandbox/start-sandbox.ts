@@ -8,6 +8,7 @@ import { type Client, createClient } from './client.js';
 import { type Connector, createConnector } from './connector.js';
 import { createConversations } from './conversations.js';
 import { createDirectory } from './directory.js';
+import { createDrive, type Drive } from './drive.js';
 import { type History, openHistory } from './history.js';
 import { createIssuer, type Issuer } from './issuer.js';
 import { SANDBOX_APP_ID, SANDBOX_TENANT_ID, type SandboxUser, sandboxUsers } from './people.js';
@@ -30,6 +31,7 @@ export interface Sandbox
     Omit<Connector, 'handle'>,
     Pick<Issuer, 'appPassword' | 'signToken' | 'expireTokens'>,
     Pick<BotLink, 'connect'>,
+    Pick<Drive, 'failUpload'>,
     Pick<History, 'messages'> {
   url: string;
   appId: string;
@@ -61,8 +63,9 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
   const issuer = createIssuer(url, clock);
   const connector = createConnector(createConversations(directory, history, createRateLimit(clock)), issuer, clock);
   const bot = createBotLink(issuer.signToken);
-  const client = createClient({ directory, history, bot, clock, serviceUrl });
-  server.on('request', guarded(createRouter({ issuer, connector, client, directory, history })));
+  const drive = createDrive(url, clock);
+  const client = createClient({ directory, history, bot, drive, clock, serviceUrl });
+  server.on('request', guarded(createRouter({ issuer, connector, client, drive, directory, history })));
 
   return {
     ...client,
@@ -78,6 +81,7 @@ export async function startSandbox(options: SandboxOptions): Promise<Sandbox> {
     signToken: issuer.signToken,
     expireTokens: issuer.expireTokens,
     fail: connector.fail,
+    failUpload: drive.failUpload,
     outage: connector.outage,
     recover: connector.recover,
     requests: connector.requests,

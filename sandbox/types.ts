@@ -2,6 +2,9 @@
 export interface Attachment {
   contentType: string;
   content?: unknown;
+  /** Of a file. */
+  name?: string;
+  contentUrl?: string;
 }
 
 /** The fields of a Bot Framework activity that the sandbox reads; the others pass through. */

@@ -7,6 +7,8 @@ import { browseActions } from './browse.js';
 import { channelActions } from './channels.js';
 import { deviceActions } from './devices.js';
 import { emergencyActions } from './emergency.js';
+import { fileActions } from './files.js';
+import { historyActions } from './history.js';
 import { jobActions } from './jobs.js';
 import { keyActions } from './keys.js';
 import { manageActions } from './manage.js';
@@ -17,6 +19,8 @@ export const actions: Record<Verb, Action> = {
   ...channelActions,
   ...deviceActions,
   ...emergencyActions,
+  ...fileActions,
+  ...historyActions,
   ...jobActions,
   ...keyActions,
   ...manageActions,

@@ -11,11 +11,13 @@ import type { Answer, Turn } from '../turn.js';
 import { adminCommands } from './commands/admin.js';
 import type { Command, Request } from './commands/command.js';
 import { emergencyCommands } from './commands/emergency.js';
+import { historyCommands } from './commands/history.js';
 import { intuneCommands } from './commands/intune.js';
 import { onCallCommands } from './commands/on-call.js';
 import { questions } from './commands/questions.js';
 import { recall } from './memory.js';
 import { notUnderstood } from './not-understood.js';
+import { understandPast } from './past.js';
 import { MAX_LENGTH, plainWords, toSentence } from './sentence.js';
 import { understanding } from './understand.js';
 
@@ -43,6 +45,7 @@ export const commands: Record<string, Command> = {
   },
   ...onCallCommands,
   ...emergencyCommands,
+  ...historyCommands,
   ...adminCommands,
   ...intuneCommands,
 };
@@ -78,7 +81,8 @@ export async function chat(turn: Turn, raw: string, chosen?: string): Promise<An
   if (text.length > MAX_LENGTH)
     return `I did not understand that: it is longer than ${MAX_LENGTH} characters. Ask one short question.`;
   try {
-    const request = await continued(turn, { ...(await understand(turn, sentence)), text, chosen });
+    const understood = (await understandPast(turn, sentence, understand)) ?? (await understand(turn, sentence));
+    const request = await continued(turn, { ...understood, text, chosen });
     if (request.unused.length > 0) return await notUnderstood(turn, request);
     if (request.isEmpty) return notUnderstoodCard([sentence], false);
     const answer = await (commands[request.command] as Command).run(turn, request);

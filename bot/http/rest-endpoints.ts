@@ -5,6 +5,7 @@ import type { Actor } from '../../services/access/types.js';
 import { parseBody } from '../../services/model/parse-report.js';
 import { titleCase } from '../../services/model/title-case.js';
 import { countRecordSchema, readCounts } from '../../services/queries/counts.js';
+import type { Slice, SliceRequest } from '../../services/queries/cursor.js';
 import { detailRecordSchema, readDevice, readSummary, summaryRecordSchema } from '../../services/queries/details.js';
 import { wholeNumber } from '../../services/queries/filter-kinds.js';
 import {
@@ -17,7 +18,11 @@ import {
   volumeListing,
 } from '../../services/queries/listings.js';
 import { groupParameter, parametersOf, placeFilter, queryFrom } from '../../services/queries/parameters.js';
+import type { Query } from '../../services/queries/query.js';
+import { pastRecordSchema, placeQuery, readPastSlice, readTrend } from '../../services/reports/past.js';
+import { pastSummaryRecord, pastSummarySchema } from '../../services/reports/past-totals.js';
 import type { Context } from '../../services/store/context.js';
+import { historyEndpoints, withAsOf } from './history-endpoints.js';
 
 export interface Endpoint {
   id: string;
@@ -37,23 +42,50 @@ const paging = z.object({
   cursor: z.string().optional().describe('the nextCursor of the page before'),
 });
 
+const pageSchema = (record: z.ZodType): z.ZodType =>
+  z.object({
+    items: z.array(record),
+    total: z.int().describe('Of all pages.'),
+    nextCursor: z.string().nullable().describe('Null on the last page.'),
+  });
+
+async function readPaged(
+  parameters: z.ZodObject,
+  { subject }: Listing,
+  input: Record<string, string>,
+  read: (query: Query, request: SliceRequest) => Promise<Slice<unknown>>,
+): Promise<unknown> {
+  const query = queryFrom(subject, parseBody(parameters, input));
+  const { items, total, nextCursor } = await read(query, { limit: DEFAULT_PAGE, ...parseBody(paging, input) });
+  return { items, total: await total(), nextCursor };
+}
+
 function paged(listing: Listing): Pick<Endpoint, 'query' | 'reply' | 'read'> {
   const parameters = parametersOf(listing.subject);
   return {
     query: parameters.extend(paging.shape),
-    reply: z.object({
-      items: z.array(listing.record),
-      total: z.int().describe('Of all pages.'),
-      nextCursor: z.string().nullable().describe('Null on the last page.'),
-    }),
-    async read(context, actor, input) {
-      const query = queryFrom(listing.subject, parseBody(parameters, input));
-      const request = { limit: DEFAULT_PAGE, ...parseBody(paging, input) };
-      const { items, total, nextCursor } = await readSlice(context, actor, listing, query, request);
-      return { items, total: await total(), nextCursor };
-    },
+    reply: pageSchema(listing.record),
+    read: (context, actor, input) =>
+      readPaged(parameters, listing, input, (query, request) => readSlice(context, actor, listing, query, request)),
   };
 }
+
+const compliance = withAsOf(paged(complianceListing), pageSchema(pastRecordSchema), (context, actor, input, at) =>
+  readPaged(parametersOf('devices'), complianceListing, input, (query, request) =>
+    readPastSlice(context, actor, query, at, request),
+  ),
+);
+
+const summary = withAsOf(
+  {
+    query: placeFilter,
+    reply: summaryRecordSchema,
+    read: (context, actor, input) => readSummary(context, actor, parseBody(placeFilter, input)),
+  },
+  pastSummarySchema,
+  async (context, actor, input, at) =>
+    pastSummaryRecord((await readTrend(context, actor, placeQuery(parseBody(placeFilter, input)), { at })).summary),
+);
 
 const grouping = z.object({
   groupBy: groupParameter.default('organization').describe(`${groupParameter.description}; organization by default`),
@@ -89,15 +121,14 @@ export const endpoints: Endpoint[] = [
     read: (context, actor, { id = '' }) => readDevice(context, actor, id),
   },
   { id: 'listVolumes', path: '/api/v1/volumes', summary: 'Watched volumes and forecasts', ...paged(volumeListing) },
-  { id: 'listCompliance', path: '/api/v1/compliance', summary: "Each device's verdict", ...paged(complianceListing) },
+  { id: 'listCompliance', path: '/api/v1/compliance', summary: "Each device's verdict", ...compliance },
   {
     id: 'getComplianceSummary',
     path: '/api/v1/compliance/summary',
     summary: 'Totals by verdict, cause and where keys are held',
-    query: placeFilter,
-    reply: summaryRecordSchema,
-    read: (context, actor, input) => readSummary(context, actor, parseBody(placeFilter, input)),
+    ...summary,
   },
+  ...historyEndpoints,
   { id: 'listAlerts', path: '/api/v1/alerts', summary: 'Alerts, critical ones first', ...paged(alertListing) },
   { id: 'listJobs', path: '/api/v1/jobs', summary: 'Jobs, by device', ...paged(jobListing) },
   ...[deviceListing, volumeListing, alertListing, jobListing].map(counted),

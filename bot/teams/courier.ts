@@ -42,12 +42,18 @@ function withoutRetries(client: ConnectorClient): ConnectorClient {
   return client;
 }
 
+export interface TeamsCourier extends Courier {
+  /** For a message that is no Adaptive Card. */
+  send(conversation: string, activity: Partial<Activity>): Promise<unknown>;
+  remove(conversation: string, messageId: string): Promise<unknown>;
+}
+
 export function createCourier(
   context: Context,
   settings: TeamsSettings,
   authentication: Authentication,
   timeout = SEND_TIMEOUT,
-): Courier {
+): TeamsCourier {
   async function call<Result>(
     conversation: string,
     use: (client: ConnectorClient, reference: Reference, options: { abortSignal: AbortSignal }) => Promise<Result>,
@@ -108,6 +114,20 @@ export function createCourier(
       }),
   };
   return {
+    send(conversation, activity) {
+      const attempt = (): Promise<unknown> =>
+        call(conversation, ({ conversations }, _, options) =>
+          conversations.sendToConversation(conversation, activity as Activity, options),
+        );
+      // No outbox stands behind this, so after a stale token it tries again with the new one.
+      return attempt().catch((error) =>
+        /^Teams answered 401/.test(error.message) ? attempt() : Promise.reject(error),
+      );
+    },
+    remove: (conversation, messageId) =>
+      call(conversation, ({ conversations }, _, options) =>
+        conversations.deleteActivity(conversation, messageId, options),
+      ),
     post: async (conversation, card, threadId) => direct.post(await resolve(conversation), card, threadId),
     update: async (conversation, messageId, card) => direct.update(await resolve(conversation), messageId, card),
   };

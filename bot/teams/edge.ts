@@ -62,6 +62,7 @@ export function createTeamsEdge(context: Context, settings: TeamsSettings, sendT
   const authentication = createAuthentication(settings);
   const adapter = new Adapter(authentication.framework);
   const { tenantId } = settings.app;
+  const courier = createCourier(context, settings, authentication, sendTimeout);
 
   function unauthenticated(cause: string): Failure {
     context.log.warn(`An activity was refused: ${cause}`);
@@ -84,12 +85,12 @@ export function createTeamsEdge(context: Context, settings: TeamsSettings, sendT
       throw new Failure('denied', 'This bot serves another tenant.');
     const response = await adapter.run(authenticated, activity, (turn) =>
       // The turn's effects have committed; a failure status now would make Teams send the activity again.
-      handleTurn({ context, tenantId, authentication }, turn).catch((error) =>
+      handleTurn({ context, settings, courier, tenantId, authentication }, turn).catch((error) =>
         context.log.warn(`A reply was not delivered: ${messageOf(error)}`),
       ),
     );
     return response ?? { status: 200 };
   }
 
-  return { receive, courier: createCourier(context, settings, authentication, sendTimeout) };
+  return { receive, courier };
 }

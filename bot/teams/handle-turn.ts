@@ -8,6 +8,7 @@ import { dropDeletedChannel } from '../../services/admin/channels.js';
 import { Failure } from '../../services/model/errors.js';
 import { isUnnamed, markChannel, renameChannel } from '../../services/outbox/subscriptions.js';
 import type { Context } from '../../services/store/context.js';
+import { loadSpellings } from '../../services/store/place-names.js';
 import { withOfferedButtons } from '../actions/offered.js';
 import { press } from '../actions/press.js';
 import { chat } from '../chat/commands.js';
@@ -16,11 +17,11 @@ import { actorOf, describeMember, rememberPerson } from './actor.js';
 import type { Authentication } from './authentication.js';
 import { channelNameOf } from './channel-name.js';
 import { conversationOf, referenceOf, rememberConversation } from './conversations.js';
+import { answerConsent, FILE_CONSENT, type FileLine, offerFile } from './files.js';
 import { invokes } from './invokes.js';
 import { activityOf } from './message.js';
 
-export interface Surroundings {
-  context: Context;
+export interface Surroundings extends FileLine {
   tenantId: string;
   authentication: Authentication;
 }
@@ -32,7 +33,9 @@ function explain({ log }: Context, error: unknown): [message: string, code: stri
   return ['Something went wrong, and nothing was done. An admin can find the cause in the log.', 'internal'];
 }
 
-async function turnOf({ context, tenantId }: Surroundings, turn: TurnContext): Promise<Turn> {
+async function turnOf(surroundings: Surroundings, turn: TurnContext): Promise<Turn> {
+  const { context, tenantId } = surroundings;
+  await loadSpellings(context);
   const { activity } = turn;
   const actor = await actorOf(context, turn, tenantId);
   // A search can come from a conversation that the bot is not in.
@@ -45,7 +48,13 @@ async function turnOf({ context, tenantId }: Surroundings, turn: TurnContext): P
   // A channel whose name could not be read when it subscribed gets it when it is next spoken in.
   if (activity.type === ActivityTypes.Message && (await isUnnamed(context, conversationOf(activity))))
     await renameChannel(context, conversationOf(activity), await conversationName());
-  return { context, actor, moment: momentOf(context), conversationName };
+  return {
+    context,
+    actor,
+    moment: momentOf(context),
+    offerFile: (make) => offerFile(surroundings, actor, make),
+    conversationName,
+  };
 }
 
 async function reply({ authentication }: Surroundings, turn: TurnContext, card: Card): Promise<void> {
@@ -96,6 +105,10 @@ async function onMessage(surroundings: Surroundings, turn: TurnContext): Promise
 }
 
 async function onInvoke(surroundings: Surroundings, turn: TurnContext): Promise<void> {
+  if (turn.activity.name === FILE_CONSENT) {
+    await answerConsent(surroundings, (await turnOf(surroundings, turn)).actor, turn.activity);
+    return void (await turn.sendActivity({ type: ActivityTypes.InvokeResponse, value: { status: 200 } }));
+  }
   const invoke = invokes.get(turn.activity.name ?? '');
   if (!invoke) return;
   const body = await turnOf(surroundings, turn)

@@ -21,3 +21,12 @@ export function isTrustedServiceUrl({ standIn }: TeamsSettings, serviceUrl: stri
   const trusted = standIn ? [new URL(standIn.serviceUrl).origin] : SERVICE_HOSTS.map((host) => `https://${host}`);
   return username === '' && trusted.includes(origin);
 }
+
+/** OneDrive for work or school, in the clouds that have those service hosts. */
+const UPLOAD_HOST = /^https:\/\/[a-z0-9-]+\.sharepoint\.com$/;
+
+export function isTrustedUploadUrl({ standIn }: TeamsSettings, uploadUrl: string): boolean {
+  if (!URL.canParse(uploadUrl)) return false;
+  const { origin, username } = new URL(uploadUrl);
+  return username === '' && (standIn ? origin === new URL(standIn.serviceUrl).origin : UPLOAD_HOST.test(origin));
+}

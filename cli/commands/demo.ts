@@ -17,11 +17,12 @@ async function demo({ data, json, ...options }: Options): Promise<void> {
   const stopped = untilStopped();
   const folder = data ?? mkdtempSync(join(tmpdir(), 'drivewarden-demo-'));
   try {
+    if (options.fleet > 500) console.error(`Enrolling ${options.fleet} simulated devices. This takes a while.`);
     const { startDemo } = await import('../start-demo.js');
     const { stop, ...addresses } = await startDemo({ ...options, data: folder });
     const guide = [
       `\nThe Drivewarden demo is running. Open ${addresses.sandbox}\n`,
-      'Teams and the SIM- devices are simulated; the bot, its database and its checks are the real ones.',
+      'Teams and the SIM- devices with their history are simulated; the bot, its database and its checks are the real ones.',
       `Agents enroll at ${addresses.bot} with ${addresses.enrollmentToken}`,
       `Commands work on it too: drivewarden audit verify --data ${folder}`,
       data ? 'Press Ctrl+C to stop.' : 'Press Ctrl+C to stop, which removes that folder. --data DIR keeps a demo.',
@@ -44,6 +45,6 @@ export const command: Command = new Command('demo')
   )
   .option('--data <dir>', 'keep the demo in this folder')
   .option('--config <file>', 'the settings, if not drivewarden.yaml in that folder')
-  .option('--fleet <number>', 'how many devices to simulate', asWholeNumber(0, 2000), 40)
+  .option('--fleet <number>', 'how many devices to simulate', asWholeNumber(0, 10_000), 40)
   .option('--json', 'print the addresses as one line of JSON')
   .action(demo);

@@ -7,19 +7,22 @@ import {
   MAX_WAIT_SECONDS,
   type ReportReply,
 } from '../../services/model/protocol.js';
-import { MINUTE, SECOND } from '../../services/model/time.js';
+import { HOUR, MINUTE, SECOND } from '../../services/model/time.js';
 import { SimulatedDevice } from './simulated-device.js';
 import type { ThisMachine } from './this-machine.js';
 
 const STEP_TIME = 1.2 * SECOND;
 const RESTART_TIME = 3 * SECOND;
 const REPORT_INTERVAL = 5 * MINUTE;
+const CHECK_IN_INTERVAL = 2 * MINUTE;
 
 export interface Agent {
   botUrl: string;
   device: SimulatedDevice | ThisMachine;
   token: string;
   signal: AbortSignal;
+  /** It holds a long poll even without an alert, so that any button in the demo starts work at once. */
+  isEager?: boolean;
   /** Called when the device has something new to remember. */
   changed(): void;
 }
@@ -54,11 +57,15 @@ export async function sendReport(agent: Agent): Promise<ReportReply> {
   return reply;
 }
 
-/** Holds a long poll even without an alert, so that any button in the demo starts work at once. */
-async function idle(agent: Agent): Promise<void> {
-  const { device, signal } = agent;
-  const due = Date.now() + REPORT_INTERVAL * (0.8 + 0.4 * Math.random());
+async function idle(agent: Agent, hold: boolean): Promise<void> {
+  const { device, signal, isEager = true } = agent;
+  const due = Date.now() + (isEager ? REPORT_INTERVAL : HOUR) * (0.8 + 0.4 * Math.random());
   while (Date.now() < due) {
+    if (!isEager && !hold) {
+      await sleep(CHECK_IN_INTERVAL * (0.5 + Math.random()), undefined, { signal });
+      if ((await post<CheckInReply>(agent, 'check-in', {})).reportNow) return;
+      continue;
+    }
     const asked = Date.now();
     const { reportNow } = await post<CheckInReply>(agent, 'check-in', { waitSeconds: MAX_WAIT_SECONDS });
     // A server that answers at once, whatever it says, must not make the fleet spin.
@@ -70,7 +77,7 @@ async function idle(agent: Agent): Promise<void> {
 }
 
 /** Does what comes between this reply and the next report. */
-async function actOn(agent: Agent, { step, wants }: ReportReply): Promise<void> {
+async function actOn(agent: Agent, { step, wants, hold }: ReportReply): Promise<void> {
   const { device, signal } = agent;
   const after = async (time: number, action?: () => void): Promise<void> => {
     await sleep(time, undefined, { signal });
@@ -83,7 +90,7 @@ async function actOn(agent: Agent, { step, wants }: ReportReply): Promise<void> 
     if (device.needsRestart) return after(RESTART_TIME, () => device.restart(Date.now()));
     if (device.isConverting) return after(SECOND, () => device.convert(25));
   }
-  return idle(agent);
+  return idle(agent, hold);
 }
 
 /** Runs until the fleet stops or the device's token is revoked, and rides out a bot that is down. */

@@ -1,8 +1,10 @@
 // Who is in the simulated fleet, and what is wrong with each.
+
 import type { Machine } from '../../services/bitlocker/predict.js';
 import { GB } from '../../services/model/bytes.js';
 import type { BitLockerState, DeviceFacts, Volume } from '../../services/model/report.js';
 import { DAY, isoTime } from '../../services/model/time.js';
+import { customerStory } from './customers.js';
 import { fractionFor, guidFor } from './derive.js';
 import type { Disk } from './disk.js';
 
@@ -43,7 +45,7 @@ const CAST: [Story, hostname: string][] = [
 const OWNERS_LAPTOP = 2;
 const DEPARTMENTS = ['FIN', 'ENG', 'OPS', 'SALES', 'HR', 'MKT', 'LEGAL'];
 
-export const storyOf = (index: number): Story => CAST[index]?.[0] ?? 'healthy';
+export const storyOf = (index: number): Story => CAST[index]?.[0] ?? customerStory(index);
 
 function hostnameOf(index: number): string {
   const ordinary = index % 8 === 0 ? `SIM-APP${index}` : `SIM-${DEPARTMENTS[index % 7]}-LT-${100 + index}`;

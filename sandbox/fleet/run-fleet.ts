@@ -1,21 +1,24 @@
 import { setMaxListeners } from 'node:events';
 import { Failure } from '../../services/model/errors.js';
 import type { ReportReply } from '../../services/model/protocol.js';
-import { SECOND } from '../../services/model/time.js';
+import { DAY, SECOND } from '../../services/model/time.js';
 import { type Agent, enroll, isRevoked, keepRunning, sendReport } from './agent.js';
+import { siteOf } from './customers.js';
 import { SimulatedDevice } from './simulated-device.js';
 import { type FleetState, loadState, saveState } from './state-file.js';
 import { ThisMachine } from './this-machine.js';
 
 export interface FleetOptions {
   botUrl: string;
-  /** Devices take these in turn, which spreads them over organizations and locations. */
+  /** One for each of `SITES`, or fewer to share among them. */
   enrollmentTokens: string[];
   size: number;
   stateFile: string;
 }
 
 const JOINING_AT_ONCE = 8;
+/** The devices past these hold no connection while all is well, and bring few samples, so that thousands fit one process. */
+const EAGER = 100;
 
 function membersOf(state: FleetState, size: number): [key: string, device: Agent['device']][] {
   for (let index = state.devices.length; index < size; index++) {
@@ -33,7 +36,8 @@ async function join(agent: Agent, enrollmentToken: string): Promise<ReportReply>
     if (!isRevoked(error)) throw error;
   }
   // To the bot this is a new device, so it needs the history and the passwords again.
-  if (agent.device instanceof SimulatedDevice) Object.assign(agent.device.state, { escrowed: [], acknowledgedAt: 0 });
+  if (agent.device instanceof SimulatedDevice)
+    Object.assign(agent.device.state, { escrowed: [], acknowledgedAt: agent.isEager ? 0 : Date.now() - 3 * DAY });
   agent.token = await enroll(agent, enrollmentToken);
   return sendReport(agent);
 }
@@ -55,7 +59,7 @@ export async function runFleet(options: FleetOptions): Promise<{ stop(): Promise
     if (unsaved) saveState(stateFile, state);
     unsaved = false;
   };
-  const saver = setInterval(save, SECOND / 2).unref();
+  const saver = setInterval(save, Math.max(SECOND / 2, 4 * size)).unref();
   const stop = async (): Promise<void> => {
     stopping.abort();
     clearInterval(saver);
@@ -63,19 +67,28 @@ export async function runFleet(options: FleetOptions): Promise<{ stop(): Promise
     save();
   };
   const waiting = membersOf(state, size).entries();
+  const joined: [Agent, ReportReply][] = [];
   const joinInTurn = async (): Promise<void> => {
     for (const [index, [key, device]] of waiting) {
-      const agent: Agent = { botUrl, device, token: state.tokens[key] ?? '', signal: stopping.signal, changed };
-      const reply = await join(agent, enrollmentTokens[index % enrollmentTokens.length] ?? '');
+      const agent: Agent = {
+        botUrl,
+        device,
+        token: state.tokens[key] ?? '',
+        signal: stopping.signal,
+        changed,
+        isEager: index < EAGER || key === 'host',
+      };
+      const reply = await join(agent, enrollmentTokens[siteOf(index) % enrollmentTokens.length] ?? '');
       state.tokens[key] = agent.token;
       changed();
-      running.push(keepRunning(agent, reply));
+      joined.push([agent, reply]);
     }
   };
   try {
     const joining = Array.from({ length: JOINING_AT_ONCE }, joinInTurn);
     running.push(...joining);
     await Promise.all(joining);
+    running.push(...joined.map(([agent, reply]) => keepRunning(agent, reply)));
     save();
   } catch (error) {
     await stop();

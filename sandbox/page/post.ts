@@ -1,6 +1,7 @@
 import type { Post, Timeline } from '../types.js';
 import type { View } from './api.js';
 import { html } from './dom.js';
+import { fileCard } from './file-card.js';
 import { renderText } from './markdown.js';
 import { press } from './press.js';
 import { type Card, type Inputs, renderCard } from './render-card.js';
@@ -51,6 +52,7 @@ export function createPostView(first: Post, view: View, users: Timeline['users']
     edited.textContent = version > 0 ? ' · Edited' : '';
     const cards = (activity.attachments ?? []).filter(({ contentType }) => contentType === ADAPTIVE_CARD);
     content.replaceChildren(...cards.map((attachment) => cardElement(attachment.content as Card)));
+    content.append(...(activity.attachments ?? []).flatMap((attachment) => fileCard(attachment, view, first.id)));
     if (activity.text) content.prepend(renderText(activity, me));
   }
 

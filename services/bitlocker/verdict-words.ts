@@ -2,7 +2,10 @@
 import type { Verdict } from '../model/protocol.js';
 import { findingCatalogue } from './findings.js';
 
-export const verdictWords: Record<Verdict, { label: string; tone: 'good' | 'attention' | 'warning' | 'accent' | 'default' }> = {
+export const verdictWords: Record<
+  Verdict,
+  { label: string; tone: 'good' | 'attention' | 'warning' | 'accent' | 'default' }
+> = {
   compliant: { label: 'Compliant', tone: 'good' },
   'non-compliant': { label: 'Not compliant', tone: 'attention' },
   unknown: { label: 'Unknown', tone: 'warning' },

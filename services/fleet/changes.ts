@@ -53,7 +53,16 @@ function snapshotOf({ config, clock }: Transaction, device: Device, reported: Re
   const { volumes, findings, incomplete } = reported;
   const granted = policyFor(config, device).bitLocker.exemption;
   const exemption = granted && granted.until > clock() ? { reason: granted.reason, until: granted.until } : null;
-  const detail: HistoryDetail = { serial, source, volumes, findings, incomplete, keysHeldIn: device.custody, exemption, lostAt: device.lost_at };
+  const detail: HistoryDetail = {
+    serial,
+    source,
+    volumes,
+    findings,
+    incomplete,
+    keysHeldIn: device.custody,
+    exemption,
+    lostAt: device.lost_at,
+  };
   return {
     device_id: id,
     hostname,

@@ -42,7 +42,8 @@ const TESTS: Partial<Record<PastCondition['filter'], (value: string) => Expressi
   place: (name) => sql`${name} in (organization, location)`,
   device: (name) => sql`${name} in (name, device_id)`,
   encrypted: (value) => sql`${ENCRYPTED} = ${value}`,
-  finding: (code) => sql`cause = ${code} or (protection <> 'unknown' and detail like ${`%"findings":[%"${code}"%],"incomplete"%`})`,
+  finding: (code) =>
+    sql`cause = ${code} or (protection <> 'unknown' and detail like ${`%"findings":[%"${code}"%],"incomplete"%`})`,
 };
 
 function testOf({ filter, values, not }: PastCondition): Expression<SqlBool> {

@@ -11,7 +11,14 @@ import { plural } from '../model/text.js';
 import { HOUR, wallClock } from '../model/time.js';
 import { exportAudit } from '../queries/audit.js';
 import { countRecordSchema, readCounts } from '../queries/counts.js';
-import { alertListing, deviceListing, exportListing, jobListing, type Listing, volumeListing } from '../queries/listings.js';
+import {
+  alertListing,
+  deviceListing,
+  exportListing,
+  jobListing,
+  type Listing,
+  volumeListing,
+} from '../queries/listings.js';
 import { readPage } from '../queries/pages.js';
 import { parameterText } from '../queries/parameters.js';
 import type { Query } from '../queries/query.js';
@@ -31,11 +38,19 @@ type Records = AsyncIterable<object> | object[];
 
 const MOST_ROWS = 250_000;
 const CONSENT_LIFETIME = HOUR;
-const LISTINGS: Record<Exclude<Query['subject'], 'audit'>, Listing> = { devices: deviceListing, volumes: volumeListing, alerts: alertListing, jobs: jobListing };
+const LISTINGS: Record<Exclude<Query['subject'], 'audit'>, Listing> = {
+  devices: deviceListing,
+  volumes: volumeListing,
+  alerts: alertListing,
+  jobs: jobListing,
+};
 
 /** OneDrive refuses many marks in a name. */
 function fileName({ config }: Context, words: string, time: number, extension: string): string {
-  const name = words.replace(/[^\p{L}\p{N}]+/gu, '-').slice(0, 80).replace(/-$/, '');
+  const name = words
+    .replace(/[^\p{L}\p{N}]+/gu, '-')
+    .slice(0, 80)
+    .replace(/-$/, '');
   return `${name}-${wallClock(time, config.timeZone).slice(0, 10)}.${extension}`;
 }
 
@@ -46,7 +61,10 @@ async function csvFile(name: string, known: string[] | undefined, records: Recor
     fields ??= Object.keys(record);
     const cells = fields.map((field) => (record as Record<string, string | string[] | null>)[field]);
     if (lines.push(csvLine(cells.map((cell) => (Array.isArray(cell) ? cell.join('; ') : cell)))) > MOST_ROWS)
-      throw new Failure('too-large', `That is more than ${plural(MOST_ROWS, 'row')}. Narrow the list, or export it with the command line.`);
+      throw new Failure(
+        'too-large',
+        `That is more than ${plural(MOST_ROWS, 'row')}. Narrow the list, or export it with the command line.`,
+      );
   }
   // Without the byte order mark, Excel reads UTF-8 as Windows-1252.
   const content = Buffer.from(`\ufeff${[csvLine(fields ?? []), ...lines].join('\r\n')}\r\n`);
@@ -63,7 +81,12 @@ export async function listFile(context: Context, actor: Actor, query: Query): Pr
     await auditReading(context, actor, { action: `${noun}.export`, detail });
     return records;
   };
-  if (groupBy) return csvFile(name, Object.keys(countRecordSchema.shape), await audited(await readCounts(context, actor, query, groupBy)));
+  if (groupBy)
+    return csvFile(
+      name,
+      Object.keys(countRecordSchema.shape),
+      await audited(await readCounts(context, actor, query, groupBy)),
+    );
   if (subject !== 'audit') {
     const listing = LISTINGS[subject];
     return csvFile(name, Object.keys(listing.record.shape), exportListing(context, actor, listing, query) as Records);
@@ -74,10 +97,19 @@ export async function listFile(context: Context, actor: Actor, query: Query): Pr
 
 export async function pastListFile(context: Context, actor: Actor, query: Query, when: When): Promise<ExportFile> {
   const records = await exportPast(context, actor, query, when);
-  return csvFile(fileName(context, 'compliance', when.at ?? context.clock(), 'csv'), Object.keys(pastRecordSchema.shape), records);
+  return csvFile(
+    fileName(context, 'compliance', when.at ?? context.clock(), 'csv'),
+    Object.keys(pastRecordSchema.shape),
+    records,
+  );
 }
 
-export async function reportFile(context: Context, actor: Actor, query: Query, when: Partial<When>): Promise<ExportFile> {
+export async function reportFile(
+  context: Context,
+  actor: Actor,
+  query: Query,
+  when: Partial<When>,
+): Promise<ExportFile> {
   const { title, at, devices, markup } = await reportPage(context, actor, query, when);
   const description = `The report on ${plural(devices, 'device')}. Download it, and open it in a browser.`;
   return { name: fileName(context, `Report ${title}`, at, 'html'), description, content: Buffer.from(markup) };
@@ -102,7 +134,11 @@ const heldName = (actor: Actor, id: string): string => `file:${actor.id}:${id}`;
 /** Keeps a file until its asker accepts it, which may happen on another replica. Gives its ID. */
 export async function holdFile({ kv }: Context, actor: Actor, { content, ...file }: ExportFile): Promise<string> {
   const [id, packed] = [randomUUID(), (await promisify(gzip)(content)).toString('base64')];
-  await kv.set(heldName(actor, id), { ...file, roles: JSON.stringify(actor.roles), packed } satisfies Held, CONSENT_LIFETIME);
+  await kv.set(
+    heldName(actor, id),
+    { ...file, roles: JSON.stringify(actor.roles), packed } satisfies Held,
+    CONSENT_LIFETIME,
+  );
   return id;
 }
 
@@ -112,9 +148,22 @@ export const dropFile = ({ kv }: Context, actor: Actor, id: string): Promise<boo
 export async function releaseFile(context: Context, actor: Actor, id: string): Promise<ExportFile> {
   const held = await context.kv.get<Held>(heldName(actor, id));
   const event = { action: 'file.send', detail: held?.name };
-  if (!held) throw new Failure('not-found', 'That file was already sent, or has waited for more than an hour. Ask for it again.');
+  if (!held)
+    throw new Failure(
+      'not-found',
+      'That file was already sent, or has waited for more than an hour. Ask for it again.',
+    );
   if (held.roles !== JSON.stringify(actor.roles))
-    return refuse(context, actor, event, new Failure('denied', 'That is not allowed: your roles have changed since that file was made. Ask for it again.'));
+    return refuse(
+      context,
+      actor,
+      event,
+      new Failure('denied', 'That is not allowed: your roles have changed since that file was made. Ask for it again.'),
+    );
   await auditReading(context, actor, event);
-  return { name: held.name, description: held.description, content: await promisify(gunzip)(Buffer.from(held.packed, 'base64')) };
+  return {
+    name: held.name,
+    description: held.description,
+    content: await promisify(gunzip)(Buffer.from(held.packed, 'base64')),
+  };
 }

@@ -7,20 +7,30 @@ import type { HistoryRow } from '../audit/history.js';
 import { protections } from '../bitlocker/protection.js';
 import { searchName } from '../fleet/devices.js';
 import { openHistory, type PastFleet, pastStateOf, statesAt, trendOf } from '../history/fleet.js';
-import type { PastCondition, PastState, Trend } from '../history/types.js';
+import type { PastCondition, PastState, Span, Trend } from '../history/types.js';
 import { Failure } from '../model/errors.js';
 import { mapPage, type Page, type PageRequest } from '../model/page.js';
 import { isoTime } from '../model/time.js';
 import { type Slice, type SliceRequest, sliceOf } from '../queries/cursor.js';
 import { beginExport } from '../queries/listings.js';
-import { parameterText } from '../queries/parameters.js';
-import type { Query } from '../queries/query.js';
+import { type PlaceFilter, parameterText } from '../queries/parameters.js';
+import { where as condition, type Query } from '../queries/query.js';
 import { complianceRecordSchema, maybeText, timeField, timeOrNull } from '../queries/records.js';
 import type { Context, Reader } from '../store/context.js';
 import { pageOf } from '../store/page.js';
 import type { When } from './when.js';
 
-const KEPT: string[] = ['organization', 'location', 'place', 'role', 'verdict', 'cause', 'finding', 'encrypted', 'device'] satisfies PastCondition['filter'][];
+const KEPT: string[] = [
+  'organization',
+  'location',
+  'place',
+  'role',
+  'verdict',
+  'cause',
+  'finding',
+  'encrypted',
+  'device',
+] satisfies PastCondition['filter'][];
 const EXPORT_BATCH = 2000;
 
 export const fitsHistory = ({ subject, where, order, top, groupBy }: Query): boolean =>
@@ -29,13 +39,20 @@ export const fitsHistory = ({ subject, where, order, top, groupBy }: Query): boo
 /** A filter that history cannot test is refused: testing it on the present would answer another question. */
 export function pastFleetOf(scope: Scope, query: Query): PastFleet {
   if (!fitsHistory(query))
-    throw new Failure('invalid', `History can be filtered only by ${KEPT.join(', ')}, and is neither ordered nor grouped.`);
-  const where = (query.where as PastCondition[]).map((one) => (one.filter === 'device' ? { ...one, values: one.values.map(searchName) } : one));
+    throw new Failure(
+      'invalid',
+      `History can be filtered only by ${KEPT.join(', ')}, and is neither ordered nor grouped.`,
+    );
+  const where = (query.where as PastCondition[]).map((one) =>
+    one.filter === 'device' ? { ...one, values: one.values.map(searchName) } : one,
+  );
   return { scope, where };
 }
 
 export const pastRecordSchema = complianceRecordSchema.extend({
-  reportedAt: timeField.nullable().describe('The latest report when this state began. Later ones that changed nothing are not kept.'),
+  reportedAt: timeField
+    .nullable()
+    .describe('The latest report when this state began. Later ones that changed nothing are not kept.'),
   since: timeField.describe('When this state began.'),
   protection: z.enum(protections),
   protectors: z.array(z.string()).describe('Each protector, like "C: Tpm".'),
@@ -68,6 +85,20 @@ export const pastRecord = (state: PastState): PastRecord => ({
   retired: state.retired,
 });
 
+export const spanRecordSchema = pastRecordSchema.extend({
+  until: timeField.nullable().describe('Null while it lasts.'),
+});
+
+export const spanRecord = (span: Span): z.infer<typeof spanRecordSchema> => ({
+  ...pastRecord(span),
+  until: timeOrNull(span.until),
+});
+
+export const placeQuery = (places: PlaceFilter): Query => ({
+  subject: 'devices',
+  where: (['organization', 'location'] as const).flatMap((part) => (places[part] ? condition(part, places[part]) : [])),
+});
+
 /** Of each device, the last state that matched in the period. */
 function lastMatching(context: Reader, fleet: PastFleet, at: number, since: number): ReturnType<typeof statesAt> {
   const states = statesAt(context, fleet, at, since);
@@ -76,10 +107,21 @@ function lastMatching(context: Reader, fleet: PastFleet, at: number, since: numb
   return context.db.selectFrom('device_history').where(sql<SqlBool>`(device_id, seq) in ${last}`);
 }
 
-const sliceAt = (context: Reader, fleet: PastFleet, at: number, request: SliceRequest, since = at): Promise<Slice<HistoryRow>> =>
+const sliceAt = (
+  context: Reader,
+  fleet: PastFleet,
+  at: number,
+  request: SliceRequest,
+  since = at,
+): Promise<Slice<HistoryRow>> =>
   sliceOf(lastMatching(context, fleet, at, since).selectAll(), ['name', 'device_id'], request);
 
-export async function* everyStateAt(context: Reader, fleet: PastFleet, at: number, since = at): AsyncGenerator<PastState> {
+export async function* everyStateAt(
+  context: Reader,
+  fleet: PastFleet,
+  at: number,
+  since = at,
+): AsyncGenerator<PastState> {
   for (let cursor: string | null = ''; cursor !== null; ) {
     const batch: Slice<HistoryRow> = await sliceAt(context, fleet, at, { limit: EXPORT_BATCH, cursor }, since);
     yield* batch.items.map(pastStateOf);
@@ -90,19 +132,42 @@ export async function* everyStateAt(context: Reader, fleet: PastFleet, at: numbe
 const authorizedFleet = async (context: Context, actor: Actor, query: Query): Promise<PastFleet> =>
   pastFleetOf(await authorize(context, actor, 'view', { action: 'history.read' }), query);
 
-export async function readPastSlice(context: Context, actor: Actor, query: Query, at: number | undefined, request: SliceRequest): Promise<Slice<PastRecord>> {
-  const slice = await sliceAt(context, await authorizedFleet(context, actor, query), await openHistory(context, at), request);
+export async function readPastSlice(
+  context: Context,
+  actor: Actor,
+  query: Query,
+  at: number | undefined,
+  request: SliceRequest,
+): Promise<Slice<PastRecord>> {
+  const slice = await sliceAt(
+    context,
+    await authorizedFleet(context, actor, query),
+    await openHistory(context, at),
+    request,
+  );
   return { ...slice, items: slice.items.map((row) => pastRecord(pastStateOf(row))) };
 }
 
-export async function readPastPage(context: Context, actor: Actor, query: Query, when: When, request: PageRequest): Promise<Page<PastState>> {
+export async function readPastPage(
+  context: Context,
+  actor: Actor,
+  query: Query,
+  when: When,
+  request: PageRequest,
+): Promise<Page<PastState>> {
   const fleet = await authorizedFleet(context, actor, query);
   const states = lastMatching(context, fleet, await openHistory(context, when.at), when.since);
   return mapPage(await pageOf(states.selectAll().orderBy('name').orderBy('device_id'), request), pastStateOf);
 }
 
 /** Commits the audit entry of an export from history. Gives what it may read, and the time to read it at. */
-export async function beginPastExport(context: Context, actor: Actor, noun: string, query: Query, asOf: number | undefined): Promise<[PastFleet, number]> {
+export async function beginPastExport(
+  context: Context,
+  actor: Actor,
+  noun: string,
+  query: Query,
+  asOf: number | undefined,
+): Promise<[PastFleet, number]> {
   await authorizedFleet(context, actor, query);
   const at = await openHistory(context, asOf);
   const detail = [parameterText(query), `as of ${isoTime(at)}`].filter(Boolean).join(', ');
@@ -110,7 +175,12 @@ export async function beginPastExport(context: Context, actor: Actor, noun: stri
 }
 
 /** It refuses before it gives the first record, so that a caller prints nothing of a refused export. */
-export async function exportPast(context: Context, actor: Actor, query: Query, when: Partial<When>): Promise<AsyncIterable<PastRecord>> {
+export async function exportPast(
+  context: Context,
+  actor: Actor,
+  query: Query,
+  when: Partial<When>,
+): Promise<AsyncIterable<PastRecord>> {
   const [fleet, at] = await beginPastExport(context, actor, 'compliance', query, when.at);
   async function* records(): AsyncGenerator<PastRecord> {
     for await (const state of everyStateAt(context, fleet, at, when.since)) yield pastRecord(state);
@@ -118,7 +188,13 @@ export async function exportPast(context: Context, actor: Actor, query: Query, w
   return records();
 }
 
-export async function readTrend(context: Context, actor: Actor, query: Query, { since, at }: Partial<When>, points?: number): Promise<Trend> {
+export async function readTrend(
+  context: Context,
+  actor: Actor,
+  query: Query,
+  { since, at }: Partial<When>,
+  points?: number,
+): Promise<Trend> {
   const fleet = await authorizedFleet(context, actor, query);
   const end = await openHistory(context, at);
   return trendOf(context, fleet, since ?? end, end, points);

@@ -34,12 +34,18 @@ function ageOf(length: number): string {
 }
 
 const isUnheard = ({ cause, retired }: Span): boolean => cause === SILENT || retired;
-const ageWords = ({ last, lostAt }: Evidence): string => `${last.exact ? '' : 'at most '}${ageOf(lostAt - last.at)} before the loss`;
+const ageWords = ({ last, lostAt }: Evidence): string =>
+  `${last.exact ? '' : 'at most '}${ageOf(lostAt - last.at)} before the loss`;
 
 function reportLines(evidence: Evidence): string[] {
   const { last, span, time } = evidence;
-  const when = last.exact ? `${time(last.at)}, ${ageWords(evidence)}.` : `No earlier than ${time(last.at)}, ${ageWords(evidence)}. Reports that change nothing are not kept one by one.`;
-  return [when, ...(isUnheard(span) ? ['It had stopped reporting, so its state at the time of the loss is unknown.'] : [])];
+  const when = last.exact
+    ? `${time(last.at)}, ${ageWords(evidence)}.`
+    : `No earlier than ${time(last.at)}, ${ageWords(evidence)}. Reports that change nothing are not kept one by one.`;
+  return [
+    when,
+    ...(isUnheard(span) ? ['It had stopped reporting, so its state at the time of the loss is unknown.'] : []),
+  ];
 }
 
 function unbrokenLines({ timeline: { spans }, span, shown, time }: Evidence): string[] {
@@ -53,7 +59,9 @@ function unbrokenLines({ timeline: { spans }, span, shown, time }: Evidence): st
   if (!first) return ['History does not reach back to that report.'];
   const since = `${shown === 'partial' ? 'The system drive, in' : 'In'} every report from ${time(first.at)} up to that one.`;
   if (!before || before.reportedAt === null || before.until !== first.at) return [since, 'Its history begins there.'];
-  const why = isUnheard(before) ? 'it was not reporting, so its state is unknown' : `its state was: ${protectionWords[before.protection].toLowerCase()}`;
+  const why = isUnheard(before)
+    ? 'it was not reporting, so its state is unknown'
+    : `its state was: ${protectionWords[before.protection].toLowerCase()}`;
   return [since, `Before that, from ${time(before.at)}, ${why}.`];
 }
 
@@ -61,14 +69,18 @@ function keyLines({ span, lostAt, time }: Evidence, keys: KeyRow[], revealed: Ke
   const short = (id: string): string => id.slice(0, 8);
   const listed = span.volumes.flatMap(({ protectors }) => protectors).filter(({ type }) => type === 'RecoveryPassword');
   const unheld = listed.filter(({ id }) => !keys.some(({ key_id }) => key_id === id));
-  const replaced = new Set(keys.filter((key) => key.revealed_at !== null && !revealed.includes(key)).map(({ key_id }) => key_id));
+  const replaced = new Set(
+    keys.filter((key) => key.revealed_at !== null && !revealed.includes(key)).map(({ key_id }) => key_id),
+  );
   const lines = revealed.map(({ key_id, revealed_at, replaced_at }) => {
     const later = replaced_at ? ` It was replaced only on ${time(replaced_at)}.` : '';
     return `Key ${short(key_id)} was revealed, last on ${time(revealed_at ?? 0)}, ${(revealed_at ?? 0) > lostAt ? 'after' : 'before'} the loss. It ${replaced_at ? 'opened the drive at the time of the loss' : 'may still open the drive'}.${later}`;
   });
   return [
     ...(lines.length > 0 ? new Set(lines) : ['No key that still opens it was ever revealed through Drivewarden.']),
-    ...(replaced.size > 0 ? [`${plural(replaced.size, 'earlier key')} had been revealed, and had left the drive before the loss.`] : []),
+    ...(replaced.size > 0
+      ? [`${plural(replaced.size, 'earlier key')} had been revealed, and had left the drive before the loss.`]
+      : []),
     ...unheld.map(({ id }) => `Key ${short(id)} is not held by Drivewarden, which cannot say who has seen it.`),
     'Copies of a key in Entra, Active Directory, a file or on paper can be read without Drivewarden knowing.',
   ];
@@ -77,7 +89,9 @@ function keyLines({ span, lostAt, time }: Evidence, keys: KeyRow[], revealed: Ke
 function laterLines({ device, spans }: Timeline, lostAt: number, time: Evidence['time']): string[] {
   if ((device.reportedAt ?? 0) <= lostAt) return ['It has not reported since.'];
   const states = spans.filter((span) => span.at > lostAt && !isUnheard(span) && span.protection !== 'protected');
-  const worse = states[0] ? [`On ${time(states[0].at)} its state was: ${protectionWords[states[0].protection].toLowerCase()}.`] : [];
+  const worse = states[0]
+    ? [`On ${time(states[0].at)} its state was: ${protectionWords[states[0].protection].toLowerCase()}.`]
+    : [];
   return [`It has reported since, last on ${time(device.reportedAt ?? 0)}.`, ...worse];
 }
 
@@ -88,29 +102,50 @@ function conclusionOf(evidence: Evidence, revealed: KeyRow[]): Pick<Statement, '
     revealed.length > 0 && 'A recovery key that opens it has been revealed.',
   ].filter(Boolean);
   const state = protectionWords[shown];
-  const conclusion = [`At its last report, ${ageWords(evidence)}, its state was: ${state.charAt(0).toLowerCase()}${state.slice(1)}.`, ...doubts].join(' ');
+  const conclusion = [
+    `At its last report, ${ageWords(evidence)}, its state was: ${state.charAt(0).toLowerCase()}${state.slice(1)}.`,
+    ...doubts,
+  ].join(' ');
   if (shown === 'protected' && doubts.length === 0) return { outcome: 'good', conclusion };
   return { outcome: ['unencrypted', 'suspended', 'converting'].includes(shown) ? 'attention' : 'warning', conclusion };
 }
 
-async function findingsOf(context: Context, timeline: Timeline, lostAt: number, time: Evidence['time']): Promise<Pick<Statement, 'outcome' | 'conclusion' | 'parts'>> {
+async function findingsOf(
+  context: Context,
+  timeline: Timeline,
+  lostAt: number,
+  time: Evidence['time'],
+): Promise<Pick<Statement, 'outcome' | 'conclusion' | 'parts'>> {
   const span = lostAt >= timeline.historyStart ? spanAt(timeline, lostAt) : undefined;
   const last = span && (await lastReportBefore(context, span, lostAt));
   if (!span || !last) {
-    const start = Math.max(timeline.historyStart, timeline.spans.find(({ reportedAt }) => reportedAt !== null)?.at ?? Infinity);
+    const start = Math.max(
+      timeline.historyStart,
+      timeline.spans.find(({ reportedAt }) => reportedAt !== null)?.at ?? Infinity,
+    );
     const why = start === Infinity ? 'It has never reported' : `Its history starts on ${time(start)}`;
     return { outcome: 'warning', conclusion: `${why}, so nothing is known of its state before the loss.`, parts: [] };
   }
-  const shown = span.source === 'agent' ? deviceProtection(span.volumes, span.incomplete) : (timeline.spans.findLast((one) => one.at <= span.at && !isUnheard(one))?.protection ?? 'unknown');
+  const shown =
+    span.source === 'agent'
+      ? deviceProtection(span.volumes, span.incomplete)
+      : (timeline.spans.findLast((one) => one.at <= span.at && !isUnheard(one))?.protection ?? 'unknown');
   const evidence = { timeline, lostAt, span, shown, last, time };
   const keys = await keysOfDevice(context, timeline.device.id);
-  const revealed = keys.filter(({ revealed_at, replaced_at }) => revealed_at !== null && (replaced_at ?? Infinity) > lostAt);
-  const drives = span.source === 'agent' ? span.volumes.map(describeVolume) : ['It had no agent. Intune says only whether a device is encrypted, and not whether protection is on.'];
+  const revealed = keys.filter(
+    ({ revealed_at, replaced_at }) => revealed_at !== null && (replaced_at ?? Infinity) > lostAt,
+  );
+  const drives =
+    span.source === 'agent'
+      ? span.volumes.map(describeVolume)
+      : ['It had no agent. Intune says only whether a device is encrypted, and not whether protection is on.'];
   const parts = [
     { label: 'Last report', lines: reportLines(evidence) },
     { label: 'Drives and protectors', lines: drives.length > 0 ? drives : ['The report showed no BitLocker state.'] },
     { label: 'Protected without a break', lines: unbrokenLines(evidence) },
-    ...(span.exemption ? [{ label: 'Exemption', lines: [`Until ${time(span.exemption.until)}: ${span.exemption.reason}`] }] : []),
+    ...(span.exemption
+      ? [{ label: 'Exemption', lines: [`Until ${time(span.exemption.until)}: ${span.exemption.reason}`] }]
+      : []),
     { label: 'Recovery keys', lines: keyLines(evidence, keys, revealed) },
   ];
   return { ...conclusionOf(evidence, revealed), parts };
@@ -133,9 +168,17 @@ export async function lossStatement(context: Context, actor: Actor, deviceId: st
     `Audit checkpoint ${await currentCheckpoint(context)}`,
   ];
   return {
-    deviceId, hostname, lostAt, ...summary,
+    deviceId,
+    hostname,
+    lostAt,
+    ...summary,
     parts: [
-      { label: 'Device', lines: [[hostname, serial && `serial number ${serial.toUpperCase()}`, formatPlace(device)].filter(Boolean).join(', ')] },
+      {
+        label: 'Device',
+        lines: [
+          [hostname, serial && `serial number ${serial.toUpperCase()}`, formatPlace(device)].filter(Boolean).join(', '),
+        ],
+      },
       { label: 'Lost by', lines: [`${time(lostAt)}, as stated by an admin.`] },
       ...parts,
       { label: 'After the loss', lines: laterLines(timeline, lostAt, time) },

@@ -18,7 +18,8 @@ function momentOn(day: string, clock: (string | undefined)[], now: Now): number 
   const [hours = 0, minutes = 0, seconds = 0] = clock.slice(0, 3).map((part) => Number(part ?? 0));
   const half = clock[3] ?? clock[4];
   const { since, until } = parsePeriod(day, now, 'past') ?? {};
-  if (!since || !until || until - since > 25 * HOUR || hours > (half ? 12 : 23) || minutes > 59 || seconds > 59) return undefined;
+  if (!since || !until || until - since > 25 * HOUR || hours > (half ? 12 : 23) || minutes > 59 || seconds > 59)
+    return undefined;
   const wanted = (half ? (hours % 12) + (half === 'pm' ? 12 : 0) : hours) * HOUR + minutes * MINUTE + seconds * 1000;
   // On the day that the clocks change, the time since midnight is not the time on the wall.
   const shown = Date.parse(`1970-01-01T${wallClock(since + wanted, now.timeZone).slice(11)}Z`);
@@ -36,14 +37,18 @@ function quarterText(text: string, { now, timeZone }: Now): string {
 
 /** Undefined unless all of the text is a time. */
 export function parseWhen(written: string, now: Now): When | undefined {
-  const text = written.trim().toLowerCase().replace(/^(?:as (?:of|at)|at) /, '');
+  const text = written
+    .trim()
+    .toLowerCase()
+    .replace(/^(?:as (?:of|at)|at) /, '');
   const [, ofEnd] = /^(?:the )?end of (?:the )?(.+)$/.exec(text) ?? [];
   if (ofEnd) {
     const at = parseWhen(ofEnd, now)?.at;
     return at === undefined ? undefined : { since: at, at };
   }
   const [, day, ...clock] = WITH_TIME.exec(text) ?? [];
-  const isIso = ISO.test(text) && parsePeriod(text.slice(0, 10), now, 'past');
+  const isIso = ISO.test(text);
+  if (isIso && !parsePeriod(text.slice(0, 10), now, 'past')) return undefined;
   const moment = isIso ? Date.parse(text.toUpperCase()) : day && momentOn(day, clock, now);
   if (moment) return { since: moment, at: moment };
   const { since, until } = parsePeriod(quarterText(text, now), now, 'past') ?? {};
@@ -58,4 +63,15 @@ export function requireWhen(name: string, written: string, now: Now): When {
   if (when) return when;
   const examples = 'a day like 2026-09-30, a time like 2026-09-30T14:00:00Z, or words like "last month"';
   throw new Failure('invalid', `${name}: "${cleanText(written, 60)}" is no time. Give ${examples}.`);
+}
+
+type Given = [name: string, written: string | undefined];
+
+/** With both, the period is read as it would have been at `asOf`, so that "30 days" ends there. */
+export function periodFrom({ asOf, period }: { asOf: Given; period: Given }, now: Now): Partial<When> {
+  const end = asOf[1] === undefined ? undefined : requireWhen(asOf[0], asOf[1], now).at;
+  if (period[1] === undefined) return { at: end };
+  const { since, at } = requireWhen(period[0], period[1], { ...now, now: end ?? now.now });
+  if (end !== undefined && since > end) throw new Failure('invalid', `${period[0]} must begin before ${asOf[0]}.`);
+  return { since, at: end ?? at };
 }

@@ -99,6 +99,12 @@ const COMMANDS: Record<string, [text: string, served: RegExp, allowed: string[]]
   audit: ['audit action escrow', /TARGET/, REVEAL],
   jobs: ['jobs', /No jobs/, EVERYONE.slice(3)],
   policy: ['policy target', /Policy of TARGET/, VIEW],
+  history: ['history target', /HISTORY, NEWEST FIRST/, VIEW],
+  was: ['was target encrypted today', /FROM HISTORY/, VIEW],
+  trend: ['compliance trend', /14 devices/, VIEW],
+  report: ['report', /The file is waiting/, EVERYONE.slice(3)],
+  lost: ['lost target', /Mark TARGET as lost/, MANAGE],
+  found: ['found target', /TARGET is not marked as lost/, MANAGE],
   ack: ['ack target', /^Acknowledged/, FIX],
   snooze: ['snooze target for 2 days', /^Snoozed/, FIX],
   unsnooze: ['unsnooze target', /^Ended the snooze/, FIX],
@@ -149,6 +155,8 @@ const withTwin = (press) => async (user: string, scene: Scene) => {
   return press(user, scene);
 };
 
+const ALL = { subject: 'devices', where: [] };
+const AUDITORS = EVERYONE.filter((user) => /^(custodian|admin)/.test(user));
 const onKey = ({ key }) => ({ id: key });
 const onJob = ({ device }) => ({ id: device, intent: 'fix' });
 const onVolume = ({ device }) => ({ id: device, volumeId: 'system' });
@@ -170,6 +178,13 @@ const ACTIONS: Record<
     VIEW,
   ],
   'chat.ask': [pressing('chat.ask', ({ device }) => ({ text: 'policy', id: device })), /TARGET/, VIEW],
+  'history.show': [pressing('history.show', onJob), /TARGET/, VIEW],
+  'history.list': [pressing('history.list', () => ({ query: ALL, since: 0 })), /TARGET/, VIEW],
+  'list.export': [pressing('list.export', () => ({ query: { ...ALL, subject: 'audit' } })), /is waiting/, AUDITORS],
+  'report.send': [pressing('report.send', () => ({ query: ALL })), /is waiting/, EVERYONE.slice(3)],
+  'loss.mark': [pressing('loss.mark', onJob), /Choose the day/, MANAGE],
+  'loss.statement': [pressing('loss.statement', onJob), /not marked as lost/, MANAGE],
+  'loss.end': [pressing('loss.end', onJob), /not marked as lost/, MANAGE],
   'alert.take': [pressing('alert.take', onAlert), /is yours/, FIX],
   'alert.unsnooze': [pressing('alert.unsnooze', onAlert), /is over/, FIX],
   'alert.open': [pressing('alert.open', onAlert), /TARGET/, FIX],

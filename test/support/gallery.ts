@@ -12,9 +12,11 @@ import { exemptionCard } from '../../cards/exemption.js';
 import { groupCard } from '../../cards/group.js';
 import { handOverDialog } from '../../cards/hand-over.js';
 import { helpCard, welcomeCard } from '../../cards/help.js';
+import { historyCard, pastCard } from '../../cards/history.js';
 import { jobCard } from '../../cards/job.js';
 import { keysCard } from '../../cards/keys.js';
 import { listCard } from '../../cards/lists.js';
+import { foundCard, lossCard, statementCard } from '../../cards/lost.js';
 import { lockedOutCard, messageCard, noticeCard, notUnderstoodCard, refusalCard } from '../../cards/message.js';
 import { offerCard } from '../../cards/offer.js';
 import { policyCard } from '../../cards/policy.js';
@@ -24,6 +26,7 @@ import { sampleCard, sampleDialog } from '../../cards/sample.js';
 import { statusCard } from '../../cards/status.js';
 import { summaryCard } from '../../cards/summary.js';
 import { threadReplyCard } from '../../cards/thread-reply.js';
+import { pastListCard, trendCard } from '../../cards/trend.js';
 import { twinDialog } from '../../cards/twins.js';
 import { whoamiCard } from '../../cards/whoami.js';
 import { deviceViewOf, newDevice } from '../../services/fleet/devices.js';
@@ -33,6 +36,7 @@ import { DAY, HOUR } from '../../services/model/time.js';
 import { where } from '../../services/queries/query.js';
 import { configSchema } from '../../services/settings/config.js';
 import { explainPolicy } from '../../services/settings/resolve-policy.js';
+import { historySamples } from './history-samples.js';
 import { guidOf, passwordOf } from './reports.js';
 
 const now = Date.parse('2026-11-02T09:00:00Z');
@@ -231,6 +235,7 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
   const subscription = { organizations: ['contoso'], severity: 'warning' };
   const warning = { severity: 'warning', cause: 'low-space' };
 
+  const past = historySamples(laptop, now, t, some);
   return {
     'space alert': alertCard(view('space', warning), moment),
     'threshold alert': alertCard(
@@ -272,7 +277,18 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
       causes: some((n) => ({ cause: finding(n).code, alerts: 12 })),
       members: page(listed),
     } as any),
-    summary: summaryCard(summary, { stated: ['in Berlin'], dataDrives: 'everywhere' }, moment),
+    history: historyCard(past.timeline, {}, 0, moment),
+    'past state': pastCard(past.timeline, { ...past.day, about: 'protection', isPlain: true }, past.last, moment),
+    trend: trendCard(past.trend, past.query, { stated: [t('laptops')] }, moment),
+    'past list': pastListCard(page(past.span), past.query, past.day, { stated: [t('not compliant')] }, moment),
+    loss: lossCard(laptop, { day: '2026-10-30', time: '' }, moment),
+    found: foundCard(laptop),
+    statement: statementCard(past.statement),
+    summary: summaryCard(
+      { ...summary, breakdown: past.breakdown },
+      { stated: ['in Berlin'], dataDrives: 'everywhere' },
+      moment,
+    ),
     digest: summaryCard(summary, {}, moment, {
       summary,
       history: some((n) => ({ at: now - (n + 1) * DAY, counts: counts(n + 1) }), 30).reverse(),

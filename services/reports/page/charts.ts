@@ -24,12 +24,23 @@ export function trendChart(points: TrendPoint[], date: (time: number) => string)
   const x = (time: number): string => (LEFT + ((RIGHT - LEFT) * (time - from)) / (to - from)).toFixed(1);
   const y = (percent: number): number => Math.round(10 * (TOP + ((BOTTOM - TOP) * (100 - percent)) / (4 * step))) / 10;
   const line = points.map(({ at, counts }) => `${x(at)},${y(share(counts, 1))}`).join(' ');
-  const grid = [0, 1, 2, 3, 4].map((n) => 100 - n * step).map((percent) =>
-    html`<line x1="${LEFT}" x2="${RIGHT}" y1="${y(percent)}" y2="${y(percent)}"/><text x="${LEFT - 8}" y="${y(percent) + 4}" text-anchor="end">${percent}%</text>`);
-  const days = new Map(Array.from({ length: DATES }, (_, n) => from + (n * (to - from)) / (DATES - 1)).map((time) => [date(time), time]));
-  const dates = [...days].map(([day, time]) => html`<text x="${x(time)}" y="${BOTTOM + 22}" text-anchor="${time === from ? 'start' : time === to ? 'end' : 'middle'}">${day}</text>`);
-  const dots = points.map(({ at, counts }) =>
-    html`<circle class="${at === to && 'last'}" cx="${x(at)}" cy="${y(share(counts, 1))}" r="5"><title>${date(at)}: ${share(counts, 1)}% of ${judged(counts)}</title></circle>`);
+  const grid = [0, 1, 2, 3, 4]
+    .map((n) => 100 - n * step)
+    .map(
+      (percent) =>
+        html`<line x1="${LEFT}" x2="${RIGHT}" y1="${y(percent)}" y2="${y(percent)}"/><text x="${LEFT - 8}" y="${y(percent) + 4}" text-anchor="end">${percent}%</text>`,
+    );
+  const days = new Map(
+    Array.from({ length: DATES }, (_, n) => from + (n * (to - from)) / (DATES - 1)).map((time) => [date(time), time]),
+  );
+  const dates = [...days].map(
+    ([day, time]) =>
+      html`<text x="${x(time)}" y="${BOTTOM + 22}" text-anchor="${time === from ? 'start' : time === to ? 'end' : 'middle'}">${day}</text>`,
+  );
+  const dots = points.map(
+    ({ at, counts }) =>
+      html`<circle class="${at === to && 'last'}" cx="${x(at)}" cy="${y(share(counts, 1))}" r="5"><title>${date(at)}: ${share(counts, 1)}% of ${judged(counts)}</title></circle>`,
+  );
   return html`<svg class="chart" viewBox="0 0 1000 250" role="img" aria-label="Compliant devices over time, in percent">${grid}
 <polygon points="${LEFT},${BOTTOM} ${line} ${RIGHT},${BOTTOM}"/><polyline points="${line}"/>${dates}${dots}</svg>`;
 }

@@ -10,7 +10,16 @@ export interface DeviceRows {
   verdicts: [label: string, tone: string][];
 }
 
-export const COLUMNS: string[] = ['Device', 'Serial number', 'Organization', 'Location', 'Verdict', 'Encryption', 'Finding', 'Unchanged since'];
+export const COLUMNS: string[] = [
+  'Device',
+  'Serial number',
+  'Organization',
+  'Location',
+  'Verdict',
+  'Encryption',
+  'Finding',
+  'Unchanged since',
+];
 
 /** Runs in the browser, from its source text, so it may use nothing else of this module. */
 function runTable(): void {
@@ -37,9 +46,12 @@ function runTable(): void {
         if (column === VERDICT) cell.className = `pill ${tones.get(cell.textContent)}`;
       }
     }
-    const [from, to, all, total] = [first + 1, first + shown.length, matching.length, rows.length].map((n) => n.toLocaleString('en-US'));
+    const [from, to, all, total] = [first + 1, first + shown.length, matching.length, rows.length].map((n) =>
+      n.toLocaleString('en-US'),
+    );
     const among = matching.length < rows.length ? ` that match, of ${total} in all` : '';
-    byId('device-count').textContent = shown.length > 0 ? `Devices ${from} to ${to} of ${all}${among}.${advice}` : 'No device matches.';
+    byId('device-count').textContent =
+      shown.length > 0 ? `Devices ${from} to ${to} of ${all}${among}.${advice}` : 'No device matches.';
     byId<HTMLButtonElement>('previous').disabled = first === 0;
     byId<HTMLButtonElement>('next').disabled = first + length >= matching.length;
   }
@@ -52,19 +64,29 @@ function runTable(): void {
   function filter(): void {
     const terms = byId<HTMLInputElement>('search').value.toLowerCase().split(/\s+/).filter(Boolean);
     const hits = terms.map((term) => lower.map((word) => word.includes(term)));
-    const chosen = choices.filter(({ value }) => value).map(({ dataset, value }) => [Number(dataset.column), value] as const);
-    matching = rows.filter((row) => chosen.every(([column, value]) => textOf(row, column) === value) && hits.every((hit) => row.some((word) => hit[word])));
+    const chosen = choices
+      .filter(({ value }) => value)
+      .map(({ dataset, value }) => [Number(dataset.column), value] as const);
+    matching = rows.filter(
+      (row) =>
+        chosen.every(([column, value]) => textOf(row, column) === value) &&
+        hits.every((hit) => row.some((word) => hit[word])),
+    );
     turnTo(0);
   }
 
   function sortBy(column: number): void {
     [direction, sorted] = [column === sorted ? -direction : 1, column];
     // Each different text is compared once, and the rows then sort by number.
-    const texts = column === VERDICT ? verdicts.map(([label]) => words.indexOf(label)) : [...new Set(rows.map((row) => row[column] ?? 0))].sort((a, b) => compare(words[a] ?? '', words[b] ?? ''));
+    const texts =
+      column === VERDICT
+        ? verdicts.map(([label]) => words.indexOf(label))
+        : [...new Set(rows.map((row) => row[column] ?? 0))].sort((a, b) => compare(words[a] ?? '', words[b] ?? ''));
     const rank = new Int32Array(words.length);
     for (const [place, word] of texts.entries()) rank[word] = place;
     rows.sort((a, b) => direction * ((rank[a[column] ?? 0] ?? 0) - (rank[b[column] ?? 0] ?? 0)));
-    for (const [n, heading] of headings.entries()) heading.setAttribute('aria-sort', n !== column ? 'none' : direction > 0 ? 'ascending' : 'descending');
+    for (const [n, heading] of headings.entries())
+      heading.setAttribute('aria-sort', n !== column ? 'none' : direction > 0 ? 'ascending' : 'descending');
     filter();
   }
 
@@ -79,7 +101,9 @@ function runTable(): void {
   byId('search').oninput = filter;
   byId('previous').onclick = () => turnTo(page - 1);
   byId('next').onclick = () => turnTo(page + 1);
-  addEventListener('beforeprint', () => draw(0, PRINTED, matching.length > PRINTED ? ' The HTML file has the rest; filter it to print others.' : ''));
+  addEventListener('beforeprint', () =>
+    draw(0, PRINTED, matching.length > PRINTED ? ' The HTML file has the rest; filter it to print others.' : ''),
+  );
   addEventListener('afterprint', () => turnTo(page));
   sortBy(VERDICT);
 }

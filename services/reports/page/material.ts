@@ -1,6 +1,5 @@
 // What the sections of a report share, and read.
-import { areasOf, covers, withinScope } from '../../access/scope.js';
-import { scopeOf } from '../../access/scope.js';
+import { areasOf, covers, scopeOf, withinScope } from '../../access/scope.js';
 import type { Actor } from '../../access/types.js';
 import { cipherNames } from '../../bitlocker/display-names.js';
 import { protectionWords } from '../../bitlocker/protection.js';
@@ -37,10 +36,16 @@ export interface Material {
 
 function encryptionOf({ protection, volumes }: PastState): string {
   const ciphers = new Set(volumes.flatMap(({ method }) => cipherNames[method as keyof typeof cipherNames] ?? []));
-  return protection === 'protected' && ciphers.size > 0 ? `Protected, ${[...ciphers].join(' and ')}` : protectionWords[protection];
+  return protection === 'protected' && ciphers.size > 0
+    ? `Protected, ${[...ciphers].join(' and ')}`
+    : protectionWords[protection];
 }
 
-export async function readDevices(context: Context, fleet: PastFleet, at: number): Promise<Pick<Material, 'devices' | 'exempt'>> {
+export async function readDevices(
+  context: Context,
+  fleet: PastFleet,
+  at: number,
+): Promise<Pick<Material, 'devices' | 'exempt'>> {
   const indexes = new Map<string, number>();
   const indexOf = (word: string): number => indexes.get(word) ?? indexes.set(word, indexes.size).size - 1;
   const day = new Intl.DateTimeFormat('sv-SE', { timeZone: context.config.timeZone });
@@ -48,7 +53,13 @@ export async function readDevices(context: Context, fleet: PastFleet, at: number
   for await (const state of everyStateAt(context, fleet, at)) {
     const { hostname, serial, organization, location, verdict, cause, exemption, lostAt } = state;
     const finding = [lostAt !== null && 'Lost', cause && causeTitle(cause)].filter(Boolean).join('; ');
-    const cells = [hostname, serial?.toUpperCase() ?? '', placeTitle(organization), placeTitle(location), verdictWords[verdict].label];
+    const cells = [
+      hostname,
+      serial?.toUpperCase() ?? '',
+      placeTitle(organization),
+      placeTitle(location),
+      verdictWords[verdict].label,
+    ];
     rows.push([...cells, encryptionOf(state), finding, day.format(state.at)].map(indexOf));
     if (exemption && exemption.until >= at) exempt.push({ hostname, organization, location, ...exemption });
   }
@@ -85,7 +96,10 @@ export async function revealsOf({ context, actor, query, fleet, since, at }: Mat
     .execute();
   /** When the last drive that had the password lost it, if that was in time for this report. */
   const rotatedAt = (keyId: string | null): number | null => {
-    const last = Math.max(0, ...keys.filter(({ key_id }) => key_id === keyId).map(({ replaced_at }) => replaced_at ?? Infinity));
+    const last = Math.max(
+      0,
+      ...keys.filter(({ key_id }) => key_id === keyId).map(({ replaced_at }) => replaced_at ?? Infinity),
+    );
     return last > 0 && last <= at ? last : null;
   };
   const isPartial = !areasOf(actor, 'view').every((area) => covers(allowed, area));

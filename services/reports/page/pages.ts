@@ -19,7 +19,8 @@ import { sections } from './sections.js';
 
 export const DEFAULT_PERIOD = 90 * DAY;
 
-export const namesOnlyPlaces = ({ where }: Query): boolean => where.every(({ filter }) => ['organization', 'location', 'place'].includes(filter));
+export const namesOnlyPlaces = ({ where }: Query): boolean =>
+  where.every(({ filter }) => ['organization', 'location', 'place'].includes(filter));
 
 /** A customer's report bears the customer's name, even if only the asker's scope made it theirs. */
 function titleOf({ trend: { summary }, query }: Material): string {
@@ -27,7 +28,10 @@ function titleOf({ trend: { summary }, query }: Material): string {
   const asked = query.where.flatMap(({ values, not }) => (not ? [] : values.map(String)));
   const names = new Set([...(organizations.length === 1 ? organizations : []), ...asked]);
   names.delete(DEFAULT_PLACE);
-  return [...names].map(placeTitle).join(', ') || (organizations.length > 1 ? `${organizations.length} organizations` : 'All devices');
+  return (
+    [...names].map(placeTitle).join(', ') ||
+    (organizations.length > 1 ? `${organizations.length} organizations` : 'All devices')
+  );
 }
 
 export interface ReportPage {
@@ -37,8 +41,14 @@ export interface ReportPage {
   markup: string;
 }
 
-export async function reportPage(context: Context, actor: Actor, query: Query, when: Partial<When>): Promise<ReportPage> {
-  if (!namesOnlyPlaces(query)) throw new Failure('invalid', 'A report can be narrowed only by organization and location.');
+export async function reportPage(
+  context: Context,
+  actor: Actor,
+  query: Query,
+  when: Partial<When>,
+): Promise<ReportPage> {
+  if (!namesOnlyPlaces(query))
+    throw new Failure('invalid', 'A report can be narrowed only by organization and location.');
   const [fleet, at] = await beginPastExport(context, actor, 'report', query, when.at);
   const checkpoint = await currentCheckpoint(context);
   await loadSpellings(context);
@@ -47,16 +57,35 @@ export async function reportPage(context: Context, actor: Actor, query: Query, w
   const dates = new Intl.DateTimeFormat('en-GB', { day: 'numeric', month: 'short', year: 'numeric', timeZone });
   const date = (time: number): string => dates.format(time);
   const trend = await trendOf(context, fleet, since, at);
-  const material = { context, actor, query, fleet, since, at, trend, checkpoint, date, ...(await readDevices(context, fleet, at)) };
+  const material = {
+    context,
+    actor,
+    query,
+    fleet,
+    since,
+    at,
+    trend,
+    checkpoint,
+    date,
+    ...(await readDevices(context, fleet, at)),
+  };
   const body: Html[] = [html`<nav>${sections.map(({ id, title }) => html`<a href="#${id}">${title}</a>`)}</nav>`];
-  for (const { id, title, body: read } of sections) body.push(html`<section id="${id}"><h2>${title}</h2>${await read(material)}</section>\n`);
+  for (const { id, title, body: read } of sections)
+    body.push(html`<section id="${id}"><h2>${title}</h2>${await read(material)}</section>\n`);
   const [title, subtitle] = [titleOf(material), `As of ${formatTime(at, timeZone)} · Period from ${date(since)}`];
   const markup = pageOf({ kind: 'Drive encryption and health report', title, subtitle, body, script: TABLE_SCRIPT });
   return { title, at, devices: material.devices.rows.length, markup };
 }
 
 export function statementPage({ hostname, lostAt, outcome, conclusion, parts }: Statement, timeZone: string): string {
-  const rows = parts.map(({ label, lines }) => html`<div><dt>${label}</dt>${lines.map((line) => html`<dd>${line}</dd>`)}</div>`);
+  const rows = parts.map(
+    ({ label, lines }) => html`<div><dt>${label}</dt>${lines.map((line) => html`<dd>${line}</dd>`)}</div>`,
+  );
   const body = html`<section><p class="conclusion ${outcome}">${conclusion}</p><dl>${rows}</dl></section>`;
-  return pageOf({ kind: 'Statement on a lost device', title: hostname, subtitle: `Lost by ${formatTime(lostAt, timeZone)}`, body });
+  return pageOf({
+    kind: 'Statement on a lost device',
+    title: hostname,
+    subtitle: `Lost by ${formatTime(lostAt, timeZone)}`,
+    body,
+  });
 }

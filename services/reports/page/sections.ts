@@ -1,5 +1,3 @@
-// The sections of the report, in their order. Each reads what it shows.
-import { sql } from 'kysely';
 import { causeTitle, verdictWords } from '../../bitlocker/verdict-words.js';
 import { describeOutlook } from '../../forecast/describe.js';
 import type { PlaceCounts } from '../../history/types.js';
@@ -28,20 +26,33 @@ const OUTLOOK_DAYS = 90;
 const count = (number: number): string => number.toLocaleString('en-US');
 const percent = (counts: Counts): string => (judged(counts) > 0 ? `${share(counts, 1)}%` : '–');
 const cutShort = (total: number, command: string): Content =>
-  total > LONGEST_LIST && note(`These are the first ${LONGEST_LIST} of ${count(total)}. "drivewarden ${command}" lists them all.`);
+  total > LONGEST_LIST &&
+  note(`These are the first ${LONGEST_LIST} of ${count(total)}. "drivewarden ${command}" lists them all.`);
 
-function overview({ trend: { summary: { counts, causes } } }: Material): Content {
+function overview({
+  trend: {
+    summary: { counts, causes },
+  },
+}: Material): Content {
   if (judged(counts) + counts.exempt === 0) return note('There were no devices here at that time.');
-  const tile = (tone: string, figure: string, label: string): Content => html`<div class="${tone}"><b>${figure}</b>${label}</div>`;
+  const tile = (tone: string, figure: string, label: string): Content =>
+    html`<div class="${tone}"><b>${figure}</b>${label}</div>`;
   const others = (['non-compliant', 'unknown', 'unsupported', 'exempt'] as const).map((verdict) =>
-    tile(counts[verdict] > 0 ? verdictWords[verdict].tone : 'default', count(counts[verdict]), verdictWords[verdict].label));
+    tile(
+      counts[verdict] > 0 ? verdictWords[verdict].tone : 'default',
+      count(counts[verdict]),
+      verdictWords[verdict].label,
+    ),
+  );
   const common = causes.slice(0, 3).map(({ cause, devices }) => `${causeTitle(cause)} (${count(devices)})`);
   return [
     html`<p class="lead"><b>${count(counts.compliant)} of ${plural(judged(counts), 'device')}</b> met the encryption policy.</p>`,
     html`<div class="tiles">${tile('good', percent(counts), 'Compliant')}${others}</div>`,
     verdictBar(counts),
     common.length > 0 && note(`Most common findings: ${common.join(' · ')}.`),
-    note('A device that had stopped reporting is unknown, and counts against the share. Exempt devices are not counted.'),
+    note(
+      'A device that had stopped reporting is unknown, and counts against the share. Exempt devices are not counted.',
+    ),
   ];
 }
 
@@ -50,7 +61,10 @@ function trend({ trend: { points: all, historyStart }, date }: Material): Conten
   const [first, last] = [points[0], points.at(-1)];
   return [
     first && last && first !== last
-      ? [note(`From ${percent(first.counts)} on ${date(first.at)} to ${percent(last.counts)} on ${date(last.at)}.`), trendChart(points, date)]
+      ? [
+          note(`From ${percent(first.counts)} on ${date(first.at)} to ${percent(last.counts)} on ${date(last.at)}.`),
+          trendChart(points, date),
+        ]
       : note('There is too little history for a trend.'),
     historyStart !== null && note(`History starts on ${date(historyStart)}. Nothing is known about the days before.`),
   ];
@@ -58,21 +72,37 @@ function trend({ trend: { points: all, historyStart }, date }: Material): Conten
 
 function places({ trend: { summary } }: Material): Content {
   const row = (name: Content, counts: Counts): Content[] => [
-    name, verdictBar(counts), percent(counts),
-    ...[judged(counts) + counts.exempt, counts['non-compliant'], counts.unknown, counts.unsupported, counts.exempt].map(count),
+    name,
+    verdictBar(counts),
+    percent(counts),
+    ...[judged(counts) + counts.exempt, counts['non-compliant'], counts.unknown, counts.unsupported, counts.exempt].map(
+      count,
+    ),
   ];
   const rows = worstFirst(summary.places, ({ organization }) => organization).flatMap(({ name, counts }) => {
-    const locations = worstFirst(summary.places.filter(({ organization }) => organization === name), ({ location }) => location);
+    const locations = worstFirst(
+      summary.places.filter(({ organization }) => organization === name),
+      ({ location }) => location,
+    );
     const [only] = locations;
-    if (only && locations.length === 1) return [row(formatPlace({ organization: name, location: only.name }) || placeTitle(name), counts)];
-    return [row(placeTitle(name), counts), ...locations.map((one) => row(html`<span class="sub">${placeTitle(one.name)}</span>`, one.counts))];
+    if (only && locations.length === 1)
+      return [row(formatPlace({ organization: name, location: only.name }) || placeTitle(name), counts)];
+    return [
+      row(placeTitle(name), counts),
+      ...locations.map((one) => row(html`<span class="sub">${placeTitle(one.name)}</span>`, one.counts)),
+    ];
   });
-  return table(['Worst first', '', '#Compliant', '#Devices', '#Not compliant', '#Unknown', '#Unsupported', '#Exempt'], rows);
+  return table(
+    ['Worst first', '', '#Compliant', '#Devices', '#Not compliant', '#Unknown', '#Unsupported', '#Exempt'],
+    rows,
+  );
 }
 
 function exemptions({ exempt, date }: Material): Content {
   if (exempt.length === 0) return note('No device was exempt from the policy.');
-  const rows = exempt.slice(0, LONGEST_LIST).map((one) => [one.hostname, formatPlace(one), one.reason, date(one.until)]);
+  const rows = exempt
+    .slice(0, LONGEST_LIST)
+    .map((one) => [one.hostname, formatPlace(one), one.reason, date(one.until)]);
   return [table(['Device', 'Place', 'Reason', '#Until'], rows), cutShort(exempt.length, 'compliance --verdict exempt')];
 }
 
@@ -82,7 +112,10 @@ async function reveals(material: Material): Promise<Content> {
   const { items, total, isPartial } = found;
   const time = (one: number): string => formatTime(one, material.context.config.timeZone);
   const rows = items.map(({ hostname, at, actor_name, reason, key_id, rotatedAt }) => [
-    hostname, html`<code>${key_id?.slice(0, 8)}</code>`, time(at), actor_name,
+    hostname,
+    html`<code>${key_id?.slice(0, 8)}</code>`,
+    time(at),
+    actor_name,
     reason?.replace(/^[a-z-]+/, (code) => revealReasons[code as keyof typeof revealReasons] ?? code),
     rotatedAt ? pill('good', `Rotated ${material.date(rotatedAt)}`) : pill('warning', 'Not rotated'),
   ]);
@@ -90,8 +123,13 @@ async function reveals(material: Material): Promise<Content> {
     isPartial && note('This covers only the places whose audit log the maker of this report may read.'),
     total === 0
       ? note('No recovery key was revealed in this period.')
-      : [note(`${plural(total, 'reveal')} in this period. A key counts as rotated once its device has reported that it is gone from the drive.`),
-         table(['Device', 'Key ID', 'Revealed', 'To', 'Reason', 'Rotation'], rows), cutShort(total, 'audit export --action key.reveal')],
+      : [
+          note(
+            `${plural(total, 'reveal')} in this period. A key counts as rotated once its device has reported that it is gone from the drive.`,
+          ),
+          table(['Device', 'Key ID', 'Revealed', 'To', 'Reason', 'Rotation'], rows),
+          cutShort(total, 'audit export --action key.reveal'),
+        ],
   ];
 }
 
@@ -100,11 +138,19 @@ async function disks({ context, fleet, query, at, date }: Material): Promise<Con
   const filling = { subject: 'volumes' as const, where: [...query.where, where('fullWithinDays', OUTLOOK_DAYS)] };
   const { items, total } = await pageReaders.volumes(context, fleet.scope, filling, { page: 0, size: LONGEST_LIST });
   const rows = items.map(({ hostname, organization = '', location = '', mountPoint, size, free, status }) => [
-    hostname, formatPlace({ organization, location }), mountPoint, describeOutlook(status.outlook, now, timeZone).when, formatBytes(free), size && formatBytes(size),
+    hostname,
+    formatPlace({ organization, location }),
+    mountPoint,
+    describeOutlook(status.outlook, now, timeZone).when,
+    formatBytes(free),
+    size && formatBytes(size),
   ]);
   return [
-    date(at) !== date(now) && note(`Forecasts are not kept, so this is the outlook on ${date(now)}, when the report was made.`),
-    note(`${total === 0 ? 'No volume is' : `${plural(total, 'volume')} ${total === 1 ? 'is' : 'are'}`} expected to fill within ${OUTLOOK_DAYS} days.`),
+    date(at) !== date(now) &&
+      note(`Forecasts are not kept, so this is the outlook on ${date(now)}, when the report was made.`),
+    note(
+      `${total === 0 ? 'No volume is' : `${plural(total, 'volume')} ${total === 1 ? 'is' : 'are'}`} expected to fill within ${OUTLOOK_DAYS} days.`,
+    ),
     total > 0 && table(['Device', 'Place', 'Volume', 'Outlook', '#Free', '#Size'], rows),
     cutShort(total, 'volumes'),
   ];
