@@ -40,7 +40,7 @@ export function duration(length: number): string {
 export const count = (number: number): string => number.toLocaleString('en-US');
 
 export { causeTitle, verdictWords } from '../services/bitlocker/verdict-words.js';
-export { formatPlace } from '../services/settings/place-names.js';
+export { formatPlace } from '../services/settings/format-place.js';
 export { titleCase };
 
 export const severityTone = { critical: 'attention', warning: 'warning', advice: 'default' } as const;

@@ -12,7 +12,7 @@ import { sealHistory } from '../history/upkeep.js';
 import { Failure } from '../model/errors.js';
 import { plural } from '../model/text.js';
 import { DAY, formatTime, HOUR, isoTime, MINUTE } from '../model/time.js';
-import { formatPlace } from '../settings/place-names.js';
+import { formatPlace } from '../settings/format-place.js';
 import type { Context } from '../store/context.js';
 import { type KeyRow, keysOfDevice } from '../vault/keys.js';
 

@@ -1,8 +1,6 @@
 // Organizations and locations are stored and matched in lower case, and shown as an admin wrote them.
 
 import { titleCase } from '../model/title-case.js';
-import { DEFAULT_PLACE } from './config.js';
-import type { Place } from './resolve-policy.js';
 
 /** One process serves one installation, and a name is needed wherever a place is put into words. */
 const spellings = new Map<string, string>();
@@ -29,9 +27,3 @@ export const spellingOf = (name: string): string | undefined => spellings.get(na
 
 /** A name that was only ever written in lower case gets capitals. */
 export const placeTitle = (name: string): string => configured.get(name) ?? spellings.get(name) ?? titleCase(name);
-
-export const formatPlace = ({ organization, location }: Place): string =>
-  [organization, location]
-    .filter((name) => name !== DEFAULT_PLACE)
-    .map(placeTitle)
-    .join(', ');

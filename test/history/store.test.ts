@@ -67,7 +67,10 @@ test('a state that is as it was costs history no query', async () => {
     const state = await readState(outer, device.id);
     const db = outer.db.withPlugin({
       transformQuery: ({ node }) => node,
-      transformResult: async ({ result }) => (asked.push('query'), result),
+      transformResult: async ({ result }) => {
+        asked.push('query');
+        return result;
+      },
     });
     const tx = { ...outer, db };
     await writeState(tx, device.id, state!);
