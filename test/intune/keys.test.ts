@@ -1,3 +1,4 @@
+import { sandboxUsers } from '../../sandbox/people.js';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';

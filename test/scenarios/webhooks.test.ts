@@ -39,9 +39,10 @@ async function receiver() {
   const server = createServer(async (request, response) => {
     const body = await text(request);
     self.tries.push({ headers: request.headers, body, url: request.url });
-    const [status, headers] = await self.answer(JSON.parse(body));
+    const [status, headers = {}] = await self.answer(JSON.parse(body));
     if (status < 300) self.taken.push(JSON.parse(body));
-    response.writeHead(status, headers).end();
+    response.writeHead(status, headers);
+    response.end();
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');
   onTestFinished(() => void server.close().closeAllConnections());
@@ -176,7 +177,7 @@ test('a filter keeps to its places and severity, and a move closes the ticket wi
   expect(psa.tries).toEqual([]);
   await ours.report(space(1));
   await world.pass(MINUTE);
-  await world.cli(['device', 'move', 'OURS', '--organization', 'fabrikam']);
+  await world.cli(['device', 'move', 'OURS', 'fabrikam', 'default']);
   await world.pass(MINUTE);
   expect(psa.types()).toEqual(['alert.opened', 'alert.resolved']);
   expect(JSON.stringify(psa.taken)).not.toMatch(/fabrikam|THEIRS/);
