@@ -1,5 +1,11 @@
 // Dialogs that say what a job will do before it starts.
-import { cleanUpCatalogue, describeGoal, describeStep, isRoutine } from '../services/bitlocker/describe.js';
+import {
+  cleanUpCatalogue,
+  describeGoal,
+  describeStep,
+  isRoutine,
+  SHADOW_COPIES,
+} from '../services/bitlocker/describe.js';
 import type { Diagnosis } from '../services/diagnosis/types.js';
 import type { BulkPreview, CleanUpPreview, JobPreview } from '../services/jobs/types.js';
 import { formatBytes } from '../services/model/bytes.js';
@@ -31,8 +37,6 @@ const RESTARTS = {
 
 const title = (words: string): Element => text([words, { ...BOLD, size: 'Medium' }]);
 const caution = (words: string): Element => text([words, { ...BOLD, color: 'warning' }]);
-const SHADOW_COPIES =
-  "Encrypting deletes the drive's shadow copies, and with them its restore points and previous versions.";
 const CERTIFICATES =
   'Windows may need several restarts, and may ask for BitLocker to be suspended for two of them. Faulty firmware can start into recovery, so update it first.';
 const APPROVAL = 'A second person must approve this first.';
@@ -116,7 +120,7 @@ export function cleanUpDialog(
 }
 
 export function bulkDialog(preview: BulkPreview, id: string, pass: string): Card {
-  const { alertIds, goals, atOnce, mayRestart, mayReEncrypt, needsApproval } = preview;
+  const { alertIds, goals, atOnce, mayRestart, mayReEncrypt, tooOld, halts, needsApproval } = preview;
   const devices = plural(alertIds.length, 'device');
   const work = goals.map((goal) =>
     goal.kind === 'clean-up'
@@ -130,6 +134,8 @@ export function bulkDialog(preview: BulkPreview, id: string, pass: string): Card
     [
       title(`Fix ${devices}`),
       ...work.map((words) => text(words)),
+      ...halts.map((halt) => caution(`${clip(halt, 250)} Update their firmware before you try again.`)),
+      tooOld > 0 && text(`Left out until the agent is upgraded: ${plural(tooOld, 'device')}.`),
       text(`At most ${atOnce} run at once, and the rollout halts if too many fail.`),
       mayRestart
         ? caution('Policy lets some of them restart, after warning their users.')

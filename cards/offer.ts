@@ -9,6 +9,10 @@ import { formatPlace } from './words.js';
 const WORDS = {
   fix: { title: 'Fix', nothing: 'There is nothing that a job could fix on it.' },
   'clean-up': { title: 'Free up space on', nothing: 'It has no watched volume.' },
+  'secure-boot-certificates': {
+    title: 'Update the Secure Boot certificates of',
+    nothing: 'It has none that need an update.',
+  },
   rotate: { title: 'Rotate the recovery key of', nothing: 'It has no recovery key that can be rotated now.' },
 };
 

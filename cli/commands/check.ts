@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { assess } from '../../services/bitlocker/assess.js';
-import { describeStep } from '../../services/bitlocker/describe.js';
+import { describeStep, SHADOW_COPIES } from '../../services/bitlocker/describe.js';
 import { kindOf } from '../../services/bitlocker/findings.js';
 import { fixGoal } from '../../services/bitlocker/goals.js';
 import { plan } from '../../services/bitlocker/plan.js';
@@ -58,6 +58,7 @@ function printText(hostname: string, { verdict, findings }: Assessment, fix: Pla
       ...(fix.steps.length > 0 ? ['Fix would:'] : []),
       ...fix.steps.map((step, index) => `  ${index + 1}. ${describeStep(step)}`),
       ...RESTARTS[fix.restart],
+      ...(fix.steps.some(({ step }) => step === 'encrypt') ? [SHADOW_COPIES] : []),
       ...(fix.blocked ? [`Fix stops: ${fix.blocked}`] : []),
     ],
   ];

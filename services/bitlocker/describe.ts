@@ -54,13 +54,16 @@ export function secretFor(step: Step): SecretKind | null {
   return step.step === 'add-protector' ? secretOf(step.type) : null;
 }
 
+export const SHADOW_COPIES =
+  "Encrypting deletes the drive's shadow copies, and with them its restore points and previous versions.";
+
 export function describeStep(step: Step): string {
   const drive = step.mountPoint ?? 'the volume';
   switch (step.step) {
     case 'add-recovery-password':
       return `Add a recovery password to ${drive} and escrow it`;
     case 'add-protector':
-      return `Add ${protectors[step.type].name} to ${drive}`;
+      return `Add ${protectors[step.type].name} to ${drive}${step.pcrs ? `, bound to PCR ${step.pcrs.join(', ')}` : ''}`;
     case 'remove-protector':
       return `Remove protector ${step.protectorId.slice(0, 8)} from ${drive}`;
     case 'encrypt':

@@ -1,6 +1,6 @@
 // Each volume's history and outlook.
 
-import { addSamples, decodeHistory, encodeHistory, samplesOf } from '../forecast/history.js';
+import { addSamples, decodeHistory, encodeHistory, everySampleOf } from '../forecast/history.js';
 import type { Sample, SpaceStatus } from '../forecast/types.js';
 import { watchVolume } from '../forecast/watch.js';
 import { LIMITS } from '../model/report-limits.js';
@@ -83,7 +83,7 @@ export async function handOverHistory(tx: Transaction, from: Device, to: Device)
   const readings = present.flatMap(({ id, mount_point, size, free, sampled_at }): VolumeReading[] => {
     const same =
       earlier.find((one) => one.id === id) ?? earlier.find((one) => mount_point && one.mount_point === mount_point);
-    const samples = same ? samplesOf(decodeHistory(same.history)).filter(({ at }) => at < sampled_at) : [];
+    const samples = same ? everySampleOf(decodeHistory(same.history)).filter(({ at }) => at < sampled_at) : [];
     return samples.length > 0 ? [{ id, mountPoint: mount_point, size, latest: { at: sampled_at, free }, samples }] : [];
   });
   await recordVolumes(tx, to, readings);

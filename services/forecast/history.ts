@@ -113,3 +113,6 @@ export function withReading(history: History, { at, free }: Sample): History {
   };
   return { ...history, at: append(history.at, at), free: append(history.free, free) };
 }
+
+/** The daily lows of earlier weeks, and then the recent samples. */
+export const everySampleOf = (history: History): Sample[] => [...(history.earlier ?? []), ...samplesOf(history)];

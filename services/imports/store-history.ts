@@ -1,4 +1,5 @@
 // One device's saved free-space samples, merged into the history of its volumes.
+
 import { basename, dirname, resolve } from 'node:path';
 import { writeAudit } from '../audit/write.js';
 import type { HistoryRow } from '../files/history.js';
@@ -6,7 +7,7 @@ import { lockDevice } from '../fleet/devices.js';
 import { readState } from '../fleet/state.js';
 import type { Device } from '../fleet/types.js';
 import { recordVolumes } from '../fleet/volumes.js';
-import { addSamples, decodeHistory } from '../forecast/history.js';
+import { addSamples, daysRemembered, decodeHistory, everySampleOf } from '../forecast/history.js';
 import { letterOf } from '../forecast/thresholds.js';
 import type { Sample } from '../forecast/types.js';
 import { skipReason } from '../forecast/watch.js';
@@ -111,8 +112,8 @@ async function merge(
     });
   const { mount_point: mountPoint, size } = volume;
   const after = addSamples(before, samples, { now: tx.clock(), size, settings: policyFor(tx.config, device).forecast });
-  const stored = new Set(before.at);
-  const gained = after.at.filter((at) => !stored.has(at)).length;
+  const stored = new Set(everySampleOf(before).map(({ at }) => at));
+  const gained = everySampleOf(after).filter(({ at }) => !stored.has(at)).length;
   const latest = samples.at(-1);
   if (gained === 0 || !latest) return 0;
   await recordVolumes(tx, device, [{ id: volumeId, mountPoint, size, latest, samples }]);
@@ -145,12 +146,7 @@ export function addRow(
 ): Result | undefined {
   const volume = volumes.find(({ id, mount_point }) => isOfDrive(row.drive, id, mount_point));
   if (!volume) return withoutVolume(row, reported, settings);
-  const sample = sampleOf(
-    row,
-    volume,
-    (volume.sampled_at ?? 0) - (settings.daysToReport + 1) * DAY,
-    run.context.clock(),
-  );
+  const sample = sampleOf(row, volume, (volume.sampled_at ?? 0) - daysRemembered(settings) * DAY, run.context.clock());
   if ('outcome' in sample) return sample;
   gather(gathered, volume.id, sample);
   return undefined;

@@ -1,4 +1,5 @@
 // Fixing every device of a group or a list. The jobs are queued, and the rollout lets them run a few at a time.
+
 import { type Expression, type SqlBool, sql } from 'kysely';
 import { authorize } from '../access/authorize.js';
 import type { Actor, Scope } from '../access/types.js';
@@ -16,7 +17,9 @@ import { postById, refreshPosts } from '../outbox/outbox.js';
 import type { Policy } from '../settings/policy.js';
 import { policyFor } from '../settings/resolve-policy.js';
 import { type Context, transact } from '../store/context.js';
+import { countOf } from '../store/page.js';
 import { newJob } from './jobs.js';
+import { earlierHalts } from './pilots.js';
 import type { BulkPreview } from './types.js';
 
 const ACTION = 'job.bulk';
@@ -65,37 +68,36 @@ export const groupSelection = (context: Context, id: string): BulkSelection => (
 const policyOf = ({ config }: Context, target: BulkTarget): Policy =>
   policyFor(config, { ...target, id: target.device_id });
 
-/** One target for each device that the actor may fix, that has an agent and that has no job. */
+const KNOWS_SECURE_BOOT = sql<SqlBool>`exists (select 1 from device_states where device_id = devices.id and state like '%"secure-boot"%')`;
+
+/** One target for each device that the actor may fix, that has no job, and whose agent knows the goal. */
 async function fixable(
   context: Context,
   actor: Actor,
   selection: BulkSelection,
   among?: string[],
-): Promise<BulkTarget[]> {
+): Promise<{ targets: BulkTarget[]; tooOld: number }> {
   const all = await selection.targets(await authorize(context, actor, 'fix', { action: ACTION }));
   const idle = context.db
     .selectFrom('devices')
     .select('id')
+    .where('id', 'in', ['', ...all.map(({ device_id }) => device_id)])
     .where('source', '=', 'agent')
     .where('revoked_at', 'is', null)
     .where('retired_at', 'is', null)
     .where(withoutJob);
-  const ready =
-    all.length > 0
-      ? await idle
-          .where(
-            'id',
-            'in',
-            all.map(({ device_id }) => device_id),
-          )
-          .execute()
-      : [];
+  const isSecureBoot = all[0]?.goal.kind === 'secure-boot-certificates';
+  const ready = await idle.$if(isSecureBoot, (rows) => rows.where(KNOWS_SECURE_BOOT)).execute();
+  const tooOld = isSecureBoot ? (await countOf(idle)) - ready.length : 0;
   const [devices, counted] = [new Set(ready.map(({ id }) => id)), among && new Set(among)];
   const targets = all.filter(({ id, device_id }) => devices.has(device_id) && (counted?.has(id) ?? true));
-  if (targets.length > 0) return [...new Map(targets.map((target) => [target.device_id, target])).values()];
+  if (targets.length > 0)
+    return { targets: [...new Map(targets.map((target) => [target.device_id, target])).values()], tooOld };
   throw new Failure(
     'conflict',
-    'No device here is left for you to fix: each is resolved, has a job, or has no agent that reports.',
+    tooOld > 0
+      ? 'The agents of these devices are too old for this. Upgrade them first.'
+      : 'No device here is left for you to fix: each is resolved, has a job, or has no agent that reports.',
   );
 }
 
@@ -114,10 +116,10 @@ function approvalFor(context: Context, groupId: string, targets: BulkTarget[]): 
 }
 
 export async function previewBulk(context: Context, actor: Actor, selection: BulkSelection): Promise<BulkPreview> {
-  const all = await fixable(context, actor, selection);
+  const { targets: all, tooOld } = await fixable(context, actor, selection);
   const needed = approvalFor(context, selection.id, all);
   const approved = needed && (await usableApproval(context, actor, { ...needed, places: [] }));
-  const targets = approved ? await fixable(context, actor, selection, approved.request.alertIds) : all;
+  const targets = approved ? (await fixable(context, actor, selection, approved.request.alertIds)).targets : all;
   const policies = targets
     .filter(({ goal }) => goal.kind !== 'clean-up')
     .map((target) => policyOf(context, target).bitLocker);
@@ -125,7 +127,14 @@ export async function previewBulk(context: Context, actor: Actor, selection: Bul
     alertIds: targets.map(({ id }) => id),
     goals: [...new Map(targets.map((target) => [target.goal.kind, target.goal])).values()],
     mayRestart: policies.some(({ allowTpmOrReboot }) => allowTpmOrReboot >= 2),
-    mayReEncrypt: policies.some(({ reEncrypt }) => reEncrypt),
+    mayReEncrypt: targets.some(
+      (target) => target.goal.kind === 'comply' && policyOf(context, target).bitLocker.reEncrypt,
+    ),
+    tooOld,
+    halts: await earlierHalts(
+      context,
+      targets.filter(({ goal }) => goal.kind === 'secure-boot-certificates').map(({ device_id }) => device_id),
+    ),
     atOnce: context.config.rollout.maxDevices,
     needsApproval: needed !== null && !approved,
   };
@@ -138,7 +147,7 @@ export async function startBulk(
   selection: BulkSelection,
   alertIds: string[],
 ): Promise<number | AwaitingApproval> {
-  const targets = await fixable(context, actor, selection, alertIds);
+  const { targets } = await fixable(context, actor, selection, alertIds);
   const needed = approvalFor(context, selection.id, targets);
   const approval = needed && (await usableApproval(context, actor, needed));
   const approved = new Set(approval?.request.alertIds);

@@ -18,6 +18,7 @@ const KIND = 'secure-boot-certificates';
 /** Matches the stored goal of every job that needs a pilot. */
 export const PILOTED = `{"kind":"${KIND}"%`;
 const RAN_UPDATE = '%"update-secure-boot"%';
+const HALTED = 'Halted for';
 const SUSPENDED = '%"suspend-protection"%';
 /** As long as a job can stay queued. */
 const MEMORY = 14 * DAY;
@@ -56,7 +57,7 @@ async function assignGroups(context: Context): Promise<void> {
 async function haltGroup(tx: Transaction, device: Device, goal: string, cause: string): Promise<void> {
   const { group } = JSON.parse(goal);
   if (!group) return;
-  const note = `Halted for ${group}: ${device.hostname} ${cause}.`;
+  const note = `${HALTED} ${group}: ${device.hostname} ${cause}.`;
   const halted = await tx.db
     .updateTable('jobs')
     .set({ state: 'cancelled', note, finished_at: tx.clock(), step: null })
@@ -73,6 +74,17 @@ async function haltGroup(tx: Transaction, device: Device, goal: string, cause: s
     title: 'Secure Boot updates are halted for one model',
     text,
   });
+}
+
+/** Why earlier updates of these devices were halted, as far as their jobs are still kept. */
+export async function earlierHalts({ db }: Context, deviceIds: string[]): Promise<string[]> {
+  const halted = db.selectFrom('jobs').select('note').distinct().where('note', 'like', `${HALTED} %`);
+  const jobs = await halted
+    .where('device_id', 'in', ['', ...deviceIds])
+    .orderBy('note')
+    .limit(3)
+    .execute();
+  return jobs.flatMap(({ note }) => note ?? []);
 }
 
 /** For a device that has just started through recovery, during its update or in the days after it. */

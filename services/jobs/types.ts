@@ -52,6 +52,10 @@ export interface BulkPreview {
   goals: Goal[];
   mayRestart: boolean;
   mayReEncrypt: boolean;
+  /** Devices that are left out because their agents do not know the goal. */
+  tooOld: number;
+  /** Why an earlier try was halted for some of them. */
+  halts: string[];
   atOnce: number;
   needsApproval: boolean;
 }

@@ -114,6 +114,7 @@ const COMMANDS: Record<string, [text: string, served: RegExp, allowed: string[]]
   fix: ['fix target', /Fix TARGET/, FIX],
   'clean up': ['clean up target', /Free up space on TARGET/, FIX],
   rotate: ['rotate key target', /Rotate the recovery key of TARGET/, FIX],
+  'update secure boot': ['update secure boot certificates on target', /certificates of TARGET/, FIX],
   exempt: ['exempt target', /Exempt TARGET/, MANAGE],
   unexempt: ['end exemption target', /TARGET has no exemption/, MANAGE],
   assign: ['assign target to nobody', /TARGET now belongs/, MANAGE],

@@ -115,7 +115,7 @@ test('an old agent says so before the certificates are updated, and a stuck devi
 });
 
 test('in bulk, one device of each model goes first, and its fate decides for its group', async () => {
-  const world = await quiet();
+  const world = await quiet({ policy: { bitLocker: { reEncrypt: true } } });
   const devices: any[] = [];
   for (const name of ['A1', 'A2', 'A3', 'B1', 'B2', 'C1', 'C2']) {
     const device = await world.device(name, { device: outdated(name[0]) });
@@ -139,6 +139,10 @@ test('in bulk, one device of each model goes first, and its fate decides for its
   await b.report({ device: { ...outdated('B'), bootedAt, recoveryBoots: [bootedAt] } });
   expect(await states()).toBe('done running running failed cancelled running queued');
   expect(await summaries(world)).toContain('Secure Boot updates are halted for one model');
+  await world.device('OLD', { device: { ...outdated('B'), capabilities: null } });
+  const again = textOf(await world.press('operator', await world.say('operator', 'old secure boot certificates'), 'Fix all'));
+  expect(again).toMatch(/Fix 2 devices[^]*Halted for B[^]*until the agent is upgraded: 1 device/);
+  expect(again).not.toContain('decrypted');
 
   await world.pass(3 * DAY + MINUTE);
   await waiting.report();

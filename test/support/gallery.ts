@@ -403,6 +403,8 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
         atOnce: 25,
         mayRestart: true,
         mayReEncrypt: false,
+        tooOld: 2,
+        halts: [t('Halted for Latitude 5440, BIOS 1.2: PC1 started through recovery after its update.')],
         needsApproval: false,
       },
       'g',

@@ -69,7 +69,7 @@ function offering(kind: Parameters<typeof offerCard>[0]): ReturnType<typeof orde
     async run(turn, request) {
       const { target, it, mine, those, query, period } = request;
       const listed = those && query.where.length === 0 ? (await recall(turn)).query : query;
-      const isList = kind !== 'rotate' && !target && !it && !mine && !period && listed?.where.length;
+      const isList = (kind === 'fix' || kind === 'clean-up') && !target && !it && !mine && !period && listed?.where.length;
       return isList ? showQuery(turn, listed) : one.run(turn, request);
     },
   };
@@ -143,6 +143,12 @@ export const onCallCommands: Record<string, Command> = {
     example: 'clean up DEVICE',
     does: 'Shows what can be deleted to free up space.',
     ...offering('clean-up'),
+  },
+  'update secure boot': {
+    says: 'update|renew the? secure boot certificate(s)|cert(s)?',
+    example: 'update secure boot certificates on DEVICE',
+    does: 'Offers the update. For many, ask for "old secure boot certificates" and press "Fix all".',
+    ...offering('secure-boot-certificates'),
   },
   rotate: {
     says: 'rotate|renew|rekey, roll|cycle|regenerate|refresh the|its? bitlocker? recovery? key|password, generate|issue? a? new bitlocker? recovery? key, change|replace|reset the|its? bitlocker? recovery? key',
