@@ -1,10 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { SYSTEM } from '../../services/access/actors.js';
+import { deviceById } from '../../services/fleet/devices.js';
+import { handOverHistory } from '../../services/fleet/volumes.js';
+import { decodeHistory } from '../../services/forecast/history.js';
 import { importFiles } from '../../services/imports/import-files.js';
 import { GB } from '../../services/model/bytes.js';
 import { DAY, HOUR, MINUTE } from '../../services/model/time.js';
 import { readDevice } from '../../services/queries/details.js';
+import { transact } from '../../services/store/context.js';
 import { falling, SERVER } from '../support/reports.js';
 import { createWorld } from '../support/world.js';
 import { folderOf, importOne } from './samples.js';
@@ -48,12 +52,25 @@ test('history is refused, with the fix, until its device is known and has report
   expect(await importOne(world, content, { device: 'TWIN', organization: 'a' })).toMatchObject({ added: 1 });
 });
 
+test('rows of earlier weeks are kept as daily lows, and a merge carries them over', async () => {
+  const world = await createWorld();
+  const [older, newer] = [await world.device('OLD'), await world.device('NEW')];
+  const content = csv(...[30, 31, 32].map((days) => row(world.clock() - days * DAY)));
+  expect(await importOne(world, content, { device: 'OLD' })).toMatchObject({ added: 3 });
+  expect(await importOne(world, content, { device: 'OLD' })).toMatchObject({ added: 0 });
+  await transact(world.context, async (tx) =>
+    handOverHistory(tx, await deviceById(tx, older.id), await deviceById(tx, newer.id)),
+  );
+  const [{ history }] = await world.context.db.selectFrom('volumes').selectAll().execute();
+  expect(decodeHistory(history).earlier).toHaveLength(3);
+});
+
 test('each row that is left out says why', async () => {
   const world = await createWorld();
   await world.device('PC');
   const now = world.clock();
   const cases = [
-    [row(now - 40 * DAY), 'skipped', 'older'],
+    [row(now - 60 * DAY), 'skipped', 'older'],
     [row(now + 2 * HOUR), 'skipped', 'local time'],
     [row(now + 2 * DAY), 'refused', 'ahead'],
     [row(now - HOUR, 900 * GB), 'refused', 'larger'],

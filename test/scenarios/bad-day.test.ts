@@ -173,7 +173,12 @@ describe('a bulk rotation', () => {
 
   test('is never taken for one device, nor one device for it', async () => {
     const { world } = await scene();
-    for (const text of ['rotate keys of A', 'rotate keys', 'rotate all keys with a cracked screen'])
+    for (const text of [
+      'rotate keys of A',
+      'rotate keys',
+      'rotate the keys of all those',
+      'rotate all keys with a cracked screen',
+    ])
       expect(buttonsOf(await world.say('operator', text)).map(({ verb }) => verb)).not.toContain('rotation.start');
   });
 });

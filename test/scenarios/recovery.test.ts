@@ -140,7 +140,9 @@ test('in bulk, one device of each model goes first, and its fate decides for its
   expect(await states()).toBe('done running running failed cancelled running queued');
   expect(await summaries(world)).toContain('Secure Boot updates are halted for one model');
   await world.device('OLD', { device: { ...outdated('B'), capabilities: null } });
-  const again = textOf(await world.press('operator', await world.say('operator', 'old secure boot certificates'), 'Fix all'));
+  const again = textOf(
+    await world.press('operator', await world.say('operator', 'old secure boot certificates'), 'Fix all'),
+  );
   expect(again).toMatch(/Fix 2 devices[^]*Halted for B[^]*until the agent is upgraded: 1 device/);
   expect(again).not.toContain('decrypted');
 

@@ -1,4 +1,5 @@
 // Orders for the day on which many devices are locked out, or many keys have leaked.
+
 import { authorize, authorizeGlobal } from '../../../services/access/authorize.js';
 import type { LimitRequest } from '../../../services/approvals/types.js';
 import { cancelRotation } from '../../../services/jobs/bulk-rotation.js';
@@ -8,6 +9,7 @@ import { keepList } from '../../../services/queries/fixable.js';
 import { limitOf, raisedLimits, resetLimits } from '../../../services/vault/reveal-limit.js';
 import { askToRaise, describeRaised, offerRotation, showRotations } from '../../actions/emergency.js';
 import type { Turn } from '../../turn.js';
+import { recall } from '../memory.js';
 import type { Command } from './command.js';
 import { onCallCommands } from './on-call.js';
 
@@ -75,10 +77,11 @@ export const emergencyCommands: Record<string, Command> = {
     takes: 'device',
     needs: 'fix',
     async run(turn, request) {
-      const { target, it, mine, period, query, opening, words } = request;
+      const { target, it, mine, those, period, opening, words } = request;
+      const query = those && request.query.where.length === 0 ? (await recall(turn)).query : request.query;
       const saysAll = [...opening, ...words].some((word) => word === 'all' || word === 'every');
-      const isAboutOne = target || it || mine || period || (query.where.length === 0 && !saysAll);
-      if (isAboutOne) return (onCallCommands.rotate as Command).run(turn, request);
+      if (!query || target || it || mine || period || (query.where.length === 0 && !saysAll))
+        return (onCallCommands.rotate as Command).run(turn, request);
       await authorize(turn.context, turn.actor, 'fix', { action: 'key.rotate-bulk' });
       return offerRotation(turn, await keepList(turn.context, query));
     },

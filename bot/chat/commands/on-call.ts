@@ -69,7 +69,8 @@ function offering(kind: Parameters<typeof offerCard>[0]): ReturnType<typeof orde
     async run(turn, request) {
       const { target, it, mine, those, query, period } = request;
       const listed = those && query.where.length === 0 ? (await recall(turn)).query : query;
-      const isList = (kind === 'fix' || kind === 'clean-up') && !target && !it && !mine && !period && listed?.where.length;
+      const isList =
+        (kind === 'fix' || kind === 'clean-up') && !target && !it && !mine && !period && listed?.where.length;
       return isList ? showQuery(turn, listed) : one.run(turn, request);
     },
   };
