@@ -1,6 +1,11 @@
 // The SDK's two calls that ignore the outbound proxy. It has no working option for either: its `proxySettings` take
 // no password, and its MSAL's `proxyUrl` does not use TLS in the tunnel. So each is given another way to fetch.
-import { type AppCredentials, MsalAppCredentials } from 'botframework-connector';
+import {
+  type AppCredentials,
+  CertificateAppCredentials,
+  MicrosoftAppCredentials,
+  MsalAppCredentials,
+} from 'botframework-connector';
 import { JwtTokenExtractor } from 'botframework-connector/lib/auth/jwtTokenExtractor.js';
 import { causeOf, outboundFetch } from '../../services/graph/outbound.js';
 import { SECOND } from '../../services/model/time.js';
@@ -67,5 +72,10 @@ export function signInCredentials(app: Exclude<App, { kind: 'managed-identity' }
     sendPostRequestAsync: (url: string, options?: RequestInit) =>
       fetchJson(url, { method: 'POST', headers: options?.headers, body: options?.body }),
   };
-  return credentials;
+  const outer =
+    app.kind === 'secret'
+      ? new MicrosoftAppCredentials(appId, app.password, app.tenantId)
+      : new CertificateAppCredentials(appId, app.thumbprint, app.privateKey, app.tenantId);
+  // Each of these signs in through an MsalAppCredentials, and makes its own only if it has none.
+  return Object.assign<AppCredentials, object>(outer, { credentials });
 }

@@ -49,6 +49,6 @@ export function appCredentialsFrom(env: NodeJS.ProcessEnv): AppCredentials {
     return { appId, tenantId, kind: 'certificate', ...readCertificate(privateKey, thumbprint) };
   if (password) return { appId, tenantId, kind: 'secret', password };
   const fix =
-    'Set it to a client secret of the app registration, or set CertificatePrivateKey to a key and its certificate.';
+    'Set it to a client secret of the app registration, or set both CertificateThumbprint and CertificatePrivateKey.';
   throw new Failure('setup', `MicrosoftAppPassword is not set. ${fix}`);
 }
