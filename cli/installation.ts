@@ -27,12 +27,19 @@ export interface DataOptions {
 export const dataOption = (): Option =>
   new Option('--data <dir>', "the installation's folder").default(process.env.DRIVEWARDEN_DATA || '.');
 
+/** So that a place that is given as an argument is checked for misspelling too. */
+function placesAsOptions(command: Command): void {
+  for (const [index, argument] of command.registeredArguments.entries())
+    if (argument.parseArg === asPlace) command.setOptionValue(argument.name(), command.processedArgs[index]);
+}
+
 /** A command with `--data` and `--config`. */
 export const dataCommand = (name: string, description: string): Command =>
   new Command(name)
     .description(description)
     .addOption(dataOption())
-    .option('--config <file>', 'the settings, if not drivewarden.yaml in that folder');
+    .option('--config <file>', 'the settings, if not drivewarden.yaml in that folder')
+    .hook('preAction', placesAsOptions);
 
 export function readSettings(options: DataOptions): { folder: DataFolder; config: Config } {
   const folder = dataFolder(options.data);

@@ -149,4 +149,5 @@ test('a misspelt name in the settings or in a flag gets a warning with the neare
     stderr:
       'Warning: No organization is named contsoo. Did you mean contoso?\nWarning: No device is named kiosk-1. Did you mean KIOSK-01?\n',
   });
+  expect((await world.cli(['device', 'move', 'FAB-1', 'contoso', 'berln'])).stderr).toContain('Did you mean berlin?');
 });
