@@ -261,7 +261,7 @@ describe.skipIf(noPowerShell)('the report', () => {
     machine.hardwareHash = 'not base64';
     server.always.reports = () => ({ wants: { hardwareHash: true } });
     expect(await report()).toMatchObject({ hardwareHash: null, device: { unreadable: [{ part: 'hardwareHash' }] } });
-    expect(server.bodies('reports')).toHaveLength(4);
+    expect(server.bodies('reports')).toHaveLength(6);
   });
 
   test('can be printed on a device without the agent installed, and then holds no password', async () => {
