@@ -1,5 +1,6 @@
 import { Command, InvalidArgumentError } from 'commander';
 import { consentLink } from '../../services/graph/tenants.js';
+import { withCredentials } from '../../services/installation/credentials-file.js';
 import { runToEnd } from '../../services/intune/runs.js';
 import { intuneSync, syncStatus } from '../../services/intune/sync.js';
 import {
@@ -79,8 +80,9 @@ const consent = dataCommand('consent', "Print the link with which a customer's a
   .option('--json', 'print JSON')
   .action((organization: string, options: DataOptions & Format & { redirectUri: string }) => {
     const { redirectUri } = options;
-    const tenantId = tenantNamed(customerTenants(readSettings(options).config), organization).id ?? '';
-    const { appId } = syncAppFrom(process.env, tenantId);
+    const { folder, config } = readSettings(options);
+    const tenantId = tenantNamed(customerTenants(config), organization).id ?? '';
+    const { appId } = syncAppFrom(withCredentials(folder, process.env), tenantId);
     const url = consentLink(tenantId, appId, redirectUri);
     if (options.json) return printJson({ organization, tenantId, appId, redirectUri, url });
     console.log(

@@ -12,9 +12,12 @@ export interface TenantCheck {
   detail: string;
 }
 
-async function checkTenant({ organization, intune }: Tenant, graph: Graph): Promise<TenantCheck> {
-  const readOne = (request: GraphRequest): Promise<unknown> =>
-    graph.request({ ...request, path: `${request.path}&$top=1` });
+async function checkTenant(
+  { id, organization, intune }: Tenant,
+  graphIn: (tenantId: string) => Graph,
+): Promise<TenantCheck> {
+  const read = async (request: GraphRequest): Promise<unknown> => graphIn(id ?? '').request(request);
+  const readOne = (request: GraphRequest): Promise<unknown> => read({ ...request, path: `${request.path}&$top=1` });
   const fromEntra = (): Promise<string> => readOne(ENTRA_DEVICES).then(() => 'Entra (no Intune)');
   const devices = intune
     ? readOne(INTUNE_DEVICES).then(
@@ -22,11 +25,11 @@ async function checkTenant({ organization, intune }: Tenant, graph: Graph): Prom
         (error) => (lacksIntune(error) ? fromEntra() : Promise.reject(error)),
       )
     : fromEntra();
-  const reads = await Promise.allSettled([devices, graph.request(KEYS)]);
-  const problems = new Set(reads.flatMap((read) => (read.status === 'rejected' ? messageOf(read.reason) : [])));
+  const reads = await Promise.allSettled([devices, read(KEYS)]);
+  const problems = new Set(reads.flatMap((one) => (one.status === 'rejected' ? messageOf(one.reason) : [])));
   if (problems.size > 0) return { organization, ok: false, detail: [...problems].join(' ') };
   return { organization, ok: true, detail: `Devices from ${await devices}, and key IDs, can be read.` };
 }
 
 export const checkTenants = (config: Config, graphIn: (tenantId: string) => Graph): Promise<TenantCheck[]> =>
-  Promise.all(customerTenants(config).map((tenant) => checkTenant(tenant, graphIn(tenant.id ?? ''))));
+  Promise.all(customerTenants(config).map((tenant) => checkTenant(tenant, graphIn)));

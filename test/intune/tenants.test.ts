@@ -1,5 +1,7 @@
+import { writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { SYSTEM } from '../../services/access/actors.js';
+import { tenants } from '../../services/health/check-tenants.js';
 import { checkTenants } from '../../services/intune/check-tenants.js';
 import { advanceRun } from '../../services/intune/runs.js';
 import { intuneSync, requestSync, scheduleSync } from '../../services/intune/sync.js';
@@ -105,6 +107,27 @@ describe('one tenant in trouble', () => {
       { organization: 'contoso', ok: false, detail: expect.stringContaining('not consented') },
       { organization: 'fabrikam', ok: false, detail: expect.stringContaining('BitlockerKey.ReadBasic.All') },
     ]);
+  });
+
+  test("doctor signs in to each with the folder's credentials, and names the one that fails first", async () => {
+    const { world, contoso, fabrikam } = await createCustomers();
+    const { folder, context } = world;
+    const network = { graph: ({ tenantId }) => ({ [CONTOSO]: contoso, [FABRIKAM]: fabrikam })[tenantId].graph };
+    const check = () => tenants.run({ folder, env: {}, config: context.config, network } as any);
+    expect((await check()).message).toMatch(/^contoso, fabrikam: MicrosoftAppId is not set/);
+    const own = '99999999-9999-4999-8999-999999999999';
+    writeFileSync(folder.credentials, `MicrosoftAppId=${own}\nMicrosoftAppTenantId=${own}\nMicrosoftAppPassword=a\n`, {
+      mode: 0o600,
+    });
+    expect(await check()).toMatchObject({
+      status: 'ok',
+      message: expect.stringMatching(/^contoso, fabrikam: Devices/),
+    });
+    fabrikam.signInError = 90002;
+    expect(await check()).toMatchObject({
+      status: 'failed',
+      message: expect.stringMatching(/^fabrikam: Entra ID knows no such tenant.* contoso: Devices/),
+    });
   });
 
   test('the run of one that leaves the settings ends', async () => {
