@@ -28,6 +28,7 @@ import { breakdownSection, shareChart, states } from './summary.js';
 import { causeTitle, count, dateOf, formatPlace, timeOf, verdictWords } from './words.js';
 
 const SHOWN = 5;
+const CHARTED = 30;
 
 export function trendCard(
   { points, summary, historyStart }: Trend,
@@ -39,6 +40,8 @@ export function trendCard(
   const known = points.filter((point) => judged(point.counts) > 0);
   const [first = summary] = known;
   const lowest = known.reduce((low, point) => (share(point.counts) < share(low.counts) ? point : low), first);
+  const stride = Math.ceil(known.length / CHARTED);
+  const charted = known.filter((point, n) => n % stride === 0 || point === lowest || point.at === at);
   const isPeriod = dateOf(first.at, moment) !== dateOf(at, moment);
   const title =
     judged(counts) === 0
@@ -57,7 +60,7 @@ export function trendCard(
         dotted(filterLine(remarks), `As of ${timeOf(at, moment)}`),
       ),
       states(counts, isPeriod ? first.counts : undefined),
-      isPeriod && section('Over the period', [text(course), shareChart(known, moment)]),
+      isPeriod && section('Over the period', [text(course), shareChart(charted, moment)]),
       historyStart !== null &&
         text([`History starts on ${timeOf(historyStart, moment)}. Nothing is known about the time before.`, SMALL]),
       breakdownSection(breakdownOf(places, SHOWN)),

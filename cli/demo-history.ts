@@ -55,24 +55,28 @@ function stateIn(episode: Episode, now: HistoryRow): HistoryRow {
   };
 }
 
-/** Puts earlier rows in front of the first real one of each simulated device that has none yet. */
+/** Replaces the first row of each newly enrolled simulated device with a past that ends in the same state. */
 export async function simulateHistory(context: Context): Promise<void> {
   const waiting = context.db
     .selectFrom('device_history')
     .selectAll()
     .where('seq', '=', 1)
     .where('hostname', 'like', 'SIM-%')
-    .where('device_id', 'not in', context.db.selectFrom('device_history').select('device_id').where('seq', '=', 0));
+    .where('seal', 'is', null);
   const firsts = await waiting.execute();
   for (let from = 0; from < firsts.length; from += BATCH) {
     const rows = firsts.slice(from, from + BATCH).flatMap((first) =>
       episodesOf(first).map(([daysAgo, episode], n, { length }) => {
         const at = first.at - Math.round(daysAgo * DAY);
         const reported_at = episode === 'silent' ? at - 14 * DAY : at;
-        return signedRow(context.auditKey, { ...stateIn(episode, first), seq: n + 1 - length, at, reported_at });
+        return signedRow(context.auditKey, { ...stateIn(episode, first), seq: n + 2 - length, at, reported_at });
       }),
     );
-    await transact(context, ({ db }) => db.insertInto('device_history').values(rows).execute());
+    await transact(context, async ({ db }) => {
+      const ids = rows.map(({ device_id }) => device_id);
+      await db.deleteFrom('device_history').where('seq', '=', 1).where('device_id', 'in', ids).execute();
+      await db.insertInto('device_history').values(rows).execute();
+    });
   }
   await sealHistory(context);
 }

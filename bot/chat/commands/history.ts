@@ -15,7 +15,8 @@ import type { PastRequest as Request } from '../past.js';
 import type { Command } from './command.js';
 import { order, withDevice } from './target.js';
 
-const CHART_POINTS = 31;
+/** A point for each day of a year, so that the lowest is not missed. */
+const POINTS = 366;
 
 /** One day, or one moment, has no course: it is answered for its end. */
 const isPeriod = ({ when }: Request, now: number): boolean =>
@@ -69,7 +70,7 @@ export const historyCommands: Record<string, Command> = {
     async run({ context, actor, moment }, request: Request) {
       const { when, query } = request;
       const since = !when ? moment.now - DEFAULT_PERIOD : isPeriod(request, moment.now) ? when.since : undefined;
-      const trend = await readTrend(context, actor, query, { since, at: when?.at }, CHART_POINTS);
+      const trend = await readTrend(context, actor, query, { since, at: when?.at }, POINTS);
       return trendCard(trend, query, { stated: describeQuery(query, moment) }, moment);
     },
   },

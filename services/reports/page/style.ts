@@ -22,7 +22,7 @@ nav a { color: var(--blue); text-decoration: none; }
 .tiles b { color: var(--tone); display: block; font-size: 28px; line-height: 1.2; }
 .pill { background: color-mix(in srgb, var(--tone) 11%, #fff); border-radius: 10px; color: var(--tone); font-size: 12px;
   font-weight: 600; padding: 2px 9px; white-space: nowrap; }
-.bar { border-radius: 3px; display: block; height: 10px; min-width: 110px; width: 100%; }
+.bar { border-radius: 3px; display: block; height: 10px; width: 100%; } td .bar { width: clamp(70px, 17vw, 220px); }
 .bar rect { fill: var(--tone); } .bar .warning { fill: #e5a632; } .bar .good { fill: #3aa673; }
 .chart { display: block; width: 100%; break-inside: avoid; }
 .chart text { fill: var(--soft); font-size: 13px; } .chart line { stroke: var(--line); }
@@ -34,6 +34,7 @@ th, td { border-bottom: 1px solid var(--line); padding: 7px 10px; text-align: le
 th:first-child, td:first-child { padding-left: 0; } th:last-child, td:last-child { padding-right: 0; }
 th { color: var(--soft); font-size: 12px; font-weight: 600; }
 td { overflow-wrap: break-word; max-width: 380px; } td:first-child { font-weight: 600; }
+#device-table td:first-child, #device-table td:last-child { white-space: nowrap; }
 tr { break-inside: avoid; }
 .figure { text-align: right; } td.figure { white-space: nowrap; }
 .sub { color: var(--soft); font-weight: 400; padding-left: 16px; }
