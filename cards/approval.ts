@@ -1,6 +1,7 @@
 import type { ApprovalSubject, ApprovalView } from '../services/approvals/types.js';
 import { intentOf } from '../services/model/intent.js';
 import { execute, openDialog } from './actions.js';
+import { reasonInWords } from './audit.js';
 import { type Card, card, type Element, fact, headline, type Moment, SMALL, type Tone, text } from './elements.js';
 import { timeOf } from './words.js';
 
@@ -36,7 +37,7 @@ export function approvalCard(
     [
       headline(tone, label, request.summary),
       fact('Asked by', requester),
-      request.reason && fact('Reason', request.reason),
+      request.reason && fact('Reason', reasonInWords(request.reason)),
       approver && fact(state === 'denied' ? 'Denied by' : 'Approved by', approver),
       (state === 'pending' || state === 'approved') && fact('Expires', timeOf(expiresAt, moment)),
       state === 'pending' &&

@@ -70,10 +70,14 @@ function deedOf({ action, outcome, hostname, keyId }: AuditRecord): string {
   return `${[verb, key, device].filter(Boolean).join(' ')}.`;
 }
 
-export function auditLines(entry: AuditRecord, moment: Moment): Element {
-  const reason = entry.reason?.replace(/^[a-z-]+/, (code) =>
+/** A reveal's reason is recorded with its code, like "locked-out: INC42". */
+export const reasonInWords = (reason: string): string =>
+  reason.replace(/^[a-z-]+/, (code) =>
     Object.hasOwn(revealReasons, code) ? revealReasons[code as keyof typeof revealReasons] : code,
   );
+
+export function auditLines(entry: AuditRecord, moment: Moment): Element {
+  const reason = entry.reason && reasonInWords(entry.reason);
   // A change of the settings records a date as milliseconds.
   const detail =
     entry.action === 'policy.change'

@@ -11,6 +11,9 @@ export const cipherNames: Record<Exclude<(typeof encryptionMethods)[number], 'No
   Hardware: "the drive's own hardware",
 };
 
+export const cipherName = (method: string | null | undefined): string =>
+  cipherNames[method as keyof typeof cipherNames] ?? 'an unknown cipher';
+
 export const protectorNames: Record<(typeof protectorTypes)[number], string> = {
   Tpm: 'TPM',
   TpmPin: 'TPM with PIN',

@@ -2,6 +2,7 @@ import { letterOf } from '../forecast/thresholds.js';
 import type { BitLockerState, Volume } from '../model/report.js';
 import { plural } from '../model/text.js';
 import { HOUR } from '../model/time.js';
+import { cipherName, protectorNames } from './display-names.js';
 import {
   type Drive,
   driveOf,
@@ -70,8 +71,10 @@ function cipherOf({ policy, device }: Situation, state: BitLockerState): Case | 
   if (!hasWeakCipher(state, wanted)) return undefined;
   const enforced = enforcedCipher(device, state.volumeType === 'OperatingSystem')?.cipher;
   const conflicts = enforced && hasWeakCipher({ method: enforced }, wanted);
-  const conflict = conflicts ? `, but group policy or Intune enforces ${enforced}. Make the two agree first` : '';
-  return ['wrong-cipher', `uses ${state.method}; policy asks for ${wanted}${conflict}`];
+  const conflict = conflicts
+    ? `, but group policy or Intune enforces ${cipherName(enforced)}. Make the two agree first`
+    : '';
+  return ['wrong-cipher', `uses ${cipherName(state.method)}, and policy asks for ${cipherName(wanted)}${conflict}`];
 }
 
 function protectorFindings(situation: Situation, drive: Drive): Finding[] {
@@ -83,14 +86,18 @@ function protectorFindings(situation: Situation, drive: Drive): Finding[] {
   const wanted = wantedProtector(situation, drive);
   const sealed = tpmProtectors(drive);
   if (wanted !== 'RecoveryPassword' && !hasProtector(drive, wanted)) {
-    add(['wrong-protector', `has no ${wanted} protector`], true);
+    add(['wrong-protector', `lacks the protector that policy asks for: ${protectorNames[wanted]}`], true);
   } else if (isProtected(drive) && !unlocksUnaided(situation, drive)) {
     const mendable = drive.isSystem && !tpmUnusable(situation.device);
     add(['no-unlock-protector', 'needs its recovery password after every start'], mendable);
   }
   const [againstPolicy] = bypassesOf(drive, wanted);
   const bypass = againstPolicy ?? sealed.flatMap(({ type }) => bypassesOf(drive, type))[0];
-  if (bypass) add(['tpm-cancels-pin', `has a ${bypass.type} protector beside a stronger one`], Boolean(againstPolicy));
+  if (bypass)
+    add(
+      ['tpm-cancels-pin', `has a weaker protector (${protectorNames[bypass.type]}) beside a stronger one`],
+      Boolean(againstPolicy),
+    );
   const chosen = situation.policy.bitLocker.pcrs;
   const other = chosen && sealed.find(({ pcrs }) => pcrs?.length && !samePcrs(pcrs, chosen))?.pcrs;
   if (other)

@@ -37,9 +37,10 @@ function withDefaults(table: Subject, conditions: Condition[]): Condition[] {
     : conditions;
 }
 
+/** The coalesce keeps SQLite on the index by device. With the one by state, it would read every failed job for each device. */
 function deviceHas(table: Subject, conditions: Condition[], at: Now): Sql {
   const tests = (table === 'alerts' ? withDefaults(table, conditions) : conditions).map((one) => testOf(one, at));
-  return sql<SqlBool>`exists (select 1 from ${sql.table(table)} where ${sql.ref(`${table}.device_id`)} = devices.id and ${allOf(tests)})`;
+  return sql<SqlBool>`exists (select 1 from ${sql.table(table)} where ${sql.ref(`${table}.device_id`)} = devices.id and coalesce(${allOf(tests)}, false))`;
 }
 
 /** Conditions on another table must hold for one and the same row of it, and a negated one for none. */
@@ -102,20 +103,39 @@ const RECORDED: Record<string, (value: string) => Sql> = {
   place: (name) => anyOf([is('audit.organization', name), is('audit.location', name)]),
 };
 
-/** An entry about no device has no place, so only those without a scope see it. A reveal is found from each home of its password. */
+/** The entries about the devices that match, and about those that were merged into them. */
+function aboutDevices(conditions: Condition[], at: Now): Sql {
+  const test = matching('audit', conditions, at);
+  return sql<SqlBool>`audit.device_id in (select id from devices where ${test} union all
+    select id from devices former where former.merged_into is not null and
+      exists (select 1 from devices where devices.id = former.merged_into and ${test}))`;
+}
+
+/** A name also leads to the device that it was merged into. A reveal is found from each home of its password. */
+function aboutNamedDevice(condition: Condition, scope: Scope, at: Now): Sql {
+  const found = sql`(select coalesce(merged_into, id) from devices where ${matching('audit', [condition], at)})`;
+  return anyOf([
+    sql<SqlBool>`audit.device_id in (select id from devices where id in ${found} or merged_into in ${found})`,
+    revealsPasswordOf(sql`home.id in ${found} and ${withinScope(scope, 'home')}`),
+  ]);
+}
+
+/** An entry about no device has no place, so only those without a scope see it. */
 export function selectAudit(context: Reader, scope: Scope, conditions: Condition[]): Selection<'audit'> {
   const at = nowOf(context);
-  const tests = conditions.map((condition) => {
-    const { filter, values, not } = condition;
-    if (filterOf(filter).on === 'audit') return testOf(condition, at);
-    const plain = [{ ...condition, not: false }];
-    const found = sql`(select coalesce(merged_into, id) from devices where ${matching('audit', plain, at)})`;
-    const ofDevice = sql<SqlBool>`audit.device_id in (select id from devices where coalesce(merged_into, id) in ${found})`;
-    const atHome =
-      filter === 'device' ? [revealsPasswordOf(sql`home.id in ${found} and ${withinScope(scope, 'home')}`)] : [];
-    const test = anyOf([ofDevice, ...atHome, ...values.flatMap((value) => RECORDED[filter]?.(String(value)) ?? [])]);
-    return not ? unless(test) : test;
-  });
+  // These share one pass over the devices.
+  const plain = conditions.filter(({ filter, not }) => !not && filterOf(filter).on !== 'audit' && !RECORDED[filter]);
+  const tests = conditions
+    .filter((condition) => !plain.includes(condition))
+    .map((condition) => {
+      const { filter, values, not } = condition;
+      if (filterOf(filter).on === 'audit') return testOf(condition, at);
+      const wanted = { ...condition, not: false };
+      const ofDevice = filter === 'device' ? aboutNamedDevice(wanted, scope, at) : aboutDevices([wanted], at);
+      const test = anyOf([ofDevice, ...values.flatMap((value) => RECORDED[filter]?.(String(value)) ?? [])]);
+      return not ? unless(test) : test;
+    });
+  if (plain.length > 0) tests.push(aboutDevices(plain, at));
   return context.db
     .selectFrom('audit')
     .where(anyOf([withinScope(scope, 'audit'), revealsPasswordOf(withinScope(scope, 'home'))]))

@@ -263,7 +263,7 @@ test('a finding names its volume and its case', () => {
       severity: 'warning',
       volumeId: 'C:',
       mountPoint: 'C:',
-      message: 'C: uses Aes128; policy asks for XtsAes128.',
+      message: 'C: uses AES-CBC 128, and policy asks for XTS-AES 128.',
     },
   ]);
 });

@@ -161,7 +161,7 @@ test.each(['keys', 'temporary'] as const)('a mountPoint that names a %s volume e
 test('an enforced cipher is named before anyone is told to choose Re-encrypt', () => {
   const situation = situationOf(fve({ EncryptionMethodWithXtsOs: 6 }), { encryptionMethod: 'XtsAes256' });
   expect(plan(situation, { kind: 'comply' }).blocked).toMatch(/^Group policy or Intune enforces XtsAes128/);
-  expect(assess(situation).findings[0].message).toContain('group policy or Intune enforces XtsAes128');
+  expect(assess(situation).findings[0].message).toContain('group policy or Intune enforces XTS-AES 128');
 });
 
 test('a fragile profile that the policy itself asks for says so', () => {

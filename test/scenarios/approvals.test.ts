@@ -37,7 +37,7 @@ test('a reveal on a server takes a second person, and is then good for one reque
       .map(({ user }) => user)
       .sort(),
   ).toEqual(['admin', 'custodian']);
-  expect(textOf(card())).toMatch(/APPROVAL NEEDED[\s\S]*Custodian\nReason\nlocked-out: INC1/);
+  expect(textOf(card())).toMatch(/APPROVAL NEEDED[\s\S]*Custodian\nReason\nUser is locked out: INC1/);
 
   expect(textOf(await world.press('custodian', card(), 'Approve'))).toContain('not allowed to approve your own');
   expect(textOf(await world.press('operator', card(), 'Approve'))).toContain('not allowed');

@@ -10,7 +10,7 @@ create table device_facts (
 create index facts_asset_tag on device_facts (asset_tag) where asset_tag is not null;
 create index facts_hardware on device_facts (device_id, make, model, os);
 create index devices_listed on devices (id, retired_at, role, organization, location);
-create index volumes_space on volumes (device_id, id, free, size);
+create index volumes_space on volumes (device_id, id, free, size, full_at, mount_point);
 create index audit_at on audit (at);
 
 alter table devices add column exempt_until BIGINT;
