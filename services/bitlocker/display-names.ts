@@ -27,3 +27,6 @@ export const protectorNames: Record<(typeof protectorTypes)[number], string> = {
   AdAccountOrGroup: 'Active Directory account',
   Unknown: 'unknown protector',
 };
+
+/** Policy tells two kinds of external key apart, which Windows reports alike. */
+export const wantedProtectorNames = { ...protectorNames, StartupKey: 'startup key', RecoveryKey: 'recovery key file' };

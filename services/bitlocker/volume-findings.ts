@@ -2,7 +2,7 @@ import { letterOf } from '../forecast/thresholds.js';
 import type { BitLockerState, Volume } from '../model/report.js';
 import { plural } from '../model/text.js';
 import { HOUR } from '../model/time.js';
-import { cipherName, protectorNames } from './display-names.js';
+import { cipherName, protectorNames, wantedProtectorNames } from './display-names.js';
 import {
   type Drive,
   driveOf,
@@ -86,7 +86,7 @@ function protectorFindings(situation: Situation, drive: Drive): Finding[] {
   const wanted = wantedProtector(situation, drive);
   const sealed = tpmProtectors(drive);
   if (wanted !== 'RecoveryPassword' && !hasProtector(drive, wanted)) {
-    add(['wrong-protector', `lacks the protector that policy asks for: ${protectorNames[wanted]}`], true);
+    add(['wrong-protector', `lacks the protector that policy asks for: ${wantedProtectorNames[wanted]}`], true);
   } else if (isProtected(drive) && !unlocksUnaided(situation, drive)) {
     const mendable = drive.isSystem && !tpmUnusable(situation.device);
     add(['no-unlock-protector', 'needs its recovery password after every start'], mendable);
