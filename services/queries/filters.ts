@@ -89,7 +89,8 @@ const volumeFilters = {
     on: 'volumes',
     help: 'only volumes expected to fill within this many days',
     value: wholeNumber(0, 3650),
-    where: (days, { now }) => sql<SqlBool>`volumes.full_at <= ${now + days * DAY}`,
+    // With both bounds, SQLite starts from the few volumes that are filling.
+    where: (days, { now }) => sql<SqlBool>`volumes.full_at between 0 and ${now + days * DAY}`,
     words: (days) => `expected to fill within ${plural(days, 'day')}`,
   }),
   full: during('volumes', 'volumes.full_at', 'expected to fill', 'future'),
