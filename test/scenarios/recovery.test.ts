@@ -143,7 +143,7 @@ test('in bulk, one device of each model goes first, and its fate decides for its
   const again = textOf(
     await world.press('operator', await world.say('operator', 'old secure boot certificates'), 'Fix all'),
   );
-  expect(again).toMatch(/Fix 2 devices[^]*Halted for B[^]*until the agent is upgraded: 1 device/);
+  expect(again).toMatch(/Fix 2 devices.*Halted for B.*until the agent is upgraded: 1 device/s);
   expect(again).not.toContain('decrypted');
 
   await world.pass(3 * DAY + MINUTE);
