@@ -9,6 +9,7 @@ import type { Condition, Query, Summary, VerdictCounts } from '../services/queri
 import type { Digest } from '../services/reports/types.js';
 import { placeTitle } from '../services/settings/place-names.js';
 import { openDialog, secondary } from './actions.js';
+import { spaceSections } from './disk-space.js';
 import {
   BOLD,
   type Card,
@@ -191,6 +192,7 @@ export function summaryCard(
         `Filling within 30 days: ${count(filling.total)}`,
         filling.items.map((volume) => volumeRow(volume, moment)),
       ),
+      ...(digest?.space ? spaceSections(digest.space, moment) : []),
       section(
         'Devices that keep asking for a recovery key',
         recoveryGroups.map(({ group, devices }) => tally(clip(group, 120), [count(devices), BOLD])),

@@ -15,6 +15,7 @@ import { historyCommands } from './commands/history.js';
 import { intuneCommands } from './commands/intune.js';
 import { onCallCommands } from './commands/on-call.js';
 import { questions } from './commands/questions.js';
+import { ABOUT_ONE_DEVICE } from './grammar/meaning.js';
 import { recall } from './memory.js';
 import { notUnderstood } from './not-understood.js';
 import { understandPast } from './past.js';
@@ -57,7 +58,7 @@ async function continued(turn: Turn, request: Request): Promise<Request> {
   if (!request.followUp || request.opening.length > 0 || request.it) return request;
   const { command, query } = await recall(turn);
   if (request.command === 'device')
-    return command === 'key' || command === 'policy' ? { ...request, command } : request;
+    return command && ABOUT_ONE_DEVICE.includes(command) ? { ...request, command } : request;
   if (request.command !== 'devices' || !query || !command) return request;
   const kept = query.where.filter(({ filter }) => !request.query.where.some((one) => one.filter === filter));
   const { order = query.order, top = query.top, groupBy = query.groupBy } = request.query;

@@ -5,6 +5,7 @@ import { DAY } from '../model/time.js';
 import { enqueue, PRIORITY } from '../outbox/outbox.js';
 import { readChannels } from '../outbox/subscriptions.js';
 import type { Channel } from '../outbox/types.js';
+import { spaceDigest } from '../queries/disk-space.js';
 import { summarize } from '../queries/summary.js';
 import { type Context, transact } from '../store/context.js';
 import { countOf } from '../store/page.js';
@@ -25,6 +26,7 @@ async function compose(context: Context, channel: Channel): Promise<Digest> {
       opened: await countOf(alerts.where('opened_at', '>', since)),
       resolved: await countOf(alerts.where('resolved_at', '>', since)),
     },
+    space: await spaceDigest(context, scope, since),
     checkpoint: await currentCheckpoint(context),
   };
 }

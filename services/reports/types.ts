@@ -1,3 +1,4 @@
+import type { SpaceDigest } from '../queries/disk-space.js';
 import type { Summary, VerdictCounts } from '../queries/types.js';
 
 export interface Digest {
@@ -5,5 +6,7 @@ export interface Digest {
   /** Earlier digests, oldest first. */
   history: { at: number; counts: VerdictCounts }[];
   alerts: { opened: number; resolved: number };
+  /** Absent on digests that format 1 stored. */
+  space?: SpaceDigest;
   checkpoint: string | null;
 }

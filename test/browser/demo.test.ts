@@ -28,7 +28,7 @@ test.skipIf(!chromium())("a new user's first minutes with the demo", { timeout: 
   const password = await revealKey(page, keyId, 'INC-1234');
   await press(dialog, 'Close');
   const audit = await say(page, 'audit');
-  expect(await audit.textContent()).toMatch(new RegExp(`reveal SIM-FIN-LT-042 · key ${keyId}\\s*Admin.*INC-1234`));
+  expect(await audit.textContent()).toMatch(new RegExp(`Admin revealed key ${keyId} of SIM-FIN-LT-042.*INC-1234`));
   expect(await page.content()).not.toContain(password);
   expect(await (await fetch(`${page.url()}api/timeline`)).text()).not.toContain(password);
 

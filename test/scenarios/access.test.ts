@@ -97,6 +97,8 @@ const COMMANDS: Record<string, [text: string, served: RegExp, allowed: string[]]
   alerts: ['alerts', /TARGET|14/, VIEW],
   'my devices': ['my laptop', /No device is assigned/, EVERYONE.slice(3)],
   audit: ['audit action escrow', /TARGET/, REVEAL],
+  'why filling': ['why is target filling', /What is filling TARGET/, VIEW],
+  'biggest folders': ['biggest folders on target', /Largest folders on TARGET/, VIEW],
   jobs: ['jobs', /No jobs/, EVERYONE.slice(3)],
   policy: ['policy target', /Policy of TARGET/, VIEW],
   history: ['history target', /HISTORY, NEWEST FIRST/, VIEW],
@@ -149,7 +151,7 @@ const pressing =
     act(user, verb, data(ids));
 
 const withTwin = (press) => async (user: string, scene: Scene) => {
-  const marked = { twin_id: await scene.idOf('devices', 'name', 'target-server'), reported_at: 1 };
+  const marked = { twin_id: await scene.idOf('devices', 'name', 'target-server'), reported_at: 1, revoked_at: null };
   await scene.world.context.store.write((db) =>
     db.updateTable('devices').set(marked).where('id', '=', scene.ids.device).execute(),
   );

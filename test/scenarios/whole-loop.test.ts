@@ -101,9 +101,7 @@ test('a key is found by its ID, shown in a dialog, and the audit log says to who
 
   await world.settle();
   expect(JSON.stringify(world.sandbox.messages())).not.toContain(password.slice(0, 13));
-  expect(await world.ask('custodian', 'audit')).toMatch(
-    /Custodian revealed key \w{8} of FIN-LT-042\..*INC42/s,
-  );
+  expect(await world.ask('custodian', 'audit')).toMatch(/Custodian revealed key \w{8} of FIN-LT-042\..*INC42/s);
   expect(await world.cli(['audit', 'verify'])).toMatchObject({ code: 0, stderr: '' });
 });
 

@@ -36,6 +36,7 @@ import { DAY, HOUR } from '../../services/model/time.js';
 import { where } from '../../services/queries/query.js';
 import { configSchema } from '../../services/settings/config.js';
 import { explainPolicy } from '../../services/settings/resolve-policy.js';
+import { diskSpaceCards } from './disk-space.js';
 import { historySamples } from './history-samples.js';
 import { guidOf, passwordOf } from './reports.js';
 
@@ -482,6 +483,7 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
     refusal: refusalCard(t('You are not allowed to do that: it needs the custodian or admin role.')),
     help: helpCard(Object.values(commands)),
     welcome: welcomeCard(false),
+    ...diskSpaceCards(t, length),
   };
 }
 

@@ -1,5 +1,6 @@
 // The commands that only read.
 
+import { diskUsageAnswer, type UsageQuestion } from '../../../cards/disk-space.js';
 import type { Card } from '../../../cards/elements.js';
 import { notUnderstoodCard, withRemark } from '../../../cards/message.js';
 import { policyCard } from '../../../cards/policy.js';
@@ -7,6 +8,7 @@ import { deviceViewOf, searchName } from '../../../services/fleet/devices.js';
 import { myDevices } from '../../../services/fleet/find.js';
 import type { Device } from '../../../services/fleet/types.js';
 import { devicePolicy } from '../../../services/queries/device.js';
+import { diskUsage } from '../../../services/queries/disk-space.js';
 import { readPage } from '../../../services/queries/pages.js';
 import { type Condition, type Query, where } from '../../../services/queries/query.js';
 import { findKeys } from '../../../services/vault/find.js';
@@ -112,6 +114,14 @@ const listing =
     return isFleet ? withRemark(answer, 'No device is assigned to you, so this covers all that you may see.') : answer;
   };
 
+const answerUsage =
+  (question: UsageQuestion): Command['run'] =>
+  (turn, request) =>
+    withDevice(turn, request, async (_, { id }) => {
+      const drive = request.query.where.find(({ filter, not }) => filter === 'drive' && !not)?.values[0];
+      return diskUsageAnswer(await diskUsage(turn.context, turn.actor, id, drive?.toString()), question, turn.moment);
+    });
+
 const list = listing((turn, query) => showQuery(turn, query));
 
 export const questions: Record<string, Command> = {
@@ -153,6 +163,18 @@ export const questions: Record<string, Command> = {
     does: 'Lists drives. Try "forecast" or "top 5 fullest drives".',
     needs: 'view',
     run: list,
+  },
+  'why filling': {
+    example: 'why is SQL01 filling',
+    does: 'Names the folders and files that are growing.',
+    needs: 'view',
+    run: answerUsage('why'),
+  },
+  'biggest folders': {
+    example: 'biggest folders on SQL01',
+    does: 'Shows what takes the most space.',
+    needs: 'view',
+    run: answerUsage('biggest'),
   },
   alerts: { example: 'alerts', does: 'Lists the open alerts. Try "critical space alerts".', needs: 'view', run: list },
   jobs: { example: 'jobs', does: 'Lists fixes. Try "failed jobs this week".', needs: 'view', run: list },

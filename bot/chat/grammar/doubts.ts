@@ -4,7 +4,7 @@ import { filterOf } from '../../../services/queries/filters.js';
 import { orders } from '../../../services/queries/orders.js';
 import { appliesTo, type Query } from '../../../services/queries/query.js';
 import { HAVING, SHARE } from './context.js';
-import { isFiller, type Meaning, type Piece, textOf } from './meaning.js';
+import { ABOUT_ONE_DEVICE, isFiller, type Meaning, type Piece, textOf } from './meaning.js';
 
 /** What the sentence as a whole was taken for. */
 export interface Whole {
@@ -43,7 +43,7 @@ const PROPERTY =
 const FEATURE = /^(tpms?( chips?| module)?|secure ?boot|agents?)$/;
 
 const filtersOf = ({ conditions = [] }: Meaning): string[] => conditions.map(({ filter }) => filter);
-const isList = ({ hasDevice, command }: Word): boolean => !hasDevice && command !== 'key' && command !== 'policy';
+const isList = ({ hasDevice, command }: Word): boolean => !hasDevice && !ABOUT_ONE_DEVICE.includes(command);
 const says = ({ pieces }: Word, test: (meaning: Meaning) => unknown): boolean =>
   pieces.some(({ meaning }) => meaning && test(meaning));
 

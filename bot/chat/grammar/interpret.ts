@@ -5,7 +5,7 @@ import { type Query, where } from '../../../services/queries/query.js';
 import { joinConditions } from './conditions.js';
 import { BITLOCKER_FILTERS, inContext, isNegated, SHARE, subjectOf } from './context.js';
 import { doubtful } from './doubts.js';
-import { type Meaning, type Piece, piecesWith, textOf } from './meaning.js';
+import { ABOUT_ONE_DEVICE, type Meaning, type Piece, piecesWith, textOf } from './meaning.js';
 
 export interface Reading {
   command: string;
@@ -79,6 +79,8 @@ function completed(query: Query, pieces: Piece[], command: string): Query {
 /** "And in Berlin?" and "only servers" go on with the last list, but "just show servers" does not. */
 const GOES_ON = /^(and|(only|just)(?! (show|list|give|tell|get|find|need|want|check|wondering)\b))\b|^in \S+$/;
 
+const WHY = /^(and )?(why|how come|what is (filling|growing))\b/;
+
 /** `order` is the command that opened the sentence, if one did. */
 export function interpret(scanned: Piece[], at: Now, order?: string): Reading {
   const subject = subjectOf(scanned);
@@ -107,7 +109,7 @@ export function interpret(scanned: Piece[], at: Now, order?: string): Reading {
     says((one) => one.plural),
     says((one) => one.mine),
   ];
-  const forDevice = order ?? (keyId ? 'key' : asked === 'key' || asked === 'policy' ? asked : undefined);
+  const forDevice = order ?? (keyId ? 'key' : ABOUT_ONE_DEVICE.find((command) => command === asked));
 
   const named = piecesWith(pieces, (one) => one.named);
   const isListed =
@@ -119,7 +121,12 @@ export function interpret(scanned: Piece[], at: Now, order?: string): Reading {
   const it = piecesWith(pieces, (one) => one.it);
   if (plural && subject === 'devices') unused.push(...it);
 
-  const command = forDevice ?? (target ? 'device' : isSummary(pieces, said) ? 'compliance' : subject);
+  const asksWhy =
+    (target || it.length > 0) &&
+    WHY.test(textOf(pieces)) &&
+    says(({ event, conditions }) => event === 'full' || conditions?.[0]?.filter === 'space');
+  const command =
+    forDevice ?? (asksWhy ? 'why filling' : target ? 'device' : isSummary(pieces, said) ? 'compliance' : subject);
   const query = completed(said, pieces, command);
   const hasDevice = Boolean(target) || it.length > 0;
   const isBare = query.where.length === 0 && !plural;

@@ -60,3 +60,6 @@ export const isFiller = (meaning: Meaning | undefined): boolean =>
 
 export const piecesWith = (pieces: Piece[], test: (meaning: Meaning) => unknown): Piece[] =>
   pieces.filter(({ meaning }) => meaning && test(meaning));
+
+/** The questions that are never answered by a list. */
+export const ABOUT_ONE_DEVICE = ['key', 'policy', 'why filling', 'biggest folders'];

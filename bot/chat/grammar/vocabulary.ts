@@ -45,6 +45,14 @@ const commands: Row[] = [
     'unlock|reveal|recover|lockout, locked out of?, locked, bitlocker? recovery screen|mode|prompt?, bitlocker blue? screen|prompt',
     { command: 'key', needs: 'key' },
   ],
+  [
+    'biggest|largest|top|big|large folder(s)|file(s)|directory|directories, biggest|largest folders|files and folders|files, folder sizes, space hogs',
+    { command: 'biggest folders' },
+  ],
+  [
+    'eating|using|taking|consuming|hogging up? all? the? disk? space|storage|disk, eating up?, where did|has the? disk? space go|gone',
+    { command: 'why filling' },
+  ],
   ['policy|policies|settings|configuration|threshold(s)|rules', { command: 'policy' }],
   [
     'compliance rate|score|level|numbers|figures?, how do we look, where do we stand, fleet|overall status, summary|overview|digest|dashboard|stats|statistics|posture, health|doing|sitrep|coverage, how compliant|encrypted|protected|healthy, are|is we|everything|everyone all? compliant|ok|okay|good|fine|encrypted|protected, how are|is we|things|everything doing|looking?',
