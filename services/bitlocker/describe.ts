@@ -3,33 +3,47 @@ import type { CleanUpTarget, FirmwareSetting, Goal, KeyDirectory, PolicyProtecto
 import { plural } from '../model/text.js';
 import type { SecretKind } from './types.js';
 
-/** A target with a `caution` deletes what somebody may still want, though it is no user's. */
-export const cleanUpCatalogue: Record<CleanUpTarget, { title: string; deletesUserData: boolean; caution?: string }> = {
+interface CleanUpEntry {
+  title: string;
+  deletesUserData: boolean;
+  /** It deletes what somebody may still want, though it is no user's. */
+  optIn?: true;
+  /** Shown beside it in the dialog. */
+  caution?: string;
+}
+
+export const cleanUpCatalogue: Record<CleanUpTarget, CleanUpEntry> = {
   'temp-files': { title: 'Old temporary files', deletesUserData: false },
   'update-cache': { title: 'Windows Update cache', deletesUserData: false },
   'delivery-optimization': { title: 'Delivery Optimization cache', deletesUserData: false },
   'component-store': { title: 'Superseded Windows components', deletesUserData: false },
   'recycle-bin': { title: 'Recycle Bin', deletesUserData: true },
   'stale-profiles': { title: 'Stale user profiles', deletesUserData: true },
-  wsus: { title: 'Obsolete WSUS updates', deletesUserData: false },
+  wsus: {
+    title: 'Obsolete WSUS updates',
+    deletesUserData: false,
+    caution: 'can take days unless the check wsus-delete-procedure passes',
+  },
   'error-reports': { title: 'Old error reports', deletesUserData: false },
   'crash-dumps': { title: 'Crash dumps older than 30 days', deletesUserData: false },
   'servicing-logs': { title: 'Old servicing logs', deletesUserData: false },
   'iis-logs': {
     title: 'IIS logs older than 30 days',
     deletesUserData: false,
+    optIn: true,
     caution: 'check how long you must keep them',
   },
   'site-folders': {
     title: "Old files in your site's folders",
     deletesUserData: false,
+    optIn: true,
     caution: "as set in the agent's package",
   },
 };
 
 /** Whether a target runs without someone ticking it. */
 export const isRoutine = (target: CleanUpTarget): boolean =>
-  !cleanUpCatalogue[target].deletesUserData && !cleanUpCatalogue[target].caution;
+  !cleanUpCatalogue[target].deletesUserData && !cleanUpCatalogue[target].optIn;
 
 export const directoryNames: Record<KeyDirectory, string> = { entra: 'Entra ID', ad: 'Active Directory' };
 export const firmwareNames: Record<FirmwareSetting, string> = { tpm: 'the TPM', secureBoot: 'Secure Boot' };
