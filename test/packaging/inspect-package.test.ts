@@ -12,7 +12,7 @@ import { scratchFolder } from '../support/cli.js';
 const DETECTION = 'IntuneWinPackage/Metadata/Detection.xml';
 const PAYLOAD = 'IntuneWinPackage/Contents/IntunePackage.intunewin';
 const inner = zipSync({ bin: { 'setup.cmd': Buffer.from('echo '.repeat(20)) } });
-const sealed = sealIntuneWin(inner, 'Tools &amp; more', 'setup.cmd');
+const sealed = sealIntuneWin(inner, 'Tools & more', 'setup.cmd');
 
 function inspect(content: Uint8Array | string, file = join(scratchFolder(), 'package')) {
   writeFileSync(file, content);
