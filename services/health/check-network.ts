@@ -2,6 +2,7 @@ import { causeOf } from '../graph/outbound.js';
 import type { GraphRequest } from '../graph/types.js';
 import { hasCredentials, withCredentials } from '../installation/credentials-file.js';
 import { isDemo } from '../installation/open.js';
+import { ENTRA_DEVICES, INTUNE_DEVICES, lacksIntune } from '../intune/listings.js';
 import { Failure, messageOf } from '../model/errors.js';
 import { SECOND } from '../model/time.js';
 import { certificateWarning } from '../settings/certificate.js';
@@ -31,15 +32,12 @@ export const teams: Check = {
 /** A harmless read for each permission that the configuration needs. */
 function graphReads({ access, intune }: Config): GraphRequest[] {
   const groups = [...new Set(access.grants.flatMap((grant) => grant.groups))];
+  const syncs = intune.syncOwnTenant && intune.syncSchedule;
   const reads: [needed: unknown, path: string, permission: string][] = [
     [groups.length, 'users?$top=1&$select=id', 'User.ReadBasic.All'],
     ...groups.map((id): [true, string, string] => [true, `groups/${id}?$select=id`, 'GroupMember.Read.All']),
-    [intune.syncSchedule, 'deviceManagement/managedDevices?$top=1', 'DeviceManagementManagedDevices.Read.All'],
-    [
-      intune.syncSchedule,
-      'informationProtection/bitlocker/recoveryKeys',
-      'BitlockerKey.ReadBasic.All or BitlockerKey.Read.All',
-    ],
+    [syncs, 'deviceManagement/managedDevices?$top=1', 'DeviceManagementManagedDevices.Read.All'],
+    [syncs, 'informationProtection/bitlocker/recoveryKeys', 'BitlockerKey.ReadBasic.All or BitlockerKey.Read.All'],
     [
       intune.autopilotSchedule,
       'deviceManagement/importedWindowsAutopilotDeviceIdentities?$top=1',
@@ -60,9 +58,10 @@ export const graph: Check = {
     const client = network.graph(appCredentialsFrom(withCredentials(folder, env)));
     const problems = new Set<string>();
     const attempt = (read: GraphRequest): Promise<unknown> =>
-      withinTime(PATIENCE, client.request(read)).catch((error) => {
+      withinTime(PATIENCE, client.request(read)).catch((error): unknown => {
+        if (lacksIntune(error) && read.permission === INTUNE_DEVICES.permission) return attempt(ENTRA_DEVICES);
         const unknown = error instanceof Failure && error.code === 'not-found';
-        problems.add(unknown ? `Graph does not know ${read.path.replace(/\?.*/, '')}.` : messageOf(error));
+        return problems.add(unknown ? `Graph does not know ${read.path.replace(/\?.*/, '')}.` : messageOf(error));
       });
     await Promise.all(reads.map(attempt));
     if (problems.size > 0) throw new Failure('setup', [...problems].join(' '));

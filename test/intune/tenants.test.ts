@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { SYSTEM } from '../../services/access/actors.js';
+import { graph } from '../../services/health/check-network.js';
 import { tenants } from '../../services/health/check-tenants.js';
 import { checkTenants } from '../../services/intune/check-tenants.js';
 import { advanceRun } from '../../services/intune/runs.js';
@@ -185,6 +186,20 @@ describe('a tenant without Intune', () => {
     register('C-1');
     expect(await sync()).toEqual({ contoso: expect.objectContaining({ added: 1, problems: [] }) });
     expect([...cloud.requests, ...contoso.requests].join()).not.toContain('deviceManagement');
+  });
+
+  test("passes doctor's check as the bot's own, which is skipped when that is not synced", async () => {
+    const { world, contoso } = await withoutIntune({ intune: { syncSchedule: '0 0 * * *' } });
+    const {
+      folder,
+      context: { config },
+    } = world;
+    const env = { MicrosoftAppId: CONTOSO, MicrosoftAppTenantId: CONTOSO, MicrosoftAppPassword: 'a' };
+    const check = () => graph.run({ folder, env, config, network: { graph: () => contoso.graph } } as any);
+    expect(await check()).toMatchObject({ status: 'ok' });
+    expect(contoso.requests.join()).toContain('/v1.0/devices');
+    config.intune.syncOwnTenant = false;
+    expect(await check()).toMatchObject({ status: 'skipped' });
   });
 
   test('merges an agent only if it has escrowed a key that Entra lists for the device', async () => {

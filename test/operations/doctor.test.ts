@@ -52,9 +52,9 @@ async function patient(options = {}) {
   /** What is not ok, by check. */
   async function complaints(changes = {}) {
     const results = await examine({ folder, configFile: folder.config, env: { ...env, ...changes }, network });
-    expect(results).toHaveLength(10);
+    expect(results).toHaveLength(11);
     for (const { status, fix } of results) expect(fix !== null).toBe(status === 'failed' || status === 'warning');
-    const notOk = results.filter(({ status }) => status !== 'ok');
+    const notOk = results.filter(({ status, message }) => status !== 'ok' && !message.includes('has a tenantId'));
     return Object.fromEntries(notOk.map(({ check, status, message }) => [check, `${status}: ${message}`]));
   }
   return { world, outside, configure, complaints };
