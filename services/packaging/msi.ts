@@ -24,23 +24,32 @@ function streamNameOf(table: string): string {
   return String.fromCharCode(0x4840, ...codes);
 }
 
+/** An entry is a length and a count of uses. A string of 64 KB or more takes two entries, of which the first has no length. */
+function lengthsIn(pool: Buffer, upperHalfAt: number): number[] {
+  const lengths: number[] = [];
+  for (let at = 4; at < pool.length; ) {
+    const isLong = pool.readUInt16LE(at) === 0 && pool.readUInt16LE(at + 2) > 0;
+    lengths.push(
+      isLong ? pool.readUInt16LE(at + 4) + 0x10000 * pool.readUInt16LE(at + upperHalfAt) : pool.readUInt16LE(at),
+    );
+    at += isLong ? 8 : 4;
+  }
+  return lengths;
+}
+
 /** All strings of the database, by the number with which tables refer to them. */
-function stringsOf(pool: Buffer, data: Buffer): string[] {
+export function stringsOf(pool: Buffer, data: Buffer): string[] {
   const codePage = pool.readUInt16LE(0);
   const encoding = codePage === 65001 ? 'utf8' : `cp${codePage}`;
   const known = iconv.encodingExists(encoding) ? encoding : 'cp1252';
-  const strings = [''];
-  for (let at = 4, start = 0; at < pool.length; at += 4) {
-    let length = pool.readUInt16LE(at);
-    // A string of 64 KB or more has its length in an entry of its own.
-    if (length === 0 && pool.readUInt16LE(at + 2) > 0) {
-      at += 4;
-      length = pool.readUInt32LE(at);
-    }
-    strings.push(iconv.decode(data.subarray(start, start + length), known));
-    start += length;
-  }
-  return strings;
+  // Writers disagree on where the upper half of a long length goes, so the size of the data decides.
+  const usual = lengthsIn(pool, 6);
+  const lengths = usual.reduce((sum, length) => sum + length, 0) === data.length ? usual : lengthsIn(pool, 2);
+  let end = 0;
+  return [0, ...lengths].map((length) => {
+    end += length;
+    return iconv.decode(data.subarray(end - length, end), known);
+  });
 }
 
 function describe(streams: Map<string, () => Buffer>): Msi {
@@ -64,7 +73,7 @@ function describe(streams: Map<string, () => Buffer>): Msi {
   const values = texts('Property', 1, 2);
   const properties = new Map(texts('Property', 0, 2).map((name, row) => [name, values[row]]));
   const [productCode, allUsers] = [properties.get('ProductCode'), properties.get('ALLUSERS')];
-  if (!productCode) throw new Error('it has no ProductCode');
+  if (!productCode?.match(/^\{[\dA-F-]{36}\}$/i)) throw new Error('it has no valid ProductCode');
   const context = allUsers === '2' ? 'Any' : allUsers ? 'System' : 'User';
   const perMachine = context === 'System' || (context === 'Any' && !properties.get('MSIINSTALLPERUSER'));
   const systemRoots = [ROOTS.machine, ROOTS.users, ...(perMachine ? [ROOTS.byContext] : [])];

@@ -8,8 +8,8 @@ test('the WSUS clean-up points to the check that makes it fast, and is still tic
   const targets = ['wsus', 'iis-logs', 'site-folders'].map((target) => ({ target, bytes: null }));
   const measured = { at: 0, targets, largestFolders: [] };
   const preview: any = { device: { id: 'd', hostname: 'WSUS1' }, volumeId: 'v', mountPoint: 'D:', measured };
-  const dialog = JSON.stringify(cleanUpDialog(preview, 'pass', { now: 0, timeZone: 'UTC' } as any));
-  const toggles = (dialog.match(/\{[^{}]*"Input.Toggle"[^{}]*\}/g) ?? []).map((toggle) => JSON.parse(toggle));
+  const { content }: any = cleanUpDialog(preview, 'pass', { now: 0, timeZone: 'UTC' });
+  const toggles = content.body.filter(({ type }) => type === 'Input.Toggle');
   expect(toggles.map(({ value }) => value)).toEqual(['true', 'false', 'false']);
   const [, check] = /the check (\S+)/.exec(toggles[0].title)!;
   expect(check).toBe('wsus-delete-procedure');

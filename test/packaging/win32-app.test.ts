@@ -11,7 +11,7 @@ import { GB, KB } from '../../services/model/bytes.js';
 import { Failure } from '../../services/model/errors.js';
 import { inspectPackage } from '../../services/packaging/inspect-package.js';
 import { intuneWinPieces, openIntuneWin } from '../../services/packaging/intunewin.js';
-import { readMsi } from '../../services/packaging/msi.js';
+import { readMsi, stringsOf } from '../../services/packaging/msi.js';
 import { readZip } from '../../services/packaging/read-zip.js';
 import { packageApp } from '../../services/packaging/win32-app.js';
 import { joinedCrc, zipOf } from '../../services/packaging/write-zip.js';
@@ -97,6 +97,15 @@ test('an MSI for one user is told apart, and --name wins over its own', async ()
   expect((await inspectPackage(file)).name).toBe('</Name>');
 });
 
+test.each([[[0, 1, 5, 2]], [[0, 2, 5, 1]]])(
+  'the strings after a long licence text are read, with its length as %j',
+  (long) => {
+    const pool = Buffer.from(new Uint16Array([1251, 0, ...long, 0, 0, 2, 1]).buffer);
+    const data = Buffer.concat([Buffer.alloc(2 * 65_536 + 5, 'x'), Buffer.from([0xc4, 0xe0])]);
+    expect(stringsOf(pool, data).slice(2)).toEqual(['', 'Да']);
+  },
+);
+
 test('a damaged MSI is read or refused in words, and never hangs', () => {
   const [whole, file] = [msi('machine'), join(scratchFolder(), 'a.msi')];
   const damage = fc.array(fc.tuple(fc.nat(whole.length / 4 - 1), fc.oneof(fc.nat(30), fc.nat())), {
@@ -143,6 +152,10 @@ test.each<[string, (app: Request) => object | undefined]>([
   ['a folder that it is in', ({ folder }) => void symlinkSync('.', join(folder, 'link'))],
   ['neither a file nor a folder', ({ folder }) => void execFileSync('mkfifo', [join(folder, 'pipe')])],
   ['another kind of file', withMsi('<html>Not found</html>')],
+  [
+    'no valid ProductCode',
+    withMsi(Buffer.from(msi('machine').toString('latin1').replace('{11111111', '& calc & '), 'latin1')),
+  ],
   ['cut off', withMsi(msi('machine').subarray(0, 3000))],
   ['all that Intune accepts', (app) => adding('dense', randomBytes(20 * KB))(app) ?? { maxBytes: 10 * KB }],
 ])('bad input gets "%s", and the earlier package stays (%#)', async (words, arrange) => {
