@@ -146,7 +146,7 @@ const checkpointPanel = (checkpoint: string): Element =>
   );
 
 export function summaryCard(
-  summary: Summary & { breakdown?: Breakdown },
+  summary: Summary,
   among: Remarks & { where?: Condition[] },
   moment: Moment,
   digest?: Digest,

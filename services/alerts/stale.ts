@@ -1,22 +1,20 @@
+import { SILENT, silenceLimit } from '../fleet/changes.js';
 import { hasAgent, lockDevice, updateDevice } from '../fleet/devices.js';
 import type { Device } from '../fleet/types.js';
-import { HOUR, MINUTE } from '../model/time.js';
+import { MINUTE } from '../model/time.js';
 import type { Config } from '../settings/config.js';
-import { policyFor } from '../settings/resolve-policy.js';
 import { type Context, type Transaction, transact } from '../store/context.js';
 import { readMeta, writeMeta } from '../store/meta.js';
 import { type Store, storageFaults } from '../store/store.js';
 import { observeAlerts } from './observe.js';
 
 /** The cause, and the alert kind, of a device that has stopped reporting. This is its stored name. */
-export const STALE = 'silent';
+export const STALE: typeof SILENT = SILENT;
 const BATCH = 50;
 
-/** When a device that says nothing more becomes unknown. Intune syncs rarely, so its devices get a laptop's patience. */
+/** When a device that says nothing more becomes unknown. */
 export function staleAt(config: Config, device: Device): number {
-  const { serverSilentHours, workstationSilentHours } = policyFor(config, device).alerts;
-  const hours = device.role === 'server' && device.source === 'agent' ? serverSilentHours : workstationSilentHours;
-  return (device.reported_at ?? device.enrolled_at) + Math.round(hours * HOUR);
+  return (device.reported_at ?? device.enrolled_at) + silenceLimit(config, device);
 }
 
 async function review(tx: Transaction, id: string): Promise<void> {

@@ -7,7 +7,7 @@ import type { Config } from '../settings/config.js';
 import { policyFor } from '../settings/resolve-policy.js';
 import type { Transaction } from '../store/context.js';
 import { prepared } from '../store/prepared.js';
-import { readState, takeWrittenState } from './state.js';
+import { readState } from './state.js';
 import type { Device, DeviceState, HistoryDetail } from './types.js';
 
 export const SILENT = 'silent';
@@ -148,8 +148,12 @@ export async function appendState(
 }
 
 /** Records what an update changes. Gives the columns to write with it. A report that changes nothing costs no query. */
-export async function recordChange(tx: Transaction, before: Device, after: Device): Promise<Partial<Device>> {
-  const state = takeWrittenState(tx, after.id);
+export async function recordChange(
+  tx: Transaction,
+  before: Device,
+  after: Device,
+  state?: DeviceState,
+): Promise<Partial<Device>> {
   const matters =
     state || TRACKED.some((column) => before[column] !== after[column]) || unrecordedSilence(tx, before, after);
   return { ...gapColumns(before, after), ...(matters ? await appendState(tx, before, after, state) : {}) };

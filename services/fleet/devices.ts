@@ -5,7 +5,7 @@ import type { Place } from '../settings/resolve-policy.js';
 import { locked, type Reader, type Transaction } from '../store/context.js';
 import { prepared } from '../store/prepared.js';
 import { recordChange } from './changes.js';
-import type { Device, DeviceView } from './types.js';
+import type { Device, DeviceState, DeviceView } from './types.js';
 
 /** What firmware reports where nobody set a value. Many machines share these, so they identify none. */
 const PLACEHOLDER =
@@ -102,11 +102,16 @@ const setReportedAt = prepared((db, { id, reported_at }: Pick<Device, 'id' | 're
 
 /**
  * Writes only what differs: naming an indexed column rewrites its index entries even when its value stays.
- * Every change of a device passes through here, and so into its history.
+ * Every change of a device passes through here, and so into its history. `reported` is the state from a new report.
  */
-export async function updateDevice(tx: Transaction, device: Device, asked: Partial<Device>): Promise<Device> {
+export async function updateDevice(
+  tx: Transaction,
+  device: Device,
+  asked: Partial<Device>,
+  reported?: DeviceState,
+): Promise<Device> {
   const { db } = tx;
-  const wanted = { ...asked, ...(await recordChange(tx, device, { ...device, ...asked })) };
+  const wanted = { ...asked, ...(await recordChange(tx, device, { ...device, ...asked }, reported)) };
   const updated = { ...device, ...wanted };
   const changed = (Object.keys(wanted) as (keyof Device)[]).filter((column) => device[column] !== updated[column]);
   if (changed.join() === 'reported_at') await setReportedAt(db, { id: device.id, reported_at: updated.reported_at });

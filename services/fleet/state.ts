@@ -41,17 +41,7 @@ export async function* withStates<One extends { id: string }>(
   }
 }
 
-/** A new state enters history with the device's next update, so that its volumes and its verdict are one change. */
-const written = new WeakMap<Transaction, [deviceId: string, state: DeviceState]>();
-
-export function takeWrittenState(tx: Transaction, deviceId: string): DeviceState | undefined {
-  const [id, state] = written.get(tx) ?? [];
-  return id === deviceId && written.delete(tx) ? state : undefined;
-}
-
-export async function writeState(tx: Transaction, deviceId: string, state: DeviceState): Promise<void> {
-  const { db } = tx;
-  written.set(tx, [deviceId, state]);
+export async function writeState({ db }: Transaction, deviceId: string, state: DeviceState): Promise<void> {
   const facts = factsRow(deviceId, state);
   const factsDigest = createHash('sha256').update(JSON.stringify(facts)).digest('base64url').slice(0, 16);
   if (factsDigest !== state.factsDigest)

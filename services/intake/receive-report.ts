@@ -101,7 +101,7 @@ async function apply({
   state.unknownSince =
     assessment.verdict === 'unknown' ? Math.min(state.unknownSince ?? Infinity, tx.clock()) : undefined;
   await writeState(tx, before.id, state);
-  const device = await updateDevice(tx, before, {
+  const changes = {
     ...identity,
     ...verdictColumns(assessment, report.device),
     custody: keysHeldInOf(report.volumes, keys),
@@ -110,7 +110,8 @@ async function apply({
     twin_id: null,
     report_due_at: null,
     measure: report.measurements ? 0 : before.measure,
-  });
+  };
+  const device = await updateDevice(tx, before, changes, state);
   const space = await takeSamples(tx, device, report, state.clockSkew);
   const observations = [
     ...space.observations,

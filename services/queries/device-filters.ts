@@ -1,4 +1,5 @@
 // The filters that test a device. Every listing takes them, since every row belongs to a device.
+
 import { type SqlBool, sql } from 'kysely';
 import { STALE } from '../alerts/stale.js';
 import { cipherNames, protectorNames } from '../bitlocker/display-names.js';
@@ -7,6 +8,7 @@ import { searchName } from '../fleet/devices.js';
 import { choice } from '../model/choice.js';
 import { titleCase } from '../model/title-case.js';
 import { placeName } from '../settings/config.js';
+import { placeTitle } from '../settings/place-names.js';
 import { contains } from '../store/like.js';
 import {
   anyOf,
@@ -39,7 +41,7 @@ const place = (help: string, columns: string[]): Filter<string> => ({
   help,
   value: placeName,
   where: (name) => anyOf(columns.map((column) => is(`devices.${column}`, name))),
-  words: (name) => `in ${titleCase(name)}`,
+  words: (name) => `in ${placeTitle(name)}`,
 });
 
 const findingCode = choice([...Object.keys(findingCatalogue), STALE]);

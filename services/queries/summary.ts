@@ -2,16 +2,14 @@ import { sql } from 'kysely';
 import { authorize } from '../access/authorize.js';
 import { withinScope } from '../access/scope.js';
 import type { Actor, Scope } from '../access/types.js';
-import { type Breakdown, breakdownOf, noCounts } from '../model/verdict-counts.js';
+import { breakdownOf, noCounts } from '../model/verdict-counts.js';
 import type { Context, Reader } from '../store/context.js';
 import { countRevealed } from '../vault/exposure.js';
 import { allOf, anyOf } from './filter-kinds.js';
 import { pageReaders } from './pages.js';
 import { type Query, where } from './query.js';
 import { selectDevices } from './select.js';
-import type { Summary as Totals } from './types.js';
-
-type Summary = Totals & { breakdown?: Breakdown };
+import type { Summary } from './types.js';
 
 const SHOWN = 5;
 export const SUMMARY_DAYS = 30;

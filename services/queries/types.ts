@@ -7,6 +7,7 @@ import type { JobView } from '../jobs/types.js';
 import type { Page } from '../model/page.js';
 import type { Verdict } from '../model/protocol.js';
 import type { Goal } from '../model/step.js';
+import type { Breakdown } from '../model/verdict-counts.js';
 import type { BitLockerPolicy } from '../settings/policy.js';
 import type { KeysHeldIn } from '../store/tables.js';
 import type { KeyView } from '../vault/types.js';
@@ -42,6 +43,8 @@ export interface Summary {
   counts: VerdictCounts;
   /** Of non-compliant devices, most common first. */
   causes: { cause: string; devices: number }[];
+  /** Absent for a single place, and in a digest that was stored without it. */
+  breakdown?: Breakdown;
   worst: DeviceListing[];
   keysHeldIn: Record<KeysHeldIn, number>;
   recoveryGroups: { group: string; devices: number }[];

@@ -8,7 +8,7 @@ import { moveDevice } from '../../services/admin/devices.js';
 import { mergeDevices } from '../../services/admin/merge.js';
 import { verifyAudit } from '../../services/audit/verify.js';
 import { updateDevice } from '../../services/fleet/devices.js';
-import { readState, writeState } from '../../services/fleet/state.js';
+import { readState } from '../../services/fleet/state.js';
 import { readTimeline } from '../../services/history/device.js';
 import { summarizePast, trendOf } from '../../services/history/fleet.js';
 import { expireHistory, sealHistory } from '../../services/history/upkeep.js';
@@ -73,10 +73,9 @@ test('a state that is as it was costs history no query', async () => {
       },
     });
     const tx = { ...outer, db };
-    await writeState(tx, device.id, state!);
-    await updateDevice(tx, device, { reported_at: device.reported_at! + 5 * HOUR });
+    await updateDevice(tx, device, { reported_at: device.reported_at! + 5 * HOUR }, state);
   });
-  expect(asked).toHaveLength(2);
+  expect(asked).toHaveLength(1);
 });
 
 test.each([true, false])(

@@ -117,7 +117,7 @@ export const deviceTable = (data: DeviceRows): Html => html`
 <div class="controls"><input id="search" type="search" aria-label="Search" placeholder="Search by name, serial number, cipher or finding">
 ${['Organization', 'Location', 'Verdict'].map(choice)}</div>
 <p class="note" id="device-count" role="status">This preview runs no scripts. Open the file in a browser to see the devices.</p>
-<div class="scroll"><table id="device-table"><thead><tr>${COLUMNS.map((heading) => html`<th scope="col"><button type="button">${heading}</button></th>`)}</tr></thead>
+<div class="scroll"><table id="device-table"><thead><tr>${COLUMNS.map((heading) => html`<th scope="col" data-label="${heading}"><button type="button">${heading}</button></th>`)}</tr></thead>
 <tbody id="device-rows"></tbody></table></div>
 <div class="controls"><button type="button" id="previous">Previous</button><button type="button" id="next">Next</button></div>
 ${jsonData('device-data', data)}`;

@@ -52,7 +52,7 @@ dt { font-weight: 600; } dd { grid-column: 2; margin: 0; overflow-wrap: anywhere
   body { background: #fff; font-size: 11px; }
   header { border-radius: 8px; padding: 22px 0; } main { padding: 0; }
   section { border: 0; margin: 18px 0; padding: 0; }
-  nav, .controls { display: none; }
+  nav, .controls, th button { display: none; } th::before { content: attr(data-label); }
   .scroll { overflow: visible; } .lead { font-size: 13px; } .note { font-size: 10px; }
   table, th, .pill { font-size: 9.5px; } th, td { padding: 4px 6px; } .tiles b { font-size: 22px; }
 }`;
