@@ -133,9 +133,3 @@ export async function twinsAmong({ db }: Reader, devices: Device[]): Promise<[ol
   const rows = await marked.where((eb) => eb('id', 'in', ids).or('twin_id', 'in', ids)).execute();
   return rows.flatMap(({ id, twin_id }): [string, string][] => (twin_id ? [[id, twin_id]] : []));
 }
-
-/** The ID of the record that Intune lists for the device. */
-export async function intuneRecordOf({ db }: Reader, deviceId: string): Promise<string | undefined> {
-  const links = db.selectFrom('intune_links').select('record_id').where('listed', '=', 1);
-  return (await links.where('device_id', '=', deviceId).executeTakeFirst())?.record_id;
-}
