@@ -79,7 +79,7 @@ const QUESTIONS: [string, RegExp][] = [
   ['FIN-LT-042 was stolen yesterday', /Mark FIN-LT-042 as lost/],
   ['report FIN-LT-042 as stolen', /Mark FIN-LT-042 as lost/],
   ['we found FIN-LT-042', /not marked as lost/],
-  ['send me the report for Contoso last month', /The file is waiting/],
+  ['send me the report for Contoso last month', /waiting in this chat/],
 ];
 
 test('questions about the past get answers from history', async () => {

@@ -1,5 +1,5 @@
 // Files through Teams' file consent.
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { isTrustedUploadUrl } from '../../bot/teams/settings.js';
 import { sandboxUsers } from '../../sandbox/people.js';
 import { KB } from '../../services/model/bytes.js';
@@ -11,8 +11,11 @@ import { createWorld } from '../support/world.js';
 
 const offers = (world) =>
   world.sandbox.messages().filter(({ activity }) => activity.attachments?.[0]?.contentType.endsWith('file.consent'));
-const answer = (world, user: string, action = 'accept') =>
-  world.sandbox.consent({ user, messageId: offers(world).at(-1).id, action });
+/** On a slow machine the bot answers first, and offers the file afterwards. */
+async function answer(world, user: string, action = 'accept') {
+  const messageId = await vi.waitFor(() => offers(world).at(-1).id, 30_000);
+  return world.sandbox.consent({ user, messageId, action });
+}
 
 async function download(world, user: string) {
   const [sent] = await answer(world, user);
