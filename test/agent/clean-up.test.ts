@@ -188,6 +188,7 @@ describe.skipIf(noPowerShell)('clean-up', () => {
     const kept = [
       root('inetpub/logs/LogFiles/W3SVC1/u_ex261201.log'),
       root('inetpub/logs/LogFiles/W3SVC1/notes.txt'),
+      root('inetpub/logs/LogFiles/incident.log'),
       ...['win.ini', 'Installer/MEMORY.DMP', 'Logs/CBS/CBS.log', 'Temp/shop_log.ldf', 'Temp/E0000001A2B.log'].map(
         windows,
       ),

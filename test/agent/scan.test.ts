@@ -103,13 +103,17 @@ describe.skipIf(noPowerShell)('the scan', () => {
     put(path('copy.dll'), 2 * GB, 1e12);
     put(join(machine.folder, 'elsewhere/a'), 80 * GB);
     symlinkSync(join(machine.folder, 'elsewhere'), path('junction'));
+    put(path('refused/a'), 160 * GB);
     // Linux has no cloud attributes, so these names are given those that Windows documents.
-    const attributes = `$known = @{ OneDrive = 0x410; 'local.doc' = 0x420; 'online.doc' = 0x401620; unlisted = 0x400410 }[$this.Name]
+    const attributes = `$known = @{ OneDrive = 0x410; refused = 0x410; 'local.doc' = 0x420; 'online.doc' = 0x401620; unlisted = 0x400410 }[$this.Name]
       if ($known) { $known } else { $this.psbase.Attributes }`;
+    const linkType = `if ($this.Name -eq 'refused') { throw 'Access is denied.' }
+      [Microsoft.PowerShell.Commands.InternalSymbolicLinkLinkCodeMethods]::GetLinkType($this)`;
     const types = "'System.IO.FileInfo', 'System.IO.DirectoryInfo'";
     const data = `${types} | ForEach-Object { $data = [Management.Automation.Runspaces.TypeData]::new($_)
-      $data.Members.Add('Attributes', [Management.Automation.Runspaces.ScriptPropertyData]::new('Attributes', { ${attributes} })); $data }`;
-    await run(machine, `$global:cloud = ${data}; Update-TypeData -TypeData $global:cloud`);
+      $data.Members.Add('Attributes', [Management.Automation.Runspaces.ScriptPropertyData]::new('Attributes', { ${attributes} }))
+      $data.Members.Add('LinkType', [Management.Automation.Runspaces.ScriptPropertyData]::new('LinkType', { ${linkType} })); $data }`;
+    await run(machine, `$global:cloud = ${data}; Update-TypeData -Force -TypeData $global:cloud`);
     const [result] = await scan(d).finally(() =>
       run(machine, '$global:cloud | ForEach-Object { Remove-TypeData -TypeData $_ }'),
     );
@@ -120,12 +124,12 @@ describe.skipIf(noPowerShell)('the scan', () => {
     const { machine, addVolume } = await scanningDevice();
     const { root } = addVolume('D');
     for (let n = 0; n < 4200; n++)
-      put(join(root!, n < 2500 ? 'flat' : `deep/${n % 30}/${n % 7}`, `${n}`), MB + n * 1024);
+      put(join(root!, n < 2500 ? 'Count' : `deep/${n % 30}/${n % 7}`, `${n}`), MB + n * 1024);
     const { output } = await run(
       machine,
       inModule(`$scan = New-Scan '${root}' 0
         for ($turns = 0; $scan.Pending.Count; $turns++) { Step-Scan $scan 0; Save-Scan $scan 'turn'; $scan = Read-Scan 'turn' }
-        $turns, $scan.Bytes, $scan.Entries['flat'][0], $scan.Unreadable, ($scan.Entries.Count -le 2000), @(Get-LargestFile $scan)[0] -join ' '`),
+        $turns, $scan.Bytes, $scan.Entries['Count'][0], $scan.Unreadable, ($scan.Entries.get_Count() -in 100..2000), @(Get-LargestFile $scan)[0] -join ' '`),
     );
     const sum = (count: number) => count * MB + (1024 * count * (count - 1)) / 2;
     expect(output.trim()).toBe(`5 ${sum(4200)} ${sum(2500)} 0 True deep/29/6/4199`);

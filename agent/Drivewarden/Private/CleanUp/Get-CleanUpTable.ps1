@@ -80,7 +80,7 @@ function Get-CleanUpTable {
         }
         'iis-logs'              = @{
             Folders = { [IO.Path]::Combine($Disk.Name, 'inetpub', 'logs', 'LogFiles') }
-            Rule    = { @{ Days = 30; Only = '^(u_)?(ex|in|nc).*\.log$' } }
+            Rule    = { @{ Days = 30; Only = '^(u_)?(ex|in|nc|extend|inetsv|ncsa)[0-9]+(_x)?\.log$' } }
             Clean   = { & $Sweep }
         }
         'site-folders'          = @{

@@ -1,7 +1,7 @@
 function Get-FolderEntry {
     <#
     .SYNOPSIS
-    The files and folders in a folder, without links. A folder that cannot be listed has none.
+    The files and folders in a folder, without links and what a cloud holds. A folder that cannot be listed has none.
     #>
     param([IO.DirectoryInfo] $Folder)
 
@@ -14,6 +14,7 @@ function Get-FolderEntry {
     foreach ($entry in $entries) {
         # The attributes of such a name may be unreadable, and then it could be a link.
         $attributes = $entry.Attributes
-        if ($null -ne $attributes -and -not $attributes.HasFlag([IO.FileAttributes]::ReparsePoint)) { $entry }
+        # 0x400 is a reparse point. 0x441000 would be fetched by the check that nobody has it open.
+        if ($null -ne $attributes -and -not ([int] $attributes -band 0x441400)) { $entry }
     }
 }

@@ -21,7 +21,7 @@ function Add-LargeFile {
     $counted = $length, $recent, ($length * [int] $IsOld), 1
     if ($length -ge $Scan.Floor -or $length -gt $Scan.FifthLargest) {
         $Scan.Entries[$File.FullName.Substring($Scan.Root.Length)] = $counted
-        if ($Scan.Entries.Count -gt 2000) { $null = Limit-Summary $Scan }
+        if ($Scan.Entries.get_Count() -gt 2000) { $null = Limit-Summary $Scan }
     }
     $counted
 }

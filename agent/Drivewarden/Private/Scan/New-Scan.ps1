@@ -6,6 +6,7 @@ function New-Scan {
     `Entries` is the summary. By path below the root, it holds the bytes, the recently written bytes and the old bytes
     of each folder and file of at least `Floor` bytes, and 1 for a file. `Pending` holds the folders to list, and for
     each open folder its path, the three totals when it was entered, and the entry to go on from, or -1.
+    A folder may be named Count or Keys and would hide that property of `Entries`, so its getters are called instead.
     #>
     param([string] $Root, [long] $Now)
 

@@ -33,7 +33,7 @@ function Step-Scan {
         } elseif ($folder[4] -lt 0) {
             if ($bytes - $folder[1] -ge $floor -or $pending.Count -eq 0) {
                 $Scan.Entries[$folder[0].Substring($rootLength)] = ($bytes - $folder[1]), ($recent - $folder[2]), ($old - $folder[3]), 0
-                if ($Scan.Entries.Count -gt 2000) { $floor = Limit-Summary $Scan }
+                if ($Scan.Entries.get_Count() -gt 2000) { $floor = Limit-Summary $Scan }
             }
             continue
         } else {
@@ -65,8 +65,9 @@ function Step-Scan {
                 $attributes = $entry.Attributes
                 # 0x10 is a folder. 0x441000 is what a cloud or an archive holds, and would fetch if it were opened.
                 if ($attributes -band 0x441010) {
-                    # OneDrive's folders are reparse points (0x400) too, but are no links.
-                    if (-not ($attributes -band 0x441000 -or ($attributes -band 0x400 -and $entry.LinkType))) { $pending.Push($entry) }
+                    if ($attributes -band 0x441000) { continue }
+                    # 0x400 is a reparse point.
+                    if (-not ($attributes -band 0x400) -or (Test-CloudFolder $entry)) { $pending.Push($entry) }
                     continue
                 }
                 $length = $entry.Length
