@@ -8,11 +8,15 @@ const total = (parts: { bytes: number }[]): number => parts.reduce((sum, { bytes
 const largestFirst = (consumers: Consumer[]): Consumer[] => consumers.toSorted((a, b) => b.bytes - a.bytes);
 
 function consumerOf(part: ScanPart, mountPoint: string | null, audience: Audience): Consumer {
-  const shown = audience === 'operator' ? part.path : publicPath(part);
+  // A profile's own disk is mounted inside Users, so the folders above the volume's root count too.
+  const above = (mountPoint ?? '').replace(/\\$/, '').split('\\');
+  const path = [...above, part.path].join('\\');
+  const profileDepth = part.profileDepth && above.length + part.profileDepth;
+  const shown = audience === 'operator' ? path : publicPath({ path, profileDepth });
   return {
     cause: causeOf(part.path),
-    path: `${(mountPoint ?? '').replace(/\\$/, '')}\\${shown}`,
-    kind: part.file ? (shown === part.path ? 'file' : 'within') : 'folder',
+    path: shown,
+    kind: part.file ? (shown === path ? 'file' : 'within') : 'folder',
     bytes: part.bytes,
     oldBytes: part.oldBytes ?? 0,
     others: 0,

@@ -37,6 +37,8 @@ test.each([
   ['Users/a/AppData/Local/Temp/x', 'Users/a/AppData/Local/Temp'],
   ['Users/a/AppData/Roaming/Game', 'Users/a/AppData'],
   ['Windows.old/Users/a/Secret', 'Windows.old/Users/a'],
+  ['Backup/PC1/2026/C/Users/a/Secret', 'Backup/PC1/2026/C/Users/a'],
+  ['Backup/C/$Recycle.Bin/S-1-5-21-1/$R1/Secret', 'Backup/C/$Recycle.Bin'],
   ['Shares/Home$/a/Secret', 'Shares/Home$/a'],
   ['$RECYCLE.BIN/S-1-5-21-1/$R1/Secret', '$Recycle.Bin'],
   ['ProgramData/Vendor/Logs/app.log', 'ProgramData/Vendor/Logs/app.log'],
@@ -46,6 +48,17 @@ test.each([
 
 test('a profile in any other place is known by what the agent says', () =>
   expect(publicPath({ path: 'Staff\\a\\Secret', bytes: 0, profileDepth: 2 })).toBe('Staff\\a'));
+
+test.each([
+  ['C:/Users/a/', { path: 'Documents/Secret' }, 'C:/Users/a/Documents'],
+  ['C:/Users', { path: 'a/Secret' }, 'C:/Users/a'],
+  ['C:/Disks/1/', { path: 'Staff/a/Secret', profileDepth: 2 }, 'C:/Disks/1/Staff/a'],
+  ['D:', { path: 'Staff/a/Secret', profileDepth: 2 }, 'D:/Staff/a'],
+  ['D:', { path: '' }, 'D:/'],
+])('on a volume at %s a channel sees %j as %s', (mountPoint, part, shown) => {
+  const growth = [{ ...part, path: windows(part.path), bytes: GB }];
+  expect(diagnose(scanOf({ growth }), windows(mountPoint), 'channel').growth[0].path).toBe(windows(shown));
+});
 
 test('one cause in several places outranks a larger single place', () => {
   const growth = [
