@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { loadKeyring } from '../installation/data-folder.js';
 import { isDemo } from '../installation/open.js';
 import { loadConfig } from '../settings/load-config.js';
-import { type Check, ok, skipped, warning } from './examination.js';
+import { type Check, NO_CONFIG_OR_DATABASE, ok, warning } from './examination.js';
 import { misspeltSettings } from './misspelt-names.js';
 
 export const configuration: Check = {
@@ -33,7 +33,7 @@ export const names: Check = {
   name: 'names in the settings',
   fix: 'Mend the database first.',
   async run({ store, config }) {
-    if (!store || !config) return skipped('This needs the configuration and the database.');
+    if (!store || !config) return NO_CONFIG_OR_DATABASE;
     const warnings = await misspeltSettings({ db: store.db, config });
     if (warnings.length === 0) return ok('No organization, location or device seems misspelt.');
     return warning(warnings.join(' '), 'Correct them and run "drivewarden reload", unless they are yet to enroll.');

@@ -9,12 +9,10 @@ import { certificateWarning } from '../settings/certificate.js';
 import type { Config } from '../settings/config.js';
 import { appCredentialsFrom } from '../settings/environment.js';
 import { GRAPH_HOST, proxyFor, SERVICE_HOSTS, SIGN_IN_HOST, SIGNING_KEYS_HOST } from '../settings/proxy.js';
-import { type Check, failed, type Network, ok, skipped, warning } from './examination.js';
+import { type Check, DEMO, failed, type Network, NO_CONFIG, ok, skipped, warning } from './examination.js';
 import { withinTime } from './within-time.js';
 
 const PATIENCE = 15 * SECOND;
-const DEMO = skipped('A demo does not use this.');
-const NO_CONFIG = skipped('The configuration cannot be read.');
 
 export const teams: Check = {
   name: 'Teams credentials',

@@ -3,7 +3,7 @@ import { withCredentials } from '../installation/credentials-file.js';
 import { isDemo } from '../installation/open.js';
 import { checkTenants } from '../intune/check-tenants.js';
 import { syncAppFrom } from '../settings/sync-app.js';
-import { type Check, failed, ok, skipped } from './examination.js';
+import { type Check, DEMO, failed, NO_CONFIG, ok, skipped } from './examination.js';
 
 const FIX = 'The other tenants are synced all the same. See "Serve several customers" in docs/intune.md.';
 
@@ -11,8 +11,8 @@ export const tenants: Check = {
   name: "customers' tenants",
   fix: FIX,
   async run({ folder, env, config, network }) {
-    if (isDemo(folder)) return skipped('A demo does not use this.');
-    if (!config) return skipped('The configuration cannot be read.');
+    if (isDemo(folder)) return DEMO;
+    if (!config) return NO_CONFIG;
     const graphIn = graphByTenant((tenantId) =>
       network.graph({ ...syncAppFrom(withCredentials(folder, env), tenantId), tenantId }),
     );

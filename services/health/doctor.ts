@@ -4,10 +4,25 @@ import { cleanText } from '../model/text.js';
 import { channels, database, vault } from './check-database.js';
 import { configuration, masterKey, names } from './check-files.js';
 import { graph, hosts, publicUrl, teams } from './check-network.js';
+import { people, webhooks } from './check-recipients.js';
 import { tenants } from './check-tenants.js';
 import { type Check, type Examination, failed, type Outcome } from './examination.js';
 
-const CHECKS = [configuration, masterKey, database, vault, names, hosts, teams, graph, tenants, publicUrl, channels];
+const CHECKS = [
+  configuration,
+  masterKey,
+  database,
+  vault,
+  names,
+  hosts,
+  teams,
+  graph,
+  tenants,
+  publicUrl,
+  channels,
+  people,
+  webhooks,
+];
 
 export type Result = { check: string } & Outcome;
 

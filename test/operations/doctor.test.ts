@@ -1,21 +1,27 @@
 import { chmodSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { sql } from 'kysely';
 import { expect, test } from 'vitest';
 import { stringify } from 'yaml';
 import { checkCredentials } from '../../bot/teams/check-credentials.js';
+import { rosterOf } from '../../bot/teams/roster.js';
+import { sandboxUsers } from '../../sandbox/people.js';
 import { writeCheckpoint } from '../../services/audit/checkpoints.js';
 import type { GraphRequest } from '../../services/graph/types.js';
 import { examine } from '../../services/health/doctor.js';
 import { Failure } from '../../services/model/errors.js';
+import { chatsOf, rememberChat } from '../../services/outbox/notices.js';
 import { newMasterKeyLine } from '../../services/store/keyring.js';
 import { writeMeta } from '../../services/store/meta.js';
 import { drivewarden, scratchFolder } from '../support/cli.js';
 import { scratchDatabase } from '../support/database.js';
+import { freePort } from '../support/own-postgres.js';
 import { guidOf, SUSPENDED } from '../support/reports.js';
 import { postgresUrl } from '../support/tools.js';
 import { createWorld } from '../support/world.js';
 import { backupOf, filesOf, newMachine, onServer } from './installations.js';
 
+const OPTIONAL = ["customers' tenants", 'approvers and on call', 'webhooks'];
 const PUBLIC = 'https://drivewarden.example.com';
 const GROUP = guidOf('admins').toLowerCase();
 const SETTINGS = { server: { publicUrl: `${PUBLIC}/` }, access: { grants: [{ role: 'admin', groups: [GROUP] }] } };
@@ -36,6 +42,7 @@ async function patient(options = {}) {
   }
   const network = {
     teamsLogin: (app) => checkCredentials({ app, standIn: sandbox }),
+    roster: async (app, kv) => rosterOf({ app, standIn: sandbox }, kv),
     graph: () => ({ request }) as any,
     async fetch(url: string, init) {
       const { host, pathname } = new URL(url);
@@ -52,9 +59,11 @@ async function patient(options = {}) {
   /** What is not ok, by check. */
   async function complaints(changes = {}) {
     const results = await examine({ folder, configFile: folder.config, env: { ...env, ...changes }, network });
-    expect(results).toHaveLength(11);
+    expect(results).toHaveLength(13);
     for (const { status, fix } of results) expect(fix !== null).toBe(status === 'failed' || status === 'warning');
-    const notOk = results.filter(({ status, message }) => status !== 'ok' && !message.includes('has a tenantId'));
+    const notOk = results.filter(
+      ({ check, status }) => status !== 'ok' && !(status === 'skipped' && OPTIONAL.includes(check)),
+    );
     return Object.fromEntries(notOk.map(({ check, status, message }) => [check, `${status}: ${message}`]));
   }
   return { world, outside, configure, complaints };
@@ -130,6 +139,42 @@ test('each fault inside it is named, and hides no other', async () => {
   });
   await world.context.store.write((db) => writeMeta(db, 'format', 999));
   expect((await complaints()).database).toMatch(/^failed: The database has format 999/);
+});
+
+test('those who cannot be reached in person are named, and no chat is opened to find out', async () => {
+  const { world, configure, complaints } = await patient();
+  const [away, approver, elsewhere] = ['away', 'approver', 'elsewhere'].map((name) => guidOf(name).toLowerCase());
+  const onCall = [
+    { id: sandboxUsers.operator.objectId, name: 'Member' },
+    { id: away, name: 'Night shift' },
+  ];
+  const grants = [
+    ...SETTINGS.access.grants,
+    { role: 'custodian', users: [approver] },
+    { role: 'custodian', users: [elsewhere], organizations: ['fabrikam'] },
+    { role: 'operator', users: [elsewhere] },
+  ];
+  const organizations = { contoso: { locations: { berlin: { policy: { approvals: { reveal: 'always' } } } } } };
+  configure({ ...SETTINGS, access: { grants }, policy: { alerts: { onCall } }, organizations });
+  const named = async (changes = {}) => (await complaints(changes))['approvers and on call'];
+  expect(await named()).toMatch(new RegExp(`^warning: .*: Night shift .on call., ${approver} .approver.\\.$`));
+  expect(await chatsOf(world.context, [sandboxUsers.operator.objectId])).toEqual([]);
+  expect(await named({ MicrosoftAppPassword: 'expired' })).toMatch(/^warning: .*could not be read/);
+  await rememberChat(world.context, [away, approver], 'a:chat');
+  expect(await named()).toBeUndefined();
+});
+
+test('a webhook with a missing file, or whose receiver fails, is named', async () => {
+  const secretFile = join(scratchFolder(), 'secret');
+  const webhooks = [{ name: 'pager', url: `http://127.0.0.1:${await freePort()}`, secretFile }];
+  const { world, configure, complaints } = await patient({ config: { webhooks } });
+  configure({ ...SETTINGS, webhooks });
+  expect(await complaints()).toEqual({ webhooks: saying(/^failed: The secretFile of webhook pager cannot be read/) });
+  writeFileSync(secretFile, 'A'.repeat(44));
+  expect(await complaints()).toEqual({});
+  await world.device('HR-LT-007', { bitLocker: SUSPENDED });
+  await world.settle(1);
+  expect(await complaints()).toEqual({ webhooks: saying(/^failed: pager, with \d+ events? waiting.*ECONNREFUSED/) });
 });
 
 // These run the command itself, always without credentials, so that it has nobody to call.

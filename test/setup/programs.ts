@@ -3,12 +3,13 @@ import { execFileSync, spawn } from 'node:child_process';
 import { X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { type AddressInfo, connect, createServer } from 'node:net';
+import { connect } from 'node:net';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { packageRoot } from '../../services/model/package-root.js';
 import { scratchFolder } from '../support/cli.js';
 import { until } from '../support/cluster.js';
+import { freePort } from '../support/own-postgres.js';
 import { caddy, openssl, tinyproxy } from '../support/tools.js';
 
 /** 127.0.0.1 is never proxied, so the stand-in for Microsoft has another loopback address, and so has the proxy. */
@@ -23,14 +24,6 @@ export function selfSigned(days = 365) {
   execFileSync(openssl()!, [...request.split(' '), '-keyout', keyFile, '-out', file], { stdio: 'ignore' });
   const [key, cert] = [keyFile, file].map((path) => readFileSync(path, 'utf8'));
   return { key, cert, file, thumbprint: new X509Certificate(cert).fingerprint };
-}
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
 }
 
 async function serve(program: string, args: string[], port: number, env = {}) {

@@ -8,7 +8,7 @@ import { onTestFinished } from 'vitest';
 import { scratchFolder } from './cli.js';
 import { postgresPrograms } from './postgres-programs.js';
 
-async function freePort() {
+export async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
   await once(server, 'listening');
   const { port } = server.address() as AddressInfo;
