@@ -6,6 +6,7 @@ import { Failure } from '../../services/model/errors.js';
 import { plural } from '../../services/model/text.js';
 import { SECOND } from '../../services/model/time.js';
 import type { Context } from '../../services/store/context.js';
+import { checkWebhookFiles } from '../../services/webhooks/webhooks.js';
 import { type DataOptions, dataCommand, withInstallation } from '../installation.js';
 import { type Format, printJson } from '../print.js';
 
@@ -24,6 +25,7 @@ export const command: Command = dataCommand('reload', 'Have every running server
   .option('--json', 'print JSON')
   .action((options: DataOptions & Format) =>
     withInstallation(options, async (context, actor) => {
+      checkWebhookFiles(context.config);
       const warnings = await misspeltSettings(context);
       for (const warning of warnings) console.error(`Warning: ${warning}`);
       const servers = await awaitAnswers(context, await requestReload(context, actor));

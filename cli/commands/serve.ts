@@ -12,6 +12,7 @@ import { Failure, messageOf } from '../../services/model/errors.js';
 import { certificateWarning } from '../../services/settings/certificate.js';
 import { appCredentialsFrom, secretFrom } from '../../services/settings/environment.js';
 import { proxyOf } from '../../services/settings/proxy.js';
+import { checkWebhookFiles } from '../../services/webhooks/webhooks.js';
 import { asWholeNumber, type DataOptions, dataCommand, readSettings } from '../installation.js';
 import { exitSoon, hangUps, untilStopped } from '../until-stopped.js';
 
@@ -25,6 +26,7 @@ async function serve(options: DataOptions & { port?: number }): Promise<void> {
       'setup',
       `${folder.path} holds a demo, which never runs as production. Use another --data folder.`,
     );
+  checkWebhookFiles(config);
   const stopped = untilStopped();
   const onHangUp = hangUps();
   const log = createLogger(config.server.logLevel, logDestination(1));

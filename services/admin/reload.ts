@@ -7,6 +7,7 @@ import { messageOf } from '../model/errors.js';
 import type { Config } from '../settings/config.js';
 import { advisoryLock, type Context, type Reader, transact } from '../store/context.js';
 import { readMeta, writeMeta } from '../store/meta.js';
+import { checkWebhookFiles } from '../webhooks/webhooks.js';
 import { adoptSettings, changedSettings } from './settings-changes.js';
 
 const RELOAD = 'settings.reload';
@@ -63,7 +64,9 @@ export async function createReloader(context: Context, readSettings: () => Confi
 
   async function readOrRefuse(): Promise<Config | undefined> {
     try {
-      return readSettings();
+      const config = readSettings();
+      checkWebhookFiles(config);
+      return config;
     } catch (error) {
       context.log.error(`The settings were not reloaded, and stay as they were. ${messageOf(error)}`);
       await auditReading(context, server, { action: RELOAD, outcome: 'failed', detail: messageOf(error) });

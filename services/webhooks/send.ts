@@ -1,6 +1,7 @@
 // One request to a webhook, signed as the Standard Webhooks specification says.
 import { createHmac } from 'node:crypto';
-import { Failure, messageOf } from '../model/errors.js';
+import { causeOf, outboundFetch } from '../graph/outbound.js';
+import { Failure } from '../model/errors.js';
 import { version } from '../model/package-root.js';
 import { SECOND } from '../model/time.js';
 import type { WebhookEvent } from '../model/webhook-event.js';
@@ -21,9 +22,6 @@ const bodyOf = ({ body }: Webhook, event: WebhookEvent): string =>
     : JSON.stringify(body, (_, value: unknown) =>
         typeof value === 'string' ? value.replace(PLACEHOLDER, (_whole, path: string) => fieldOf(event, path)) : value,
       );
-
-const causeOf = (error: unknown): string =>
-  error instanceof Error && error.cause instanceof Error ? causeOf(error.cause) : messageOf(error);
 
 /** The body of an answer is never read, since a receiver may repeat a secret header in it. */
 function refusalOf({ status, headers }: Response, now: number): Failure {
@@ -50,7 +48,7 @@ export async function sendEvent(webhook: Webhook, id: string, event: WebhookEven
     'webhook-signature': signatures.join(' '),
   };
   const request = { method: 'POST', headers, body, redirect: 'manual', signal: AbortSignal.timeout(PATIENCE) } as const;
-  const response = await fetch(webhook.url, request).catch((error: unknown) => {
+  const response = await outboundFetch(webhook.url, request).catch((error: unknown) => {
     throw new Failure('unavailable', `The receiver cannot be reached (${causeOf(error)}).`);
   });
   await response.body?.cancel().catch(() => undefined);

@@ -20,15 +20,19 @@ import { createWorld } from '../support/world.js';
 
 const SETTINGS = 'server: {host: 127.0.0.1, port: 0}\n';
 const [GOOD, BAD] = ['rollout: {maxDevices: 3}', 'rollout:\n  maxDevises: 3'];
+const NO_SECRET = 'webhooks: [{url: "http://127.0.0.1:1", secretFile: /no/such/file}]';
 const write = (data: string, text: string) => writeFileSync(join(data, 'drivewarden.yaml'), SETTINGS + text);
 
-/** With no channel, no group and no Intune, the server never asks for a token. */
-async function serve(data: string, env = {}) {
-  write(data, '');
+const writeCredentials = (data: string) =>
   writeFileSync(
     join(data, 'credentials.env'),
     `MicrosoftAppId=${guidOf('app')}\nMicrosoftAppTenantId=${guidOf('tenant')}\nMicrosoftAppPassword=unused\n`,
   );
+
+/** With no channel, no group and no Intune, the server never asks for a token. */
+async function serve(data: string, env = {}) {
+  write(data, '');
+  writeCredentials(data);
   const child = spawn(process.execPath, [bin, 'serve', '--data', data], { env, stdio: ['ignore', 'pipe', 'inherit'] });
   onTestFinished(() => void child.kill('SIGKILL'));
   let log = '';
@@ -56,6 +60,18 @@ test('`reload` and SIGHUP reload a running server, and a bad file is refused by 
   expect((await drivewarden(['reload', '--data', data])).stdout).toMatch(/^Reloaded on .*\. Changed: timeZone\.\n$/);
 });
 
+test('`serve` and `reload` refuse a webhook whose file is missing', async () => {
+  const data = scratchFolder();
+  await drivewarden(['init', '--data', data]);
+  write(data, NO_SECRET);
+  writeCredentials(data);
+  for (const command of ['serve', 'reload'])
+    expect(await drivewarden([command, '--data', data])).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/secretFile .* cannot be read/),
+    });
+});
+
 test.skipIf(!postgresUrl())('every replica reloads, and one with a bad file says so', async () => {
   const env = { DATABASE_URL: await scratchDatabase() };
   const [first, second] = [scratchFolder(), scratchFolder()];
@@ -79,7 +95,7 @@ test('new settings count at once and are audited, and a bad file or a failed aud
     return reloader.request(SYSTEM).then(reloader.follow);
   };
   const before = context.config;
-  expect(await reload(BAD)).toBe(false);
+  expect([await reload(BAD), await reload(NO_SECRET)]).toEqual([false, false]);
   const grant = `access: {grants: [{role: admin, users: [${sandboxUsers.stranger.objectId}]}]}`;
   writeFileSync(folder.config, `${grant}\nserver: {port: 1, trustedProxies: [127.0.0.1]}`);
   await reloader.request(SYSTEM);
@@ -95,6 +111,7 @@ test('new settings count at once and are audited, and a bad file or a failed aud
   expect((await world.audit('policy.change')).at(-1)?.detail).toContain(sandboxUsers.stranger.objectId);
   expect((await world.audit('settings.reload')).map(({ outcome, detail }) => `${outcome}: ${detail}`)).toEqual([
     expect.stringMatching(/^failed: .*line 2/),
+    expect.stringMatching(/^failed: The secretFile/),
     'ok: Restart the server to apply server.port. Changed: server.trustedProxies, access.grants.',
   ]);
 });
