@@ -51,7 +51,8 @@ export function createDeliverer(context: Context, courier: Courier, mayDeliver: 
       lane.budget.spend(now);
       appBudget.spend(now);
       lane.unrecorded = await send(context, courier, post).catch((error): Outcome => {
-        if (error instanceof Failure) throw error;
+        // The database is away, which is no fault of this post.
+        if (error instanceof Failure && error.code === 'unavailable') throw error;
         // A card that cannot be built must not hold up the ones behind it.
         context.log.error({ err: error, post: post.kind }, 'A card could not be built.');
         return {

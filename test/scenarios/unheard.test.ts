@@ -1,10 +1,15 @@
 // Ways in which an alert could go unheard, or be heard where it should not.
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { createDeliverer } from '../../bot/delivery/deliverer.js';
 import { sandboxUsers } from '../../sandbox/people.js';
 import { SYSTEM } from '../../services/access/actors.js';
 import { moveDevice } from '../../services/admin/devices.js';
 import { GB } from '../../services/model/bytes.js';
+import { Failure } from '../../services/model/errors.js';
 import { DAY, HOUR, MINUTE } from '../../services/model/time.js';
+import { tellConversations } from '../../services/outbox/notices.js';
+import { WITHDRAWN } from '../../services/outbox/outbox.js';
+import { transact } from '../../services/store/context.js';
 import { buttonsOf, textOf } from '../support/cards.js';
 import { reportOf, SERVER, SUSPENDED, UNENCRYPTED } from '../support/reports.js';
 import { reveal } from '../support/reveal.js';
@@ -49,6 +54,17 @@ test.each([
     expect.stringMatching(/^Warning: PC2/),
   ]);
   expect(await world.ask('admin', 'status')).toContain('Delivery is healthy');
+});
+
+test('a post that fails for a reason of its own holds up no other', async () => {
+  const { context } = await start();
+  await transact(context, async (tx) => {
+    for (const title of ['first', 'second']) await tellConversations(tx, title, ['a:chat'], { ...WITHDRAWN, title });
+  });
+  const post = vi.fn().mockRejectedValueOnce(new Failure('invalid', 'It is damaged.')).mockResolvedValue('1');
+  const deliverer = createDeliverer(context, { post, update: vi.fn() }, () => true);
+  await deliverer.start().then(deliverer.idle);
+  expect(post).toHaveBeenCalledTimes(2);
 });
 
 test.each([500, 400])('repeated %is never replace a card that Teams has taken', async (status) => {
