@@ -14,6 +14,7 @@ COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
 COPY --from=build /app/agent agent
 COPY --from=build /app/checks checks
+COPY --from=build /app/deploy/Caddyfile deploy/
 COPY --from=build /app/manifest manifest
 COPY --from=build /app/sandbox/page sandbox/page
 RUN ln -s /app/dist/cli/main.js /usr/local/bin/drivewarden && install -d -o node -g node -m 700 /data

@@ -8,7 +8,7 @@ import { readReportFile, situationOffline } from '../../services/bitlocker/repor
 import type { Assessment, Plan } from '../../services/bitlocker/types.js';
 import { Failure } from '../../services/model/errors.js';
 import type { Rejection, Verdict } from '../../services/model/protocol.js';
-import { cleanText } from '../../services/model/text.js';
+import { cleanText, closest } from '../../services/model/text.js';
 import { type Config, configSchema, DEFAULT_PLACE } from '../../services/settings/config.js';
 import { loadConfig } from '../../services/settings/load-config.js';
 import { type Place, policyFor } from '../../services/settings/resolve-policy.js';
@@ -42,7 +42,9 @@ function placeIn(config: Config, options: Options): Place {
   const check = (kind: string, name: string, known: string[]): void => {
     if (name === DEFAULT_PLACE || known.includes(name)) return;
     const fix = options.config ? `Use one of: ${[...new Set([DEFAULT_PLACE, ...known])].join(', ')}.` : 'Add --config.';
-    throw new Failure('not-found', `The configuration has no ${kind} "${cleanText(name, 64)}". ${fix}`);
+    const near = closest(name, known);
+    const hint = near ? `Did you mean ${near}?` : fix;
+    throw new Failure('not-found', `The configuration has no ${kind} "${cleanText(name, 64)}". ${hint}`);
   };
   check('organization', organization, Object.keys(config.organizations));
   check('location', location, Object.keys(config.organizations[organization]?.locations ?? {}));

@@ -36,8 +36,11 @@ export function grantCommands(appId: string, permissions: Permission[], managedI
 export function registerCommands({ url, register, features }: Answers, file: string): string[] {
   const [endpoint, output] = [`--endpoint ${url}/api/messages`, shellWord(file)];
   const grants = grantCommands('"$APP"', permissionsFor(features), register === 'managed-identity');
+  // The tools would create the file readable by everyone.
+  const createFile = `(umask 077 && touch ${output})`;
   if (register === 'teams')
     return [
+      createFile,
       'npm install --global @microsoft/teams.cli',
       'teams login',
       `teams app create --name Drivewarden ${endpoint} --env ${output}`,
@@ -65,6 +68,7 @@ export function registerCommands({ url, register, features }: Answers, file: str
           '# az vm identity assign --resource-group GROUP --name MACHINE --identities "$IDENTITY"',
         ];
   return [
+    createFile,
     'az login',
     'TENANT=$(az account show --query tenantId --output tsv)',
     'az group create --name drivewarden --location westeurope',

@@ -99,6 +99,12 @@ test.each<[string, unknown, object, RegExp]>([
   ['a bad setting', cmdletVolume, { config: 'policy: {bitLocker: {encryptionMethod: Rot13}}' }, /policy.yaml, line 1/],
   ['a missing configuration', cmdletVolume, { args: ['--config', 'none.yaml'] }, /Cannot read none.yaml/],
   ['an unknown organization', cmdletVolume, { args: ['--organization', 'Nowhere'] }, /no organization "nowhere"/],
+  [
+    'a misspelt organization',
+    cmdletVolume,
+    { config: 'organizations: {finance: {}}', args: ['--organization', 'Finnace'] },
+    /Did you mean finance/,
+  ],
   ['an unknown option', cmdletVolume, { args: ['--jsno'] }, /unknown option/],
 ])('%s exits 2', async (_, content, options, message) => {
   expect(await check(content, options)).toMatchObject({ code: 2, stdout: '', stderr: expect.stringMatching(message) });

@@ -159,6 +159,7 @@ test.each(REGISTRATIONS)('the commands for %s are valid shell, and grant every c
   const input = registerCommands(answers, "/srv/it's here/registration.env").join('\n');
   // With -n the shell only parses them.
   expect(spawnSync('sh', ['-n'], { input }).status).toBe(0);
+  expect(input).toMatch(/^\(umask 077 && touch .*registration\.env'\)\n/);
   for (const id of Object.values(PERMISSION_IDS)) expect(input).toContain(id);
   expect(input.includes('appRoleAssignments')).toBe(register === 'managed-identity');
 });
