@@ -214,6 +214,8 @@ describe.skipIf(noPowerShell)('clean-up', () => {
       { path: root('App/Logs'), olderThanDays: 14, pattern: '*.log' },
       { path: root('App/Export'), olderThanDays: 7 },
       { path: root('App/Young'), olderThanDays: 60 },
+      { path: root('Program Files/App/Logging'), olderThanDays: 1, pattern: '*.log' },
+      ...[root('Home'), root('Program Files/App')].map((path) => ({ path, olderThanDays: 1 })),
       ...refused.map((path) => ({ path, olderThanDays: 1 })),
     ];
     const unpacked = join(machine.folder, 'package');
@@ -222,16 +224,19 @@ describe.skipIf(noPowerShell)('clean-up', () => {
     const fromPackage = `Install-DrivewardenAgent '${unpacked}' @{}`;
     // An upgrade from a package without the list keeps it.
     for (const script of [fromPackage, agentScript('Install.ps1')]) expect((await run(machine, script)).code).toBe(0);
-    const doomed = ['App/Logs/a.log', 'App/Logs/deep/b.LOG', 'App/Export/c.csv'].map(root);
+    const doomed = ['App/Logs/a.log', 'App/Logs/deep/b.LOG', 'App/Export/c.csv', 'Program Files/App/Logging/d.log'].map(
+      root,
+    );
     const kept = [
       ...['App/Logs/a.log.keep', 'App/Export/shop.ldf', 'App/Young/a', 'Asked/a'].map(root),
+      ...['Home/a/b.doc', 'App/Export/UserData/a/b.doc', 'Program Files/App/a.exe'].map(root),
       windows('Installer/a.msi'),
       join(user, 'Documents/a.doc'),
     ];
     for (const file of [...doomed, ...kept]) fill(file, 10);
     const asked = [{ path: root('Asked'), olderThanDays: 1 }];
     const result = await clean('site-folders', { cleanUpFolders: asked, limits: { ...limits, cleanUpFolders: asked } });
-    expect([result.freedBytes, [...doomed, ...kept].filter(existsSync)]).toEqual([30, kept]);
+    expect([result.freedBytes, [...doomed, ...kept].filter(existsSync)]).toEqual([40, kept]);
   });
 
   test('stops measuring when its time is up', async () => {

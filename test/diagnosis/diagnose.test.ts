@@ -39,6 +39,8 @@ test.each([
   ['Windows.old/Users/a/Secret', 'Windows.old/Users/a'],
   ['Backup/PC1/2026/C/Users/a/Secret', 'Backup/PC1/2026/C/Users/a'],
   ['Backup/C/$Recycle.Bin/S-1-5-21-1/$R1/Secret', 'Backup/C/$Recycle.Bin'],
+  ['Windows/CSC/v2.0.6/namespace/fs/a$/diary.pst', 'Windows/CSC'],
+  ['UserData/a/Medical/scan.iso', 'UserData/a'],
   ['Shares/Home$/a/Secret', 'Shares/Home$/a'],
   ['$RECYCLE.BIN/S-1-5-21-1/$R1/Secret', '$Recycle.Bin'],
   ['ProgramData/Vendor/Logs/app.log', 'ProgramData/Vendor/Logs/app.log'],

@@ -4,7 +4,8 @@ function Get-CleanUpTable {
     The clean-up targets. Every block sees $Disk and $Limits.
     .DESCRIPTION
     `Folders` lists where a target lies, which decides the volumes that it applies to. `Rule` gives for one $Folder
-    the `Days` that a file must be old, the names that `Only` go, and those to `Keep`, as regular expressions.
+    the `Days` that a file must be old, the names that `Only` go, those to `Keep`, and the subfolders to `Avoid`, as
+    regular expressions. `Flat` avoids all subfolders.
     `Opaque` means that its size cannot be known beforehand. `Clean` also sees
     $Folders, and $Sweep to delete their files; where it counts no bytes, the gain in free space is taken.
     #>

@@ -27,7 +27,7 @@ function Invoke-Sweep {
                     # A file that an installer has just unpacked keeps its old write time.
                     $old = $entry.LastWriteTimeUtc -lt $before -and $entry.CreationTimeUtc -lt $before
                     if ($entry -is [IO.DirectoryInfo]) {
-                        if (-not $rule.Flat) { $pending.Push($entry) }
+                        if (-not ($rule.Flat -or ($rule.Avoid -and $entry.Name -match $rule.Avoid))) { $pending.Push($entry) }
                         # A program that logs into a folder may not make it again.
                         if ($old -and $Delete -and -not $rule.Only) { $emptied.Push($entry) }
                     } elseif ($old -and $entry.Name -match "$($rule.Only)" -and -not ($rule.Keep -and $entry.Name -match $rule.Keep)) {
