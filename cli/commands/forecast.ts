@@ -10,7 +10,7 @@ import { skipReason } from '../../services/forecast/watch.js';
 import { formatBytes } from '../../services/model/bytes.js';
 import { Failure } from '../../services/model/errors.js';
 import { cleanText, redact } from '../../services/model/text.js';
-import { isoTime, SECOND } from '../../services/model/time.js';
+import { DAY, isoTime, SECOND } from '../../services/model/time.js';
 import { defaultPolicy, type Policy } from '../../services/settings/policy.js';
 import { type Remarks, readVolumes, type SavedVolume } from '../forecast-files.js';
 import { readSettings, type SettingFlags, settingOptions } from '../forecast-flags.js';
@@ -37,6 +37,7 @@ interface Run {
 }
 
 const SPARKLINE_WIDTH = 20;
+const STALE_AFTER = 7 * DAY;
 
 const dateOf = (time: number | null): string | null =>
   time === null ? null : isoTime(Math.round(time / SECOND) * SECOND);
@@ -98,7 +99,9 @@ function lineOf(
     free === undefined ? '' : formatBytes(free),
     sparkline(values, SPARKLINE_WIDTH),
   ];
-  if ('skipped' in result) return [...start, warning?.severity, '', `Skipped, since ${result.skipped}`];
+  if (warning && free === 0) return [...start, warning.severity, '', 'Full'];
+  if ('skipped' in result)
+    return [...start, warning?.severity, '', `${warning ? 'No date' : 'Skipped'}, since ${result.skipped}`];
   const { when, why } = describeOutlook(outlook, asOf, 'UTC');
   const date = dateOf(result.fullAt)?.slice(0, 16).replace('T', ' ');
   return [...start, warning?.severity, date, why ? `${when}. ${why}` : when];
@@ -116,6 +119,8 @@ function printEstimates(volumes: SavedVolume[], run: Run): void {
     if (!('skipped' in result && run.quiet)) {
       lines.push(lineOf(volume, { ...study, result, warning: skipped ? null : study.warning }, asOf));
     }
+    if (!run.json && !run.quiet && run.asOf === undefined && asOf > 0 && asOf < Date.now() - STALE_AFTER)
+      console.error(`${file}: ${nameOf(volume) || 'the drive'} is forecast as of its last sample, ${isoTime(asOf)}.`);
     if ('skipped' in result) {
       if (run.json) noteSkipped(volume, result.skipped, run);
       continue;

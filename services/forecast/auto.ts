@@ -20,6 +20,9 @@ const WEEK = 7 * DAY;
 /** Toward `minimumSamples`, sparse samples count as this many for each day that they cover. */
 const SAMPLES_PER_DAY = 10;
 
+/** How many samples are enough if each is a day or more after the last. */
+export const sparseMinimum = (minimum: number): number => 1 + Math.ceil((minimum - 1) / SAMPLES_PER_DAY);
+
 function hasEnoughSamples({ at }: History, minimum: number): boolean {
   let count = 1;
   for (let n = 1; n < at.length && count < minimum; n++) {

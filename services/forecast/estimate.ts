@@ -1,6 +1,7 @@
 import { plural } from '../model/text.js';
 import { DAY } from '../model/time.js';
 import type { Policy } from '../settings/policy.js';
+import { sparseMinimum } from './auto.js';
 import { addSamples, decodeHistory } from './history.js';
 import { assumedSize, outlookOf, project } from './outlook.js';
 import type { History, Outlook, SizedSample, SpaceWarning } from './types.js';
@@ -61,7 +62,8 @@ export function studyVolume(
   const study = (result: Study['result']): Study => ({ history, outlook, warning, result });
   if (!projection) {
     const count = history.at.filter((at) => at >= asOf - settings.daysToReport * DAY).length;
-    const needed = `${settings.minimumSamples} needed`;
+    const sparse = linear ? '' : ` (or ${sparseMinimum(settings.minimumSamples)} that are a day or more apart)`;
+    const needed = `${settings.minimumSamples} needed${sparse}`;
     return study({ skipped: `it has too little history, ${plural(count, 'sample')} in ${window} of ${needed}` });
   }
   const { room, bytesPerDay } = projection;

@@ -109,6 +109,15 @@ test('a volume of 21 PB is read', async () => {
   expect(results[0].exhaustionEstimationSeconds / 3600).toBeCloseTo(153, 0);
 });
 
+test('a table says that a volume is full, that a history is old, and how many sparse samples it needs', async () => {
+  const full = Array.from({ length: 48 }, (_, n) => `C,0,${1_700_000_000 + n * 3600},${2 ** 40}`);
+  const weekly = [0, 1, 2].map((n) => `D,${(3 - n) * 2 ** 38},${1_700_000_000 + n * 604_800},${2 ** 40}`);
+  const file = saved(['DriveLetter,SizeRemaining,Epoch,Size', ...full, ...weekly].join('\n'), 'old.csv');
+  const { stdout, stderr } = await drivewarden(['forecast', file]);
+  expect(stdout).toMatch(/critical +Full *\n.*or 4 that are a day or more apart/);
+  expect(stderr).toContain('C is forecast as of its last sample, 2023-11-16');
+});
+
 test('a folder becomes a table', async () => {
   const folder = dirname(saved(history(), 'C.csv'));
   writeFileSync(join(folder, 'D.CSV'), history({ drive: 'D', count: 3 }));
