@@ -54,10 +54,11 @@ export function readProgress(folder: DataFolder): Progress {
 export const saveProgress = (folder: DataFolder, changes: Progress): void =>
   replaceFile(progressFile(folder), JSON.stringify({ ...readProgress(folder), ...changes }, null, 2));
 
-export const hasAdmin = (config: Config | undefined): boolean =>
-  Boolean(
-    config?.access.grants.some(({ role, users, groups }) => role === 'admin' && users.length + groups.length > 0),
-  );
+/** The object IDs of people and groups. */
+export const adminsOf = (config: Config | undefined): string[] =>
+  config?.access.grants.flatMap(({ role, users, groups }) => (role === 'admin' ? [...users, ...groups] : [])) ?? [];
+
+export const hasAdmin = (config: Config | undefined): boolean => adminsOf(config).length > 0;
 
 /** The address goes into commands and into Caddy's configuration, so it may hold nothing that either would interpret. */
 function addressFrom(text: string, behind: Answers['behind']): string {

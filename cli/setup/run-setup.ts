@@ -5,9 +5,10 @@ import { initFolder } from '../../services/installation/data-folder.js';
 import { Failure } from '../../services/model/errors.js';
 import { certificateWarning } from '../../services/settings/certificate.js';
 import type { AppCredentials } from '../../services/settings/environment.js';
+import { objectId } from '../../services/settings/policy.js';
 import type { Context } from '../../services/store/context.js';
 import { withInstallation } from '../installation.js';
-import { hasAdmin } from './answers.js';
+import { adminsOf, hasAdmin, readProgress } from './answers.js';
 import { checkStages } from './check-stages.js';
 import { registerCommands } from './registration.js';
 import { commandFor, type Run, type Stage, stageOf } from './stage.js';
@@ -21,6 +22,19 @@ import {
 } from './write-files.js';
 
 const REGISTRATION = 'registration';
+
+function doubtsAbout({ folder, answers: { url } }: Run, app: AppCredentials): string[] {
+  const earlierUrl = readProgress(folder).agent?.url ?? url;
+  const doubts = [
+    app.kind === 'certificate' && certificateWarning(app, Date.now()),
+    app.kind === 'secret' &&
+      objectId.safeParse(app.password).success &&
+      "The secret is a GUID, so it is probably the secret's ID. Use its value.",
+    earlierUrl !== url &&
+      `The address has changed. Set the bot's messaging endpoint at Microsoft to ${url}/api/messages.`,
+  ];
+  return doubts.flatMap((doubt) => doubt || []);
+}
 
 function registration(run: Run): { stage: Stage; app?: AppCredentials } {
   const { folder, env, answers } = run;
@@ -45,7 +59,7 @@ function registration(run: Run): { stage: Stage; app?: AppCredentials } {
         ),
       };
     const source = `App ${app.appId}, from ${hasCredentials(env) ? 'the environment' : folder.credentials}.`;
-    const problem = app.kind === 'certificate' && certificateWarning(app, Date.now());
+    const problem = doubtsAbout(run, app).join(' ');
     return { app, stage: stageOf(REGISTRATION, problem ? 'warning' : 'done', source, problem || null) };
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
@@ -67,7 +81,11 @@ async function settings({ folder }: Run, context: Context): Promise<Stage> {
 
 const firstAdmin = (run: Run, { config }: Context): Stage =>
   hasAdmin(config)
-    ? stageOf('first admin', 'done', 'The settings grant the admin role.')
+    ? stageOf(
+        'first admin',
+        'done',
+        `Admins: ${adminsOf(config).join(', ')}. To remove one, edit access.grants in the settings.`,
+      )
     : stageOf(
         'first admin',
         'waiting',

@@ -101,7 +101,11 @@ export async function writeAgentPackages({ folder, answers }: Run, context: Cont
     token = created;
   }
   const validity = `Whoever has one can enroll devices until ${isoTime(token.expires_at)} (token ${token.id}).`;
-  return stageOf('agent package', 'done', `${files.zip}, and .intunewin for Intune. ${validity}`);
+  const replaced =
+    earlier && earlier !== token && tokenState(earlier, context.clock()) === 'active'
+      ? ` The earlier packages still enroll devices, until you run "drivewarden tokens revoke ${earlier.id}".`
+      : '';
+  return stageOf('agent package', 'done', `${files.zip}, and .intunewin for Intune. ${validity}${replaced}`);
 }
 
 export function writeProxyConfiguration({ folder, answers }: Run, { server }: Config): Stage {

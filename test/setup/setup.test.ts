@@ -116,6 +116,18 @@ test('a new address reaches the agent package and the Caddyfile, unless that was
   expect(readFileSync(caddyfile, 'utf8')).toBe('mine');
 });
 
+test('it says what a changed answer leaves as it was, and doubts a secret that is a GUID', async () => {
+  const data = scratchFolder();
+  writeFileSync(join(data, 'registration.env'), `CLIENT_ID=${APP}\nCLIENT_SECRET=${OTHER}\nTENANT_ID=${TENANT}\n`);
+  const said = async (flags) => (await offline(data, flags)).map(({ message, next }) => `${message} ${next}`).join();
+  const first = await said({ admin: ADMIN });
+  expect(first).toContain("probably the secret's ID");
+  expect(first).not.toMatch(/has changed|tokens revoke/);
+  const second = await said({ admin: OTHER, url: 'new.example.com' });
+  for (const words of [ADMIN, 'to https://new.example.com/api/messages', 'tokens revoke'])
+    expect(second).toContain(words);
+});
+
 test('it asks for what it does not know, and again after a bad answer', async () => {
   const typed = ['http://dw.example.com', ' dw.example.com ', 'me@example.com', ADMIN, '', 'intun', 'Intune, guests'];
   let shown = '';
