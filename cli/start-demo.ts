@@ -13,6 +13,7 @@ import { type Sandbox, startSandbox } from '../sandbox/start-sandbox.js';
 import { SYSTEM } from '../services/access/actors.js';
 import { createToken } from '../services/access/tokens.js';
 import { assignOwner } from '../services/admin/devices.js';
+import { createReloader } from '../services/admin/reload.js';
 import { findExactly } from '../services/fleet/find.js';
 import { type DataFolder, dataFolder, initFolder } from '../services/installation/data-folder.js';
 import { logDestination } from '../services/installation/log-destination.js';
@@ -91,7 +92,9 @@ export async function startDemo(options: {
   fleet: number;
 }): Promise<Demo> {
   const folder = prepare(options.data);
-  const config = withSelfService(withRealDisks(withSandboxRoles(loadConfig(options.config ?? folder.config))));
+  const readSettings = (): Config =>
+    withSelfService(withRealDisks(withSandboxRoles(loadConfig(options.config ?? folder.config))));
+  const config = readSettings();
   const stops: (() => Promise<void>)[] = [];
   const stop = async (): Promise<void> => {
     for (const stopOne of stops.splice(0).reverse()) await stopOne();
@@ -102,10 +105,12 @@ export async function startDemo(options: {
     stops.push(() => context.store.close());
     const sandbox = await startSandbox({ port: options.port, stateFile: join(folder.path, 'sandbox.json') });
     stops.push(sandbox.stop);
+    const reloader = await createReloader(context, readSettings);
     const bot = await startBot(context, {
       host: '127.0.0.1',
       port: options.port && options.port + 1,
       teams: teamsSettingsOf(sandbox),
+      ownChores: { reload: reloader.follow },
     });
     stops.push(bot.stop);
     const botUrl = `http://127.0.0.1:${bot.port}`;

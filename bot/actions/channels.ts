@@ -1,5 +1,6 @@
 import { sampleDialog } from '../../cards/sample.js';
 import { removeChannel } from '../../services/admin/channels.js';
+import { misspeltFlags } from '../../services/health/misspelt-names.js';
 import { subscribe } from '../../services/outbox/subscriptions.js';
 import { type Subscription, subscriptionWords } from '../../services/settings/area.js';
 import type { Turn } from '../turn.js';
@@ -7,7 +8,11 @@ import { action, dialogAction, id } from './action.js';
 
 export async function subscribeHere({ context, actor, conversationName }: Turn, asked: Subscription): Promise<string> {
   const subscription = await subscribe(context, actor, await conversationName(), asked);
-  return `This channel now gets ${subscriptionWords(subscription)}.`;
+  const { organizations, locations } = subscription;
+  const doubts = await misspeltFlags(context, { organization: organizations?.join(), location: locations?.join() });
+  // The nearest name may be another customer's, so the channel is not told it.
+  const warning = doubts.length > 0 ? ' Check the spelling: a name is unknown, and close to a known one.' : '';
+  return `This channel now gets ${subscriptionWords(subscription)}.${warning}`;
 }
 
 export const channelActions = {

@@ -38,7 +38,6 @@ function queryOf({ query }: Endpoint, url = ''): Record<string, string> {
 
 export function restRoutes(context: Context): Route[] {
   const perToken = rateLimit(context, 'api', API_REQUESTS_A_MINUTE);
-  let document: unknown;
 
   /** One entry an hour for each token and address shows who reads, without a dashboard's polling filling the log. */
   async function auditUse(actor: Actor, path: string): Promise<void> {
@@ -57,9 +56,13 @@ export function restRoutes(context: Context): Route[] {
     return { body };
   }
 
+  // Anyone may ask, so it is built once for each reading of the settings.
+  const documents = new WeakMap<object, unknown>();
+
   async function onOpenApi(): Promise<Reply> {
-    document ??= openApiDocument(context.config.server.publicUrl);
-    return { body: document };
+    const { config } = context;
+    if (!documents.has(config)) documents.set(config, openApiDocument(config.server.publicUrl));
+    return { body: documents.get(config) };
   }
 
   return [

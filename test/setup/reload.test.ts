@@ -3,7 +3,7 @@ import { copyFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { replicaChores } from '../../bot/schedule/replica-chores.js';
-import { withSandboxRoles } from '../../cli/start-demo.js';
+import { startDemo, withSandboxRoles } from '../../cli/start-demo.js';
 import { sandboxUsers } from '../../sandbox/people.js';
 import { SYSTEM } from '../../services/access/actors.js';
 import { createReloader } from '../../services/admin/reload.js';
@@ -70,6 +70,17 @@ test('`serve` and `reload` refuse a webhook whose file is missing', async () => 
       code: 1,
       stderr: expect.stringMatching(/secretFile .* cannot be read/),
     });
+});
+
+test('a demo reloads too, and its OpenAPI document follows the public address', async () => {
+  const data = scratchFolder();
+  const demo = await startDemo({ port: 0, data, fleet: 0 });
+  onTestFinished(demo.stop);
+  const document = async () => (await fetch(`${demo.bot}/api/v1/openapi.json`)).text();
+  expect(await document()).not.toContain('new.example.com');
+  writeFileSync(join(data, 'drivewarden.yaml'), 'server: {publicUrl: "https://new.example.com"}');
+  await drivewarden(['reload', '--data', data]);
+  await until(async () => expect(await document()).toContain('new.example.com'));
 });
 
 test.skipIf(!postgresUrl())('every replica reloads, and one with a bad file says so', async () => {
@@ -167,4 +178,7 @@ test('a misspelt name in the settings or in a flag gets a warning with the neare
       'Warning: No organization is named contsoo. Did you mean contoso?\nWarning: No device is named kiosk-1. Did you mean KIOSK-01?\n',
   });
   expect((await world.cli(['device', 'move', 'FAB-1', 'contoso', 'berln'])).stderr).toContain('Did you mean berlin?');
+  const subscribed = (name: string) => world.ask('admin', `subscribe organization ${name}`, 'channel');
+  expect(await subscribed('Contso')).toContain('Check the spelling');
+  expect(await subscribed('Contoso')).toMatch(/now gets all alerts for Contoso\.$/im);
 });
