@@ -1,9 +1,9 @@
 // Numbers and sizes as people, PowerShell and spreadsheets write them.
-import { GB, KB, MB, TB } from '../model/bytes.js';
+import { GB, KB, MB, PB, TB } from '../model/bytes.js';
 import { cleanText } from '../model/text.js';
 import type { Parsed } from './types.js';
 
-export const UNITS = { B: 1, KB, MB, GB, TB, PB: 1024 * TB };
+export const UNITS = { B: 1, KB, MB, GB, TB, PB };
 export type Unit = keyof typeof UNITS;
 export type DecimalMark = '.' | ',';
 

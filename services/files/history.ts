@@ -54,6 +54,8 @@ interface Plan {
   surveys: Map<Column, SizeSurvey>;
   time: TimeStyle;
   sizes: Map<Column, SizeStyle>;
+  /** What stands before each computer's name, like the domain of CORP\PC01; null where that differs between rows. */
+  prefixes: Map<string, string | null>;
 }
 
 /** PowerShell writes the letter of a volume that has none as the character zero. */
@@ -69,6 +71,19 @@ function timeOf(layout: Layout, row: Row): string {
   return date && clock ? `${date.replace(/T00:00:00$/, '')} ${clock.replace(/^1899-12-3\dT/, '')}` : date;
 }
 
+const PREFIXED = /^\\*([^\\/].*)[\\/](.+)$/;
+
+function surveyComputer({ prefixes }: Plan, written: string): void {
+  const [, prefix, name] = PREFIXED.exec(written.slice(0, 255).toLowerCase()) ?? [];
+  if (prefix && name) prefixes.set(name, !prefixes.has(name) || prefixes.get(name) === prefix ? prefix : null);
+}
+
+/** SQL01\PROD and SQL02\PROD are two computers, so such names stay whole. */
+function computerOf({ prefixes }: Plan, written: string): string {
+  const isShared = prefixes.get(PREFIXED.exec(written.slice(0, 255).toLowerCase())?.[2] ?? '') === null;
+  return (isShared ? undefined : hostnameIn(written)) ?? cleanText(written, 255);
+}
+
 function planOf({ path, options }: Source, header: Header, rows: Row[]): Plan | string {
   const wide = decideLayout(path, header, rows, HISTORY, options);
   const problem = whyNoHistory(wide);
@@ -79,7 +94,7 @@ function planOf({ path, options }: Source, header: Header, rows: Row[]): Plan | 
   const surveys = new Map(
     AMOUNTS.flatMap((field) => wide.columns[field] ?? []).map((column) => [column, newSizeSurvey()]),
   );
-  return { layout, series, dates: newDateSurvey(), surveys, time: {}, sizes: new Map() };
+  return { layout, series, dates: newDateSurvey(), surveys, time: {}, sizes: new Map(), prefixes: new Map() };
 }
 
 function decide({ path, options }: Source, plan: Plan, reading: Reading, { homeZone, strict }: HistoryOptions): void {
@@ -165,7 +180,7 @@ function sampleOf(plan: Plan, series: Series, row: Row, origin: string): History
   const drive = driveOf(written || origin);
   const unassigned =
     !/^[A-Z]$/.test(drive) && (Boolean(written || layout.columns.drive) || /[\da-f]{8}-[\da-f]{4}-/i.test(drive));
-  const computer = named ? (hostnameIn(named) ?? cleanText(named, 255)) : undefined;
+  const computer = named ? computerOf(plan, named) : undefined;
   return { line, computer, drive, unassigned, at: at.value, free, size: size || null, driveType: type?.data ?? null };
 }
 
@@ -192,6 +207,7 @@ export async function* readHistory(
     if (typeof plan === 'string') continue;
     for (const row of rows.filter(({ damage }) => !damage)) {
       surveyDate(plan.dates, timeOf(plan.layout, row));
+      surveyComputer(plan, cellOf(plan.layout, row, 'hostname'));
       for (const [{ index }, survey] of plan.surveys) surveySize(survey, row.cells[index] ?? '');
     }
   }

@@ -10,6 +10,8 @@ const PASSWORD_LIKE = /(?:\d{6}[ -]){3}\d{6}|(?<![\da-f])\d{40,56}(?![\da-f])/i;
 /** What exports write where they have no value. */
 const NO_VALUE = /^(|-+|\$?null|none|nan|#?n\/?a|undefined|no data|\{\}|not (set|found|available|encrypted))$/i;
 
+const ZERO = '0'.charCodeAt(0);
+
 export const isBlank = (text: string): boolean => NO_VALUE.test(text);
 
 /** Undoes what word processors and right-to-left or East Asian Windows do to digits and hyphens. */
@@ -27,7 +29,7 @@ export const guidsIn = (text: string): string[] =>
 export const withoutGuids = (text: string): string => text.replace(GUID, '');
 
 export const hasPassword = (text: string): boolean =>
-  text.length >= 27 && PASSWORD_LIKE.test(withoutGuids(plainText(text)));
+  text.length >= 27 && !ONE_GUID.test(text) && PASSWORD_LIKE.test(withoutGuids(plainText(text)));
 
 /** A spreadsheet keeps 15 digits of a number and writes zeros for the rest, which can pass for valid groups. */
 export const isRoundedPassword = (text: string): boolean =>
@@ -37,11 +39,15 @@ export const isRoundedPassword = (text: string): boolean =>
 export function isValidPassword(text: string): boolean {
   if (!/^\d{6}(-\d{6}){7}$/.test(text)) return false;
   for (let start = 0; start < text.length; start += 7) {
-    const group = Number(text.slice(start, start + 6)) / 11;
-    if (group % 1 !== 0 || group > 0xffff) return false;
+    let group = 0;
+    for (let n = start; n < start + 6; n++) group = group * 10 + text.charCodeAt(n) - ZERO;
+    if (group % 11 !== 0 || group > 11 * 0xffff) return false;
   }
   return true;
 }
+
+export const wholePasswordsIn = (text: string): string[] =>
+  (text.match(/\d{6}(?:-\d{6}){7}/g) ?? []).filter(isValidPassword);
 
 /** One password, or what is wrong with it. */
 export function readPassword(text: string): { password: string } | { problem: string } {

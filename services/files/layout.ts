@@ -17,6 +17,8 @@ export interface Column {
   values: string[];
   /** The user has named it. */
   isNamed?: boolean;
+  /** The user has ruled it out. */
+  isRuledOut?: boolean;
 }
 
 export interface Layout {
@@ -100,6 +102,7 @@ export function decideLayout(path: string, header: Header, rows: Row[], kind: Ki
   const all = columnsOf(header, rows);
   const layout: Layout = { header, columns: {}, ignored: [] };
   const taken = new Set((options.ignore ?? []).map((name) => columnNamed(header, all, name)));
+  for (const column of taken) if (column) column.isRuledOut = true;
   for (const field of kind) {
     const name = options.columns?.[field];
     const column = name === undefined ? undefined : columnNamed(header, all, name);

@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { MB } from '../model/bytes.js';
 import { Failure } from '../model/errors.js';
-import { hasPassword } from './key-values.js';
+import { hasPassword, wholePasswordsIn } from './key-values.js';
 import { isBlocks, readBlocks } from './readers/blocks.js';
 import { isClixml, parseClixml } from './readers/clixml.js';
 import { headerIn, readDelimited, sniffDialect } from './readers/delimited.js';
@@ -39,6 +39,21 @@ const jsonRecords = (path: string, text: string): NamedRecord[] =>
       : flatten(path, value).map((values) => ({ line, values })),
   );
 
+/** A password on a line that the container's reader passed over, as below a table in a transcript, is read as running text. */
+function withStrayKeys(path: string, lines: string[], rows: Row[]): Row[] {
+  const read = new Set(rows.flatMap(({ cells }) => cells.flatMap(wholePasswordsIn)));
+  const isStray = (text: string): boolean => wholePasswordsIn(text).some((password) => !read.has(password));
+  if (!lines.some(isStray)) return rows;
+  return rows.concat(readProse(path, lines).filter(({ cells }) => cells.some(isStray)));
+}
+
+const byLine =
+  (read: (file: TextFile, lines: string[]) => Row[]) =>
+  (file: TextFile, text: string): Row[] => {
+    const lines = splitLines(text);
+    return withStrayKeys(file.path, lines, read(file, lines));
+  };
+
 const READERS: Record<Exclude<Container, 'csv' | 'xlsx'>, (file: TextFile, text: string) => Row[]> = {
   json: ({ path }, text) => tableOf(path, jsonRecords(path, text)),
   clixml: ({ path }, text) =>
@@ -46,9 +61,9 @@ const READERS: Record<Exclude<Container, 'csv' | 'xlsx'>, (file: TextFile, text:
       path,
       flatten(path, parseClixml(path, text)).map((values) => ({ line: null, values })),
     ),
-  ldif: ({ path }, text) => tableOf(path, readLdif(splitLines(text))),
-  list: ({ path }, text) => tableOf(path, readBlocks(splitLines(text))),
-  table: ({ options }, text) => readFixedWidth(splitLines(text), options),
+  ldif: byLine(({ path }, lines) => tableOf(path, readLdif(lines))),
+  list: byLine(({ path }, lines) => tableOf(path, readBlocks(lines))),
+  table: byLine(readFixedWidth),
   text: ({ path }, text) => readProse(path, splitLines(text)),
 };
 

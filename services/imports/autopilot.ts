@@ -37,6 +37,7 @@ function layoutOf({ source: { path, options }, reading }: FileImport, header: He
 }
 
 function entryOf({ source }: FileImport, layout: Layout, { line, cells, damage }: Row): Entry | Result {
+  if (!layout.columns.hash) return skipped(line, 'there is no column of hardware hashes.');
   if (damage) return refused(line, damage);
   // A group tag may well be called "None", so no value counts as blank.
   const cell = (field: Field): string => cells[layout.columns[field]?.[0]?.index ?? -1] ?? '';

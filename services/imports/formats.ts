@@ -79,6 +79,14 @@ function explainNearMiss({ path, options }: Source, header: Header, rows: Row[])
     );
 }
 
+/** Users delete an export once it is imported, so the passwords beside its hashes must not be passed over. */
+async function* importHashesAndKeys(run: FileImport): AsyncGenerator<Result[]> {
+  yield* importAutopilot(run);
+  yield* importKeys(run, keysIn(run));
+  const { reading } = run;
+  reading.ignored = reading.ignored.filter((label) => !reading.columns.some(({ heading }) => heading === label));
+}
+
 /** Undefined for a file that has nothing to do with Drivewarden. One that has, but cannot be used, is a `Failure`. */
 export async function recognize(source: Source): Promise<Format | undefined> {
   const { path, options, container } = source;
@@ -87,17 +95,23 @@ export async function recognize(source: Source): Promise<Format | undefined> {
     ...new Set(rows.length > 0 ? rows.map(({ header }) => header) : source.header && [source.header]),
   ].slice(0, 20);
   let unmapped: unknown;
-  for (const { name, fields, telling, fits, run } of CONTENTS) {
-    for (const header of headers) {
-      const isIt = (columns: Source['options']['columns']): boolean =>
+  const holds = ({ fields, telling, fits }: Content): boolean =>
+    headers.some((header) => {
+      const fitsWith = (columns: Source['options']['columns']): boolean =>
         fits(decideLayout(path, header, rows, fields, { ...options, columns }));
       try {
-        if (isIt(options.columns)) return { kind: KIND_NAMES[`${name}-${container}`] ?? `${name}-${container}`, run };
+        return fitsWith(options.columns);
       } catch (error) {
         // In a folder, a flag may be meant for files of another kind.
-        if (isIt({}) || telling.some((field) => options.columns?.[field])) unmapped ??= error;
+        if (fitsWith({}) || telling.some((field) => options.columns?.[field])) unmapped ??= error;
+        return false;
       }
-    }
+    });
+  const content = CONTENTS.find(holds);
+  if (content) {
+    const kind = `${content.name}-${container}`;
+    const hasKeysToo = content.name === 'autopilot' && CONTENTS.some((one) => one.name === 'keys' && holds(one));
+    return { kind: KIND_NAMES[kind] ?? kind, run: hasKeysToo ? importHashesAndKeys : content.run };
   }
   if (unmapped) throw unmapped;
   const manageBde = container === 'xlsx' ? undefined : manageBdeFailure(path, await readHead(source));

@@ -8,19 +8,24 @@ import { isoTime } from '../model/time.js';
 import { addRow, storeTarget, type Target, targetOf } from './store-history.js';
 import { type FileImport, type Result, refused, skipped } from './types.js';
 
+interface Unusable {
+  problem: string;
+  rows: number;
+}
+
 /** The samples, with --device as the computer of those that name none, or of all if the file names just one. */
 async function* rowsOf(run: FileImport): AsyncGenerator<(HistoryRow | HistoryRefusal)[]> {
   const { source, reading, options, onProgress } = run;
   const settings = { homeZone: run.context.config.timeZone, strict: true };
   const computers = new Set<string>();
   for await (const rows of options.device ? readHistory(source, reading, settings) : []) {
-    for (const row of rows) if ('computer' in row && row.computer) computers.add(searchName(row.computer));
+    for (const row of rows) if ('computer' in row && row.computer) computers.add(row.computer.toLowerCase());
     if (computers.size !== 1) break;
   }
   const [only = ''] = computers;
   if (computers.size > 1)
     addNote(reading, 'the file names several computers, so each gets its own history, whatever --device says.');
-  else if (only && only !== searchName(options.device ?? ''))
+  else if (only && searchName(only) !== searchName(options.device ?? ''))
     addNote(reading, `the file names ${only}, and its history goes to ${options.device}, as --device says.`);
   for await (const rows of readHistory(source, reading, { ...settings, onProgress })) {
     yield rows.map((row) =>
@@ -30,7 +35,7 @@ async function* rowsOf(run: FileImport): AsyncGenerator<(HistoryRow | HistoryRef
 }
 
 export async function* importHistory(run: FileImport): AsyncGenerator<Result[]> {
-  const targets = new Map<string | undefined, Target | { problem: string; rows: number }>();
+  const targets = new Map<string | undefined, Target | Unusable>();
   for await (const rows of rowsOf(run)) {
     const results: Result[] = [];
     for (const row of rows) {
@@ -55,14 +60,34 @@ export async function* importHistory(run: FileImport): AsyncGenerator<Result[]> 
     }
     yield results;
   }
+  refuseNamesakes(targets);
   for (const target of targets.values()) {
     if ('problem' in target) yield [{ ...refused(null, target.problem), count: targets.size > 1 ? target.rows : 1 }];
     else yield await storeTarget(run, target);
   }
 }
 
+/** A device is found by its short name, which sql01.east.example and sql01.west.example share. */
+function refuseNamesakes(targets: Map<string | undefined, Target | Unusable>): void {
+  const qualified = [...targets].flatMap(([name, target]) =>
+    name?.includes('.') && 'device' in target ? [{ name, target }] : [],
+  );
+  const counts = new Map<string, number>();
+  for (const { target } of qualified) counts.set(target.device.id, (counts.get(target.device.id) ?? 0) + 1);
+  for (const {
+    name,
+    target: { device, gathered },
+  } of qualified) {
+    if (counts.get(device.id) === 1 || name === device.hostname.toLowerCase()) continue;
+    targets.set(name, {
+      problem: `${name} is one of several computers in the file that ${device.hostname} could be. Put each in a file of its own.`,
+      rows: [...gathered.values()].reduce((sum, { rows }) => sum + rows, 0),
+    });
+  }
+}
+
 /** A computer that is not known costs only its own rows. */
-function asProblem(error: unknown): { problem: string; rows: number } {
+function asProblem(error: unknown): Unusable {
   if (error instanceof Failure && ['not-found', 'conflict'].includes(error.code))
     return { problem: error.message, rows: 0 };
   throw error;

@@ -5,6 +5,7 @@ import { addLayout, addNote } from '../files/reading.js';
 import { type DateSurvey, decideTimes, newDateSurvey, surveyDate, type TimeColumn } from '../files/time-column.js';
 import { parseTime } from '../files/times.js';
 import type { Header, Row, Source } from '../files/types.js';
+import { DAY } from '../model/time.js';
 import { keysInRow } from './key-row.js';
 import { type FileImport, type FoundKey, type Result, refused, skipped } from './types.js';
 
@@ -66,13 +67,17 @@ function explain({ source, reading, options }: FileImport, layout: Layout, times
   return [{ line: header.line, outcome: 'added', count: 0, message }];
 }
 
-function dateOf({ reading }: FileImport, layout: Layout, row: Row, times: TimeColumn): number | undefined {
+function dateOf({ reading, context }: FileImport, layout: Layout, row: Row, times: TimeColumn): number | undefined {
   const written = cellOf(layout, row, 'created');
-  const parsed = written ? parseTime(written, times.style) : undefined;
-  if (!parsed || 'value' in parsed) return parsed?.value;
-  const cause = parsed.problem.includes('--date-order')
-    ? 'may have the day or the month first. Add --date-order dmy or mdy'
-    : 'cannot be read';
+  if (!written) return undefined;
+  const parsed = parseTime(written, times.style);
+  if ('value' in parsed && parsed.value <= context.clock() + DAY) return parsed.value;
+  const cause =
+    'value' in parsed
+      ? 'are in the future. Check --date-order'
+      : parsed.problem.includes('--date-order')
+        ? 'may have the day or the month first. Add --date-order dmy or mdy'
+        : 'cannot be read';
   addNote(
     reading,
     `some dates in ${layout.columns.created?.[0]?.label} ${cause}. Their keys have the time of the import.`,

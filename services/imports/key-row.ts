@@ -109,7 +109,7 @@ function computerOf(source: Source, layout: Layout, row: Row): { hostname?: stri
   for (const field of NAMING) {
     for (const { index } of layout.columns[field] ?? []) {
       const cell = row.cells[index] ?? '';
-      if (found || isBlank(cell)) continue;
+      if (found || isBlank(cell) || hasPassword(cell)) continue;
       first ??= cell;
       found = hostnameIn(cell);
     }
@@ -122,14 +122,17 @@ function computerOf(source: Source, layout: Layout, row: Row): { hostname?: stri
   return { doubt: NO_HOSTNAME };
 }
 
-/** Passwords in other columns, like notes, are taken too, unless the user has named the column. */
-function pairsInRow({ options }: Source, layout: Layout, row: Row, written: Row): KeyPair[] {
+/** Where else a password may stand: in notes, or under the wrong heading in a row that lacks a cell. */
+function otherCells({ options }: Source, { columns, ignored }: Layout, { cells, damage }: Row): string[] {
+  if (damage) return cells;
+  const leftOut = ignored.filter(({ isRuledOut }) => isRuledOut || options.columns?.password);
+  const passed = new Set([...(columns.password ?? []), ...leftOut].map(({ index }) => index));
+  return cells.filter((_, index) => !passed.has(index));
+}
+
+function pairsInRow(source: Source, layout: Layout, row: Row, written: Row): KeyPair[] {
   const own = (layout.columns.password ?? []).flatMap((column) => pairsInColumn(layout, row, column));
-  const others = written.damage
-    ? written.cells
-    : options.columns?.password || options.ignore
-      ? []
-      : layout.ignored.map(({ index }) => row.cells[index] ?? '');
+  const others = otherCells(source, layout, written);
   const pairs = [
     ...own,
     ...others.flatMap((cell) => pairsOf(cell, false)).filter((pair) => 'password' in readPassword(pair.written)),
@@ -149,7 +152,7 @@ function solePair(layout: Layout, row: Row): KeyPair[] | undefined {
   const { password = [], 'key-id': ids = [], drive } = layout.columns;
   const written = row.cells[password[0]?.index ?? -1] ?? '';
   if (row.damage || password.length > 1 || ids.length > 1 || !isValidPassword(written)) return undefined;
-  for (const { index } of layout.ignored) if (hasPassword(row.cells[index] ?? '')) return undefined;
+  for (const cell of row.cells) if (cell !== written && hasPassword(cell)) return undefined;
   const [keyIds, letter] = [keyIdsIn(cellOf(layout, row, 'key-id')), drive ? cellOf(layout, row, 'drive') : ''];
   if (keyIds.length > 1 || letter.length > 3 || password[0]?.heading.drive) return undefined;
   return [{ offset: 0, written, keyId: keyIds[0], mountPoint: letter ? letterIn(letter) : undefined }];
@@ -178,7 +181,7 @@ export function keysInRow(source: Source, layout: Layout, written: Row): (FoundK
       password: read.password,
       keyId: id,
       hostname,
-      serial: !serial || isRounded(serial) ? undefined : cleanText(serial, 128),
+      serial: !serial || isRounded(serial) || hasPassword(serial) ? undefined : cleanText(serial, 128),
       mountPoint,
       createdAt: object?.createdAt,
       isBare: !id && row.cells.filter((cell) => !isBlank(cell)).length === 1 && guidsIn(row.cells.join()).length === 0,

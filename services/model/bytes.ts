@@ -3,8 +3,9 @@ export const KB = 1024;
 export const MB = 1024 * KB;
 export const GB = 1024 * MB;
 export const TB = 1024 * GB;
+export const PB = 1024 * TB;
 
-const UNITS: Record<string, number> = { TB, GB, MB, KB, B: 1 };
+const UNITS: Record<string, number> = { PB, TB, GB, MB, KB, B: 1 };
 
 export function formatBytes(bytes: number): string {
   const [name, unit] = Object.entries(UNITS).find(([, size]) => Math.abs(bytes) >= size) ?? ['B', 1];

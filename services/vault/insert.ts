@@ -13,20 +13,24 @@ const ROWS_A_STATEMENT = 100;
 
 const insertRow = prepared((db, row: KeyRow) => db.insertInto('recovery_keys').values(row));
 
-/** Most of a new key's columns are null, and passing a value costs more than storing it, so those are left out. */
+/** Passing a value costs more than storing it, so what all rows share is passed once, or left out if it is null. */
 async function insertRows({ db, store }: Transaction, rows: KeyRow[]): Promise<void> {
+  const [first] = rows;
   let done = 0;
-  if (rows.length >= ROWS_A_STATEMENT) {
-    const columns = (Object.keys(rows[0] ?? {}) as (keyof KeyRow)[]).filter((column) =>
-      rows.some((row) => row[column] !== null),
-    );
-    let count = 0;
-    const tuple = (): string => `(${columns.map(() => (store.dialect === 'postgres' ? `$${++count}` : '?')).join()})`;
-    const text = `insert into recovery_keys (${columns.join()}) values ${Array.from({ length: ROWS_A_STATEMENT }, tuple).join()}`;
+  if (first && rows.length >= ROWS_A_STATEMENT) {
+    const columns = Object.keys(first) as (keyof KeyRow)[];
+    const varying = columns.filter((column) => rows.some((row) => row[column] !== first[column]));
+    const shared = columns.filter((column) => first[column] !== null && !varying.includes(column));
+    const parameter = (n: number): string => `${store.dialect === 'postgres' ? '$' : '?'}${n + 1}`;
+    const tuple = (_: unknown, row: number): string => {
+      const own = varying.map((_, n) => parameter(shared.length + row * varying.length + n));
+      return `(${[...shared.map((_, n) => parameter(n)), ...own].join()})`;
+    };
+    const text = `insert into recovery_keys (${[...shared, ...varying].join()}) values ${Array.from({ length: ROWS_A_STATEMENT }, tuple).join()}`;
     for (; done + ROWS_A_STATEMENT <= rows.length; done += ROWS_A_STATEMENT) {
-      const values: unknown[] = [];
+      const values: unknown[] = shared.map((column) => first[column]);
       for (const row of rows.slice(done, done + ROWS_A_STATEMENT))
-        for (const column of columns) values.push(row[column]);
+        for (const column of varying) values.push(row[column]);
       await db.executeQuery(CompiledQuery.raw(text, values));
     }
   }

@@ -2,7 +2,7 @@
 import { isKnownHeading } from '../headings.js';
 import { hasPassword } from '../key-values.js';
 import type { ReadOptions } from '../types.js';
-import type { NamedRecord, NamedValue } from './records.js';
+import { MOST_COLUMNS, type NamedRecord, type NamedValue } from './records.js';
 
 const PAIR = /^(\p{L}[^:=,;|\t"]{1,80}?)(?::(?:[ \t](.*))?|=(.*))$/u;
 const GROUP = /^ {3}(\p{L}+: .*)$/u;
@@ -53,7 +53,7 @@ function blocksIn(lines: string[]): NamedRecord[] {
       block &&
       blocks.at(-2)?.values.some(({ name }) => name === pair.name) &&
       !blocks.at(-2)?.values.some(({ name }) => name === block?.values[0]?.name);
-    if (!block || earlier >= 0 || isAbove) {
+    if (!block || earlier >= 0 || isAbove || block.values.length > MOST_COLUMNS) {
       block = { line: index + 1, values: [] };
       blocks.push(block);
     }

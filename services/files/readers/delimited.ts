@@ -9,6 +9,8 @@ import { type Cells, findHeader, gridReader, MOST_TITLE_LINES } from './grid.js'
 const DELIMITERS = [',', ';', '\t', '|'];
 const BATCH = 500;
 const MOST_LINES_IN_A_CELL = 1000;
+/** Lines wait for a batch to fill, unless they come to so many characters. */
+const MOST_WAITING = 8 * MB;
 const OPEN_QUOTE = 'a quote is never closed. Correct it.';
 
 /** Also takes off the ="…" that keeps Excel from changing a value. */
@@ -119,6 +121,16 @@ export function headerIn(head: string, delimiter: string, options: ReadOptions):
   return found && { line: found.line, headings: found.cells };
 }
 
+/** How many lines at the end the longest allowed row could still take up. */
+function linesInReach(lines: string[]): number {
+  let length = 0;
+  const beyond = lines.findLastIndex((line) => {
+    length += line.length;
+    return length > MB;
+  });
+  return Math.min(MOST_LINES_IN_A_CELL, lines.length - 1 - beyond);
+}
+
 export async function* readDelimited(
   file: TextFile,
   delimiter: string,
@@ -126,7 +138,7 @@ export async function* readDelimited(
 ): AsyncGenerator<Row[]> {
   const toRows = gridReader(file.options);
   const lines: string[] = [];
-  let [partial, read] = ['', 0];
+  let [partial, read, waiting] = ['', 0, 0];
   const take = (keep: number): Row[] => toRows(takeRecords(lines, read - lines.length + 1, delimiter, keep));
   for await (const piece of streamText(file, onProgress)) {
     const text = partial + piece;
@@ -140,7 +152,10 @@ export async function* readDelimited(
       yield take(0);
       throw new Failure('invalid', `${file.path}, line ${read + 1}: the row is over 1 MB. Correct it.`);
     }
-    if (lines.length >= BATCH + MOST_LINES_IN_A_CELL) yield take(MOST_LINES_IN_A_CELL);
+    waiting += piece.length;
+    if (lines.length < BATCH + MOST_LINES_IN_A_CELL && waiting < MOST_WAITING) continue;
+    waiting = 0;
+    yield take(linesInReach(lines));
   }
   lines.push(partial.replace(/\r$/, ''));
   read++;

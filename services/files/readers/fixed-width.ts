@@ -1,7 +1,9 @@
 // Tables that are aligned with spaces: Format-Table, SQL Server's results as text, and wmic.
 import { isKnownHeading } from '../headings.js';
+import type { TextFile } from '../text-file.js';
 import type { Header, ReadOptions, Row } from '../types.js';
-import { MOST_TITLE_LINES } from './grid.js';
+import { isData, MOST_TITLE_LINES } from './grid.js';
+import { MOST_VALUES, tooMany } from './records.js';
 
 const isRule = (line: string): boolean => /^ *-+ [ -]*-$/.test(line.trimEnd());
 const GROUP = /^ {2,}(\p{L}[\p{L} ]*): (\S.*)$/u;
@@ -51,7 +53,7 @@ const continues = (previous: Row | undefined, cells: string[], line: number): pr
         !/^[{]?[\da-f-]{36}[}]?$/i.test(cell)),
   );
 
-export function readFixedWidth(lines: string[], options: ReadOptions): Row[] {
+export function readFixedWidth({ path, options }: TextFile, lines: string[]): Row[] {
   const rows: Row[] = [];
   const headers = new Map<string, Header>();
   let table: { header: Header; starts: number[] } | undefined;
@@ -62,15 +64,21 @@ export function readFixedWidth(lines: string[], options: ReadOptions): Row[] {
     headers.set(headings.join('\n'), header);
     table = { header, starts };
   };
+  let size = 0;
+  /** A rule below a row of values closes the table, or parts its rows. */
+  const isHeadings = (n: number): boolean =>
+    isRule(lines[n + 1] ?? '') && !(table && cut(lines[n] ?? '', table.starts).some(isData));
   for (const [n, line] of lines.entries()) {
-    if (!line.trim() || /^(\(\d+ .*\)|Completion time: .*|PS .*>.*)$/.test(line.trim()) || isRule(lines[n + 1] ?? ''))
-      continue;
+    if (!line.trim() || /^(\(\d+ .*\)|Completion time: .*|PS .*>.*)$/.test(line.trim()) || isHeadings(n)) continue;
+    if (isRule(line) && table && !(lines[n - 1]?.trim() && isHeadings(n - 1))) continue;
     const grouping = lines[n - 1]?.trim() ? null : GROUP.exec(line);
     const starts = isRule(line) ? [...line.matchAll(/-+/g)].map(({ index }) => index) : startsOfHeader(line, options);
     if (grouping) group = grouping.slice(1).map((part) => part.trim());
     else if (starts)
       startTable(isRule(line) ? n : n + 1, isRule(line) ? headingsAbove(lines, n, starts) : cut(line, starts), starts);
     else if (table) {
+      size += table.starts.length;
+      if (size > MOST_VALUES) throw tooMany(path);
       const [cells, previous] = [cut(line, table.starts), rows.at(-1)];
       if (continues(previous, cells, n + 1))
         previous.cells = previous.cells.map((cell, column) => cell + (cells[column] ?? ''));

@@ -9,7 +9,7 @@ export type Cells = Omit<Row, 'header'>;
 export const MOST_TITLE_LINES = 50;
 
 const isPayload = (cell: string): boolean => hasPassword(cell) || /^[A-Za-z\d+/]{250}/.test(cell);
-const isData = (cell: string): boolean =>
+export const isData = (cell: string): boolean =>
   /^\{?[\da-f]{8}-|^\d[\d\s.,:/TZ+-]*(?:[AP]M|[KMGT]i?B|E\+\d+)?$/i.test(cell) || isPayload(cell);
 const widthOf = ({ cells }: Cells): number => cells.findLastIndex((cell) => cell !== '') + 1;
 
@@ -23,7 +23,7 @@ const scoreOf = (cells: string[], { columns }: ReadOptions): number =>
 
 /** Blank rows, rules, code fences, row counts, and what comes again where exports were joined. DOS ends a file with Ctrl+Z. */
 const isFiller = (cells: string[]): boolean =>
-  /^(#TYPE |sep=|```|\(\d+ [^)]*\)$|Completion time: )/i.test(cells[0] ?? '') ||
+  (/^(#TYPE |sep=|```|\(\d+ [^)]*\)$|Completion time: )/i.test(cells[0] ?? '') && !cells.some(isPayload)) ||
   cells.every((cell) => cell === '\x1a' || /^(:?-+:?)?$/.test(cell));
 
 export interface FoundHeader {
@@ -40,7 +40,14 @@ export function findHeader(rows: Cells[], options: ReadOptions): FoundHeader {
   const above = payload < 0 ? start : start.slice(0, payload);
   const scores = above.map(({ cells }) => (isFiller(cells) ? 0 : scoreOf(cells, options)));
   const score = Math.max(0, ...scores);
-  if (score > 1) return { index: scores.indexOf(score), score };
+  // Where exports were joined, a later header may have more known headings, and the rows above it are no titles.
+  const isValuesUnder = (header: Cells, row: Cells | undefined): boolean =>
+    row?.cells.length === header.cells.length && row.cells.filter(isData).length > 1;
+  const index = above.findIndex(
+    (row, n) =>
+      scores[n] === score || ((scores[n] ?? 0) > 1 && [1, 2].every((by) => isValuesUnder(row, above[n + by]))),
+  );
+  if (score > 1) return { index, score };
   const widest = Math.max(0, ...start.map(widthOf));
   const values = start.findIndex((row) => widthOf(row) * 2 > widest && row.cells.some(isData));
   const fits = (row: Cells, n: number): boolean =>

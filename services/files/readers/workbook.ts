@@ -50,7 +50,10 @@ const cellText = (cell: unknown): string =>
 
 /** The rows of every sheet. Undefined for an archive that is no workbook. */
 export async function readWorkbook(path: string, options: ReadOptions): Promise<Row[] | undefined> {
-  if (statSync(path).size > LARGEST) return undefined;
+  if (statSync(path).size > LARGEST) {
+    if (/\.xls[xm]$/i.test(path)) throw tooLarge(path, '64 MB');
+    return undefined;
+  }
   const bytes = new Uint8Array(readFileSync(path));
   if (!Buffer.from(bytes.buffer).includes('xl/workbook.xml')) return undefined;
   try {
