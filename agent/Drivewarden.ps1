@@ -8,8 +8,12 @@ Reports, prints the verdict and changes nothing. Exits 0 if compliant or exempt,
 Runs every read, checks the report and the connection, and prints a table. Exits 0, or 1 if a check fails.
 .PARAMETER Encrypt
 With -SelfTest, also tries the BitLocker steps on a small virtual disk of its own.
+.PARAMETER Check
+Runs one check, by its name or folder, and tells the server nothing. Exits 0 if it passes, 1 if it fails, and 2 otherwise.
+.PARAMETER Fix
+With -Check, also runs the check's Fix.ps1 if it fails, and detects again.
 #>
-param([switch] $Detect, [switch] $SelfTest, [switch] $Encrypt)
+param([switch] $Detect, [switch] $SelfTest, [switch] $Encrypt, [string] $Check, [switch] $Fix)
 
 # Left to itself, PowerShell ends a script that cannot start with 1, which here would mean "not compliant".
 trap {
@@ -21,7 +25,10 @@ if ($ExecutionContext.SessionState.LanguageMode -ne 'FullLanguage') {
 }
 Import-Module ([IO.Path]::Combine($PSScriptRoot, 'Drivewarden', 'Drivewarden.psd1')) -ErrorAction Stop
 exit (Invoke-DrivewardenScript -Path $PSCommandPath -Parameters (@{} + $PSBoundParameters) -Unbound $args -FailureCode 2 -Action {
-        if ($SelfTest) { Test-DrivewardenAgent -Package $PSScriptRoot -Encrypt:$Encrypt }
+        if ($Check -and ($Detect -or $SelfTest -or $Encrypt)) { throw '-Check goes with no other parameter than -Fix.' }
+        elseif ($Check) { Test-DrivewardenAgent -Package $PSScriptRoot -Check $Check -Fix:$Fix }
+        elseif ($Fix) { throw '-Fix tries the fix of a check. Add -Check and its name.' }
+        elseif ($SelfTest) { Test-DrivewardenAgent -Package $PSScriptRoot -Encrypt:$Encrypt }
         elseif ($Encrypt) { throw '-Encrypt is a part of the self-test. Add -SelfTest.' }
         else { Invoke-DrivewardenAgent -Detect:$Detect }
     })

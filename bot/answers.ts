@@ -1,4 +1,5 @@
 // Answers that both chat and buttons give.
+
 import { countsCard } from '../cards/counts.js';
 import { deviceCard } from '../cards/device.js';
 import type { Card } from '../cards/elements.js';
@@ -6,6 +7,7 @@ import { keysCard } from '../cards/keys.js';
 import { listCard, type Remarks } from '../cards/lists.js';
 import { summaryCard } from '../cards/summary.js';
 import { scopeOf } from '../services/access/scope.js';
+import type { CheckView } from '../services/model/check.js';
 import { callerChecks } from '../services/queries/callers.js';
 import { readCounts } from '../services/queries/counts.js';
 import { leavesOutDataDrives } from '../services/queries/data-drives.js';
@@ -30,6 +32,9 @@ const remarksOn = ({ context, actor, moment }: Turn, query: Query, isAboutEncryp
   dataDrives: isAboutEncryption && leavesOutDataDrives(context.config, scopeOf(actor, 'view'), query.where),
 });
 
+const lacksFix = (item: object): boolean =>
+  'checks' in item && (item.checks as CheckView[]).every(({ hasFix }) => !hasFix);
+
 export async function showQuery(turn: Turn, query: Query, page = 0): Promise<Card> {
   const { context, actor, moment } = turn;
   if (query.groupBy) {
@@ -41,7 +46,8 @@ export async function showQuery(turn: Turn, query: Query, page = 0): Promise<Car
     ({ filter, values }) => ENCRYPTION_FILTERS.includes(filter) && values.join() !== 'silent',
   );
   return listCard(rows, query, moment, {
-    fixAll: rows.total > 0 && isFixable(query) ? await keepList(context, query) : undefined,
+    fixAll:
+      rows.total > 0 && isFixable(query) && !rows.items.every(lacksFix) ? await keepList(context, query) : undefined,
     ...remarksOn(turn, query, isAboutEncryption),
   });
 }

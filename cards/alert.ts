@@ -3,6 +3,7 @@
 import { findingCatalogue } from '../services/bitlocker/findings.js';
 import type { AlertDetail } from '../services/queries/types.js';
 import { execute, openDialog, secondary } from './actions.js';
+import { checkAgainButton, checkBody, fixCheckButton } from './checks.js';
 import { causeLines, consumerList, scanRemark } from './diagnosis.js';
 import {
   BOLD,
@@ -84,16 +85,25 @@ function stale({ device }: AlertDetail, moment: Moment): Particulars {
   };
 }
 
-function buttons({ alert, device, job }: AlertDetail, snoozed: boolean): Elements {
+const siteCheck = ({ alert, check }: AlertDetail, moment: Moment): Particulars => ({
+  title: check?.title ?? alert.summary,
+  subject: `the check ${alert.subject}`,
+  body: check ? checkBody(check, moment) : [],
+});
+
+function buttons({ alert, device, job, check }: AlertDetail, snoozed: boolean): Elements {
   const { id, kind, subject } = alert;
   const fix =
     kind === 'space'
       ? openDialog('Fix: free up space', 'cleanup.open', { id: device.id, volumeId: subject })
-      : openDialog('Fix', 'job.open', { id: device.id, intent: 'fix' });
+      : kind === 'check'
+        ? check?.hasFix && fixCheckButton(device.id, subject, 'Fix')
+        : openDialog('Fix', 'job.open', { id: device.id, intent: 'fix' });
   return [
     kind !== 'silent' && device.source === 'agent' && job?.state !== 'running' && fix,
     !alert.acknowledgedBy && execute('Acknowledge', 'alert.acknowledge', { id }),
     openDialog('Device', 'device.show', { id: device.id }),
+    kind === 'check' && secondary(checkAgainButton(device.id, subject)),
     secondary(execute('Take it', 'alert.take', { id })),
     secondary(openDialog('Hand over or add a note', 'alert.open', { id })),
     snoozed && secondary(execute('End the snooze', 'alert.unsnooze', { id })),
@@ -106,7 +116,10 @@ function buttons({ alert, device, job }: AlertDetail, snoozed: boolean): Element
 
 export function alertCard(view: AlertDetail, moment: Moment): Card {
   const { alert, device, job } = view;
-  const { title, subject, body } = { space, bitlocker: bitLocker, silent: stale }[alert.kind](view, moment);
+  const { title, subject, body } = { space, bitlocker: bitLocker, silent: stale, check: siteCheck }[alert.kind](
+    view,
+    moment,
+  );
   const where = dotted(
     formatPlace(device),
     device.role === 'server' ? 'Server' : device.user,

@@ -39,6 +39,8 @@ const title = (words: string): Element => text([words, { ...BOLD, size: 'Medium'
 const caution = (words: string): Element => text([words, { ...BOLD, color: 'warning' }]);
 const CERTIFICATES =
   'Windows may need several restarts, and may ask for BitLocker to be suspended for two of them. Faulty firmware can start into recovery, so update it first.';
+const SCRIPT =
+  "The check's Fix.ps1 runs once, as SYSTEM, and only where the check still fails. What it changes is up to the script.";
 const APPROVAL = 'A second person must approve this first.';
 
 export function jobDialog({ device, goal, plan, instead, needsApproval }: JobPreview, pass: string): Card {
@@ -53,7 +55,8 @@ export function jobDialog({ device, goal, plan, instead, needsApproval }: JobPre
       title(`${describeGoal(goal)} on ${device.hostname}`),
       ...lines,
       steps.length > SHOWN_STEPS && near(text(`And ${plural(steps.length - SHOWN_STEPS, 'more step')}.`)),
-      startable && (restart === 'none' ? text(RESTARTS.none) : caution(RESTARTS[restart])),
+      startable && goal.kind === 'check' && caution(SCRIPT),
+      startable && goal.kind !== 'check' && (restart === 'none' ? text(RESTARTS.none) : caution(RESTARTS[restart])),
       steps.some(({ step }) => step === 'decrypt') &&
         caution('The drive is unprotected while it is decrypted and encrypted again.'),
       steps.some(({ step }) => step === 'encrypt') && caution(SHADOW_COPIES),
@@ -122,24 +125,28 @@ export function cleanUpDialog(
 export function bulkDialog(preview: BulkPreview, id: string, pass: string): Card {
   const { alertIds, goals, atOnce, mayRestart, mayReEncrypt, tooOld, halts, needsApproval } = preview;
   const devices = plural(alertIds.length, 'device');
-  const work = goals.map((goal) =>
-    goal.kind === 'clean-up'
-      ? `Free up space: ${goal.targets.map((target) => cleanUpCatalogue[target].title).join(', ')}. No user data is deleted.`
-      : goal.kind === 'secure-boot-certificates'
-        ? `Update Secure Boot certificates: one device of each model and BIOS version goes first, and a recovery boot halts that group. ${CERTIFICATES}`
-        : `Fix BitLocker: each device gets the steps that its own state and policy call for. ${SHADOW_COPIES}`,
-  );
+  const scripts = goals.flatMap((goal) => (goal.kind === 'check' ? goal.name : []));
+  const work = goals
+    .filter(({ kind }) => kind !== 'check')
+    .map((goal) =>
+      goal.kind === 'clean-up'
+        ? `Free up space: ${goal.targets.map((target) => cleanUpCatalogue[target].title).join(', ')}. No user data is deleted.`
+        : goal.kind === 'secure-boot-certificates'
+          ? `Update Secure Boot certificates: one device of each model and BIOS version goes first, and a recovery boot halts that group. ${CERTIFICATES}`
+          : `Fix BitLocker: each device gets the steps that its own state and policy call for. ${SHADOW_COPIES}`,
+    );
   return card(
     'Fix all',
     [
       title(`Fix ${devices}`),
       ...work.map((words) => text(words)),
+      scripts.length > 0 && text(`Fix ${clip(scripts.join(', '), 300)}. ${SCRIPT}`),
       ...halts.map((halt) => caution(`${clip(halt, 250)} Update their firmware before you try again.`)),
       tooOld > 0 && text(`Left out until the agent is upgraded: ${plural(tooOld, 'device')}.`),
       text(`At most ${atOnce} run at once, and the rollout halts if too many fail.`),
       mayRestart
         ? caution('Policy lets some of them restart, after warning their users.')
-        : text('None is restarted; a job that needs a restart waits for one.'),
+        : work.length > 0 && text('None is restarted; a job that needs a restart waits for one.'),
       mayReEncrypt && caution('Policy lets some of them be decrypted and encrypted again.'),
       needsApproval && caution(APPROVAL),
     ],

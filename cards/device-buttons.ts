@@ -37,6 +37,10 @@ export function deviceButtons(detail: DeviceDetail): Elements {
   const jobs = goals.map((goal) => (goal.kind === 'comply' ? goalButton(id, goal) : secondary(goalButton(id, goal))));
   return [
     ...(whyNoJob(detail) ? [] : [...jobs, ...cleanUps]),
+    ...(detail.checks ?? [])
+      .filter(({ outcome }) => outcome !== 'passed')
+      .slice(0, 3)
+      .map(({ name }) => secondary(openDialog(`Check ${name}`, 'check.show', { id, name }))),
     keys.length > 0 && openDialog('Recovery keys', 'key.find', { terms: [id] }),
     isActive(job) && cancelButton(job),
     twinId && twinButton(twinId),

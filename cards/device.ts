@@ -6,6 +6,7 @@ import { plural } from '../services/model/text.js';
 import { MINUTE } from '../services/model/time.js';
 import { systemName } from '../services/model/windows-version.js';
 import type { DeviceDetail } from '../services/queries/types.js';
+import { checksSection } from './checks.js';
 import { deviceButtons, SHOWN_VOLUMES } from './device-buttons.js';
 import {
   BOLD,
@@ -231,6 +232,7 @@ export function deviceCard(detail: DeviceDetail, moment: Moment, shared = false)
           3,
         ),
       ),
+      checksSection(detail.checks ?? []),
       section('About', about(shared ? { ...detail, keys: [] } : detail, moment)),
     ],
     shared ? [] : deviceButtons(detail),

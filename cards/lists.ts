@@ -5,7 +5,7 @@ import type { DataDrivesLeftOut, Listed, Query, Subject } from '../services/quer
 import { exportButton, openDialog, pager } from './actions.js';
 import { auditLines } from './audit.js';
 import { type Card, card, dotted, type Element, headline, type Moment, SMALL, text } from './elements.js';
-import { alertRow, deviceRow, jobRow, volumeRow } from './rows.js';
+import { alertRow, checkRow, deviceRow, jobRow, volumeRow } from './rows.js';
 import { count } from './words.js';
 
 type Layout<Item> = { label: string; noun: string; row(item: Item, moment: Moment, query: Query): Element };
@@ -14,7 +14,14 @@ const findingOf = ({ where }: Query): string | undefined =>
   where.flatMap(({ filter, values, not }) => (filter === 'finding' && !not && values.length === 1 ? values : []))[0];
 
 const LAYOUTS: { [Of in Subject]: Layout<Listed[Of]> } = {
-  devices: { label: 'Devices', noun: 'device', row: (device, _, query) => deviceRow(device, findingOf(query)) },
+  devices: {
+    label: 'Devices',
+    noun: 'device',
+    row(device, _, query) {
+      const [check, ...others] = device.checks ?? [];
+      return check ? checkRow(device, check, others) : deviceRow(device, findingOf(query));
+    },
+  },
   volumes: { label: 'Disk space', noun: 'volume', row: volumeRow },
   alerts: { label: 'Alerts', noun: 'alert', row: alertRow },
   jobs: { label: 'Jobs', noun: 'job', row: jobRow },

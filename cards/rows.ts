@@ -1,7 +1,10 @@
 // Lines of lists. Pressing one opens its device.
+
 import { describeGoal } from '../services/bitlocker/describe.js';
+import type { CheckView } from '../services/model/check.js';
 import type { AlertListing, DeviceListing, JobListing, VolumeListing } from '../services/queries/types.js';
 import { openDialog } from './actions.js';
+import { checkTone, checkWords } from './checks.js';
 import type { Tone } from './elements.js';
 import {
   BOLD,
@@ -42,6 +45,15 @@ export function deviceRow(device: DeviceListing & { retiredAt?: number | null },
       device.source === 'intune' && 'From Intune',
     ),
   );
+}
+
+/** A device in a list that is about checks. Pressing it opens the first of those results. */
+export function checkRow({ id, hostname }: DeviceListing, check: CheckView, others: CheckView[]): Element {
+  const state = [check, ...others].map(checkWords).join(', ');
+  return {
+    ...row(id, hostname, [state, { color: checkTone(check) }], check.output || check.title),
+    selectAction: openDialog('Check', 'check.show', { id, name: check.name }),
+  };
 }
 
 export function alertRow(alert: AlertListing): Element {

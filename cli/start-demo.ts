@@ -6,12 +6,14 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { startBot } from '../bot/start-bot.js';
 import type { TeamsSettings } from '../bot/teams/settings.js';
+import { DEMO_CHECK } from '../sandbox/fleet/checks.js';
 import { SITES, siteOf } from '../sandbox/fleet/customers.js';
 import { runFleet } from '../sandbox/fleet/run-fleet.js';
 import { sandboxUsers } from '../sandbox/people.js';
 import { type Sandbox, startSandbox } from '../sandbox/start-sandbox.js';
 import { SYSTEM } from '../services/access/actors.js';
 import { createToken } from '../services/access/tokens.js';
+import { registerChecks } from '../services/admin/checks.js';
 import { assignOwner } from '../services/admin/devices.js';
 import { createReloader } from '../services/admin/reload.js';
 import { findExactly } from '../services/fleet/find.js';
@@ -22,6 +24,7 @@ import { isDemo, openInstallation } from '../services/installation/open.js';
 import { Failure } from '../services/model/errors.js';
 import { DAY } from '../services/model/time.js';
 import { dueConversations } from '../services/outbox/outbox.js';
+import { readChecks } from '../services/packaging/checks.js';
 import { postDigests } from '../services/reports/digest.js';
 import { type Config, DEFAULT_PLACE, roles } from '../services/settings/config.js';
 import { loadConfig } from '../services/settings/load-config.js';
@@ -50,14 +53,18 @@ export function withSandboxRoles(config: Config): Config {
   return { ...config, access: { ...config.access, grants: [...config.access.grants, ...grants] } };
 }
 
-/** The fleet includes this machine, whose volumes have no drive letters unless it runs Windows. */
-function withRealDisks(config: Config): Config {
+/** Contoso has a check turned on. Its fleet includes this machine, which runs none, and whose volumes may have no letters. */
+function withContoso(config: Config): Config {
   const contoso = config.organizations.contoso ?? { policy: {}, locations: {}, devices: {} };
   const devices = {
-    [hostname().toLowerCase()]: { policy: { forecast: { includeUnassignedVolumes: true } } },
+    [hostname().toLowerCase()]: {
+      policy: { forecast: { includeUnassignedVolumes: true }, checks: { [DEMO_CHECK]: 'off' as const } },
+    },
     ...contoso.devices,
   };
-  return { ...config, organizations: { ...config.organizations, contoso: { ...contoso, devices } } };
+  const checks = { [DEMO_CHECK]: 'on' as const, ...config.policy.checks, ...contoso.policy.checks };
+  const policy = { ...contoso.policy, checks };
+  return { ...config, organizations: { ...config.organizations, contoso: { ...contoso, policy, devices } } };
 }
 
 /** So that Owner can get their own key, unless the settings say otherwise. */
@@ -93,7 +100,7 @@ export async function startDemo(options: {
 }): Promise<Demo> {
   const folder = prepare(options.data);
   const readSettings = (): Config =>
-    withSelfService(withRealDisks(withSandboxRoles(loadConfig(options.config ?? folder.config))));
+    withSelfService(withContoso(withSandboxRoles(loadConfig(options.config ?? folder.config))));
   const config = readSettings();
   const stops: (() => Promise<void>)[] = [];
   const stop = async (): Promise<void> => {
@@ -141,7 +148,10 @@ export async function startDemo(options: {
     const enrollmentTokens: string[] = [];
     for (const [n, { organization, location }] of SITES.entries())
       enrollmentTokens.push(sites.has(n) ? await tokenFor(asPlace(organization), asPlace(location)) : '');
+    const checks = options.fleet > 0 ? readChecks().filter(({ name }) => name === DEMO_CHECK) : [];
+    await registerChecks(context, SYSTEM, checks);
     const fleet = await runFleet({
+      checks: Object.fromEntries(checks.map(({ name, hash }) => [name, hash])),
       botUrl,
       enrollmentTokens,
       size: options.fleet,

@@ -11,3 +11,8 @@ foreach ($folder in 'Private', 'Public') {
         . $file
     }
 }
+
+# Most runs have no check to do, so that code is read only where `. $LoadChecks` asks for it.
+$LoadChecks = {
+    foreach ($file in [IO.Directory]::GetFiles([IO.Path]::Combine($PSScriptRoot, 'OnDemand', 'Checks'), '*.ps1')) { . $file }
+}

@@ -12,6 +12,8 @@ const NEEDS: Partial<Record<Verb, [Permission, idOf?: 'devices' | 'recovery_keys
   'job.open': ['fix', 'devices'],
   'job.cancel': ['fix', 'jobs'],
   'cleanup.open': ['fix', 'devices'],
+  'check.open': ['fix', 'devices'],
+  'check.again': ['fix', 'devices'],
   'bulk.open': ['fix'],
   'group.acknowledge': ['fix'],
   'alert.acknowledge': ['fix'],

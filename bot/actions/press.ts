@@ -5,6 +5,7 @@ import type { Action } from './action.js';
 import { alertActions } from './alerts.js';
 import { browseActions } from './browse.js';
 import { channelActions } from './channels.js';
+import { checkActions } from './checks.js';
 import { deviceActions } from './devices.js';
 import { emergencyActions } from './emergency.js';
 import { fileActions } from './files.js';
@@ -17,6 +18,7 @@ export const actions: Record<Verb, Action> = {
   ...alertActions,
   ...browseActions,
   ...channelActions,
+  ...checkActions,
   ...deviceActions,
   ...emergencyActions,
   ...fileActions,

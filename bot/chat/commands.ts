@@ -9,6 +9,7 @@ import { redact } from '../../services/model/text.js';
 import { asMisheardKeyId } from '../../services/vault/near-keys.js';
 import type { Answer, Turn } from '../turn.js';
 import { adminCommands } from './commands/admin.js';
+import { checkCommands } from './commands/checks.js';
 import type { Command, Request } from './commands/command.js';
 import { emergencyCommands } from './commands/emergency.js';
 import { historyCommands } from './commands/history.js';
@@ -32,6 +33,7 @@ async function help({ actor, context }: Turn): Promise<Answer> {
 /** In the order that `help` shows them. */
 export const commands: Record<string, Command> = {
   ...questions,
+  ...checkCommands,
   whoami: {
     says: 'whoami, who am i, what? are|is|show? my role(s)|rights|permissions|access, what can|may i do',
     example: 'whoami',

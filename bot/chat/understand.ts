@@ -1,5 +1,7 @@
 // What a sentence asks for. There is no language model: the same words about the same fleet always mean the same.
+
 import type { Turn } from '../turn.js';
+import { lookUpChecks } from './check-names.js';
 import type { Command } from './commands/command.js';
 import { interpret, type Reading } from './grammar/interpret.js';
 import { compile, longestMatch, wordsIn } from './grammar/phrases.js';
@@ -27,6 +29,7 @@ async function read(
 ): Promise<Omit<Understanding, 'opening' | 'rest'>> {
   const names = await lookUpPlaces(turn);
   const ownWords = [...OWN_WORDS, ...names.keys()];
+  for (const [phrase, meaning] of await lookUpChecks(turn, typed)) names.set(phrase, meaning);
   const lookup: Lookup = { turn, words: typed, names, pieces: scan(typed, names, turn.moment) };
   for (const [index, lookUp] of lookups.entries()) {
     if (index > 0 && !lookup.pieces.some(isOpen)) break;

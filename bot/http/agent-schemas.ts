@@ -84,6 +84,13 @@ const steps = {
   restart: issued.extend({ warningSeconds: z.number() }),
   'apply-baseline': issued.extend({ mountPoint: z.null(), values: z.array(registryValue) }),
   'update-secure-boot': issued.extend({ round: z.int(), guard: guarded.shape.guard.optional() }),
+  'run-check': issued.extend({
+    mountPoint: z.null(),
+    name: z.string(),
+    hash: z.string().describe("Refuse the step unless the installed check's folder has this hash."),
+    seconds: z.int(),
+    fixSeconds: z.int().optional().describe('The time limit of the fix. Without it, only detect.'),
+  }),
   'set-firmware': issued.extend({ setting: z.enum(['tpm', 'secureBoot']) }),
 } satisfies { [Name in StepName]: z.ZodType<Omit<IssuedStep & { step: Name }, 'step'>> };
 
@@ -112,6 +119,10 @@ export const reportReplySchema = z.object({
     .object({
       measurements: z.object({ volumeIds: z.array(z.string()), limits }).optional(),
       hardwareHash: z.literal(true).optional(),
+      checks: z
+        .array(z.object({ name: z.string(), hash: z.string().nullable(), seconds: z.int() }))
+        .optional()
+        .describe('Checks to run in spare time. Answer "refused", with the installed hash, where that is another.'),
       scans: z.array(z.string()).optional().describe('Volumes to scan in spare time. No report waits for these.'),
     })
     .describe('What to add to the next report, which is then due at once.'),

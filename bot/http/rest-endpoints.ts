@@ -4,12 +4,14 @@ import { z } from 'zod';
 import type { Actor } from '../../services/access/types.js';
 import { parseBody } from '../../services/model/parse-report.js';
 import { titleCase } from '../../services/model/title-case.js';
+import { checkCountSchema, readCheckCounts } from '../../services/queries/checks.js';
 import { countRecordSchema, readCounts } from '../../services/queries/counts.js';
 import type { Slice, SliceRequest } from '../../services/queries/cursor.js';
 import { detailRecordSchema, readDevice, readSummary, summaryRecordSchema } from '../../services/queries/details.js';
 import { wholeNumber } from '../../services/queries/filter-kinds.js';
 import {
   alertListing,
+  checkListing,
   complianceListing,
   deviceListing,
   jobListing,
@@ -110,6 +112,8 @@ function counted({ subject }: Listing): Endpoint {
   };
 }
 
+const deviceFilters = parametersOf('devices').omit({ order: true, top: true });
+
 export const endpoints: Endpoint[] = [
   { id: 'listDevices', path: '/api/v1/devices', summary: 'Devices, by name', ...paged(deviceListing) },
   {
@@ -131,5 +135,21 @@ export const endpoints: Endpoint[] = [
   ...historyEndpoints,
   { id: 'listAlerts', path: '/api/v1/alerts', summary: 'Alerts, critical ones first', ...paged(alertListing) },
   { id: 'listJobs', path: '/api/v1/jobs', summary: 'Jobs, by device', ...paged(jobListing) },
+  {
+    id: 'countChecks',
+    path: '/api/v1/checks',
+    summary: 'How many devices fail, pass or have no result for each site check',
+    query: deviceFilters,
+    reply: z.object({ items: z.array(checkCountSchema) }),
+    read: async (context, actor, input) => ({
+      items: await readCheckCounts(context, actor, queryFrom('devices', parseBody(deviceFilters, input)).where),
+    }),
+  },
+  {
+    id: 'listCheckResults',
+    path: '/api/v1/checks/results',
+    summary: "Each device's site checks",
+    ...paged(checkListing),
+  },
   ...[deviceListing, volumeListing, alertListing, jobListing].map(counted),
 ];

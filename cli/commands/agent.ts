@@ -2,10 +2,12 @@ import { accessSync, constants, rmSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { Command } from 'commander';
 import { createToken, revokeToken } from '../../services/access/tokens.js';
+import { registerChecks } from '../../services/admin/checks.js';
 import { Failure, messageOf } from '../../services/model/errors.js';
 import { plural } from '../../services/model/text.js';
 import { DAY, isoTime } from '../../services/model/time.js';
 import {
+  agentFiles,
   agentPackage,
   type Deployment,
   deployment,
@@ -14,6 +16,7 @@ import {
   serverUrlOf,
   signedAgentFiles,
 } from '../../services/packaging/agent-package.js';
+import { checkFiles, readChecks, signedChecks } from '../../services/packaging/checks.js';
 import { cleanUpFolderOf } from '../../services/packaging/clean-up-folders.js';
 import { inspectPackage } from '../../services/packaging/inspect-package.js';
 import { DEFAULT_PLACE } from '../../services/settings/config.js';
@@ -29,7 +32,10 @@ interface PackageOptions extends DataOptions, Format {
   maxUses?: number;
   signed?: string;
   cleanUp?: string[];
+  checks?: string;
 }
+
+const foldersOf = ({ checks }: { checks?: string }): string[] => (checks === undefined ? [] : [resolve(checks)]);
 
 const unwritable = (error: unknown): Failure =>
   new Failure('setup', `The package cannot be written (${messageOf(error)}). Choose another file with --out.`);
@@ -57,7 +63,10 @@ async function writePackage(options: PackageOptions): Promise<void> {
     deployment(),
   ];
   const cleanUpFolders = options.cleanUp?.map(cleanUpFolderOf);
-  const files = options.signed === undefined ? undefined : signedAgentFiles(resolve(options.signed));
+  const signed = options.signed === undefined ? undefined : resolve(options.signed);
+  const agent = signed ? signedAgentFiles(signed) : agentFiles();
+  const checks = signed ? signedChecks(signed, ...foldersOf(options)) : readChecks(...foldersOf(options));
+  const files = { ...agent, ...checkFiles(checks) };
   try {
     accessSync(dirname(file), constants.W_OK);
   } catch (error) {
@@ -78,21 +87,34 @@ async function writePackage(options: PackageOptions): Promise<void> {
       await revokeToken(context, actor, id);
       throw unwritable(error);
     }
+    await registerChecks(context, actor, checks);
     return { id, organization, location, expires: isoTime(expires_at), maxUses };
   });
-  if (options.json) return printJson({ file, format, url, token, ...settings });
+  if (options.json)
+    return printJson({
+      file,
+      format,
+      url,
+      token,
+      ...settings,
+      checks: checks.map(({ name, hash }) => ({ name, hash })),
+    });
   const how =
     format === 'zip'
       ? 'Unpack it on each device, and have your tool use'
       : 'In Intune, add it as a Windows app (Win32) with';
   const who = maxUses === null ? 'devices' : plural(maxUses, 'device');
   console.log(`Wrote ${file}, for ${url}.\n${how}:\n${instructions(settings)}`);
+  if (checks.length > 0)
+    console.log(
+      `It holds the checks ${checks.map(({ name }) => name).join(', ')}. None runs until policy turns it on.`,
+    );
   console.log(`Whoever has the package can enroll ${who} in ${organization}/${location} until ${token.expires}.`);
   console.log(`"drivewarden tokens revoke ${token.id}" ends that sooner.`);
 }
 
-function writeScripts(folder: string): void {
-  const count = exportAgent(resolve(folder));
+function writeScripts(folder: string, options: { checks?: string }): void {
+  const count = exportAgent(resolve(folder), readChecks(...foldersOf(options)));
   console.log(
     `Wrote ${plural(count, 'script')} to ${resolve(folder)}. Sign them all, then run "drivewarden agent package --signed ${folder}".`,
   );
@@ -112,6 +134,8 @@ async function inspect(file: string, { json }: Format): Promise<void> {
   if (url) console.log(`Server: ${url}\nEnrollment token: ${hasEnrollmentToken ? 'included' : 'none'}`);
 }
 
+const CHECKS_HELP = 'a folder of your own checks, each a folder with Detect.ps1, to add to the ready-made ones';
+
 export const command: Command = new Command('agent')
   .description('Packages of the Windows agent')
   .addCommand(
@@ -123,6 +147,7 @@ export const command: Command = new Command('agent')
       .option('--days <number>', 'days for which devices can enroll with it', asWholeNumber(1, 3650), 90)
       .option('--max-uses <number>', 'how many devices may enroll with it', asWholeNumber(1, 10_000_000))
       .option('--clean-up <folder=days...>', 'a folder whose old files the agent may delete, like D:\\Logs\\*.log=30')
+      .option('--checks <folder>', CHECKS_HELP)
       .option('--signed <folder>', 'package the signed copy that began as "agent export"')
       .option('--json', 'print JSON')
       .action(writePackage),
@@ -131,6 +156,7 @@ export const command: Command = new Command('agent')
     new Command('export')
       .description("Write the agent's scripts to a folder, to sign them")
       .argument('<folder>', 'a new or empty folder')
+      .option('--checks <folder>', CHECKS_HELP)
       .action(writeScripts),
   )
   .addCommand(

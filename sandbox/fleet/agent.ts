@@ -85,7 +85,7 @@ async function actOn(agent: Agent, { step, wants, hold }: ReportReply): Promise<
     agent.changed();
   };
   if (step) return after(STEP_TIME, () => device.apply(step, Date.now()));
-  if (wants.measurements || wants.scans) return after(SECOND / 10);
+  if (wants.measurements || wants.scans || wants.checks) return after(SECOND / 10);
   if (device instanceof SimulatedDevice) {
     if (device.needsRestart) return after(RESTART_TIME, () => device.restart(Date.now()));
     if (device.isConverting) return after(SECOND, () => device.convert(25));

@@ -3,6 +3,7 @@ import { Failure } from '../../services/model/errors.js';
 import type { ReportReply } from '../../services/model/protocol.js';
 import { DAY, SECOND } from '../../services/model/time.js';
 import { type Agent, enroll, isRevoked, keepRunning, sendReport } from './agent.js';
+import type { InstalledChecks } from './checks.js';
 import { siteOf } from './customers.js';
 import { SimulatedDevice } from './simulated-device.js';
 import { type FleetState, loadState, saveState } from './state-file.js';
@@ -14,17 +15,18 @@ export interface FleetOptions {
   enrollmentTokens: string[];
   size: number;
   stateFile: string;
+  checks?: InstalledChecks;
 }
 
 const JOINING_AT_ONCE = 8;
 /** The devices past these hold no connection while all is well, and bring few samples, so that thousands fit one process. */
 const EAGER = 100;
 
-function membersOf(state: FleetState, size: number): [key: string, device: Agent['device']][] {
+function membersOf(state: FleetState, { size, checks }: FleetOptions): [key: string, device: Agent['device']][] {
   for (let index = state.devices.length; index < size; index++) {
     state.devices.push(SimulatedDevice.create(index, Date.now(), { seed: state.seed }).state);
   }
-  const simulated = state.devices.slice(0, size).map((saved) => new SimulatedDevice(saved));
+  const simulated = state.devices.slice(0, size).map((saved) => new SimulatedDevice(saved, checks));
   return [...Object.entries(simulated), ['host', new ThisMachine()]];
 }
 
@@ -66,7 +68,7 @@ export async function runFleet(options: FleetOptions): Promise<{ stop(): Promise
     await Promise.allSettled(running);
     save();
   };
-  const waiting = membersOf(state, size).entries();
+  const waiting = membersOf(state, options).entries();
   const joined: [Agent, ReportReply][] = [];
   const joinInTurn = async (): Promise<void> => {
     for (const [index, [key, device]] of waiting) {

@@ -1,9 +1,11 @@
 import { afterConversion, afterRestart, predict } from '../../services/bitlocker/predict.js';
+import type { CheckRequest, CheckResult } from '../../services/model/check.js';
 import type { ReportReply } from '../../services/model/protocol.js';
 import type { DeviceFacts, Protector, Report, StepResult, Volume } from '../../services/model/report.js';
 import type { IssuedStep } from '../../services/model/step.js';
 import { DAY, isoTime } from '../../services/model/time.js';
 import { type Start, type Story, startOf, storyOf } from './cast.js';
+import { detect, type InstalledChecks } from './checks.js';
 import { guidFor, passwordFor } from './derive.js';
 import { cleanUp, freeAt, measure, samplesOf, scan } from './disk.js';
 
@@ -21,13 +23,19 @@ export interface DeviceState extends Start {
   toMeasure?: string[] | undefined;
   toScan?: string[] | undefined;
   restartAsked?: boolean;
+  toCheck?: CheckRequest[] | undefined;
+  /** The fix of the demo's check has run. */
+  isMended?: boolean;
 }
 
 /** A Windows device with its agent. It has no timers and no network: the caller says what happens, and when. */
 export class SimulatedDevice {
   private reportedAt = 0;
 
-  constructor(readonly state: DeviceState) {}
+  constructor(
+    readonly state: DeviceState,
+    private readonly checks: InstalledChecks = {},
+  ) {}
 
   /** The device at `index` of the demo's fleet, or one of that name with another story. */
   static create(index: number, now: number, options: { story?: Story; seed?: string } = {}): SimulatedDevice {
@@ -60,17 +68,18 @@ export class SimulatedDevice {
 
   /** The body to post, with the history, passwords, step result and measurements that the server still lacks. */
   report(at: number): Report {
-    const { machine, disks, stepResult, toMeasure, toScan } = this.state;
+    const { machine, disks, stepResult, toMeasure, toScan, toCheck } = this.state;
     this.reportedAt = at;
     return {
       schemaVersion: 1,
       reportId: crypto.randomUUID(),
       collectedAt: new Date(at).toISOString(),
       sentAt: new Date(at).toISOString(),
-      device: { ...machine.device, capabilities: ['pcrs', 'secure-boot', 'scan', 'clean-up-2'] },
+      device: { ...machine.device, capabilities: ['pcrs', 'secure-boot', 'scan', 'clean-up-2', 'checks'] },
       volumes: machine.volumes.map((volume) => this.reportVolume(volume, at)),
       stepResult,
       measurements: toMeasure?.flatMap((id) => (disks[id] ? measure(disks[id], id, at) : [])),
+      checks: toCheck?.map((request) => this.detect(request)),
       scans: toScan?.flatMap((id) => (disks[id] ? scan(disks[id], id, at) : [])),
     };
   }
@@ -82,6 +91,7 @@ export class SimulatedDevice {
       escrowed,
       toMeasure,
       toScan: wants.scans,
+      toCheck: wants.checks,
       acknowledgedAt: this.reportedAt,
       stepResult: undefined,
     });
@@ -103,6 +113,10 @@ export class SimulatedDevice {
     this.state.restartAsked = false;
   }
 
+  private detect(request: Pick<CheckRequest, 'name' | 'hash'>): CheckResult {
+    return detect(this.checks, request, this.facts.hostname, this.state.isMended === true);
+  }
+
   private reportVolume(volume: Volume, at: number): Volume {
     const { disks, escrowed, acknowledgedAt } = this.state;
     const disk = disks[volume.id];
@@ -122,6 +136,16 @@ export class SimulatedDevice {
 
   private carryOut(step: IssuedStep, at: number): Omit<StepResult, 'id'> {
     const { state } = this;
+    if (step.step === 'run-check') {
+      if (this.checks[step.name] !== step.hash)
+        return {
+          outcome: 'failed',
+          message: 'The device has other files, so nothing was run.',
+          check: this.detect(step),
+        };
+      state.isMended = true;
+      return { outcome: 'done', message: 'The check passes. Fix.ps1 ran. SMB1 was removed.', check: this.detect(step) };
+    }
     if (step.step === 'clean-up') {
       const disk = state.disks[step.volumeId];
       if (!disk) return { outcome: 'failed', message: 'There is no such volume.' };

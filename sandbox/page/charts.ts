@@ -17,6 +17,12 @@ export interface LineChart {
   yMax?: number;
 }
 
+export interface BarChart {
+  title?: string;
+  color?: string;
+  data?: { x: string; y: number }[];
+}
+
 export interface DonutChart {
   title?: string;
   data?: (Entry & { value: number })[];
@@ -83,6 +89,16 @@ export function lineChart({ title, data = [], xAxisTitle, yAxisTitle, yMin, yMax
   );
   const area = svg('svg', { viewBox: '0 0 100 100', preserveAspectRatio: 'none' }, ...lines);
   return chart([title, yAxisTitle, xAxisTitle], svg('svg', { class: 'plot' }, ...axes, area), legend(data));
+}
+
+export function barChart({ title, data = [], color }: BarChart): HTMLElement {
+  const most = Math.max(1, ...data.map(({ y }) => y));
+  const bars = data.flatMap(({ x, y }) => {
+    const bar = toned(html('div', ''), color);
+    bar.style.width = `${(100 * y) / most}%`;
+    return [html('span', '', x), html('div', 'progress', bar), html('span', '', compact.format(y))];
+  });
+  return chart([title], html('div', 'bars', ...bars));
 }
 
 const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);

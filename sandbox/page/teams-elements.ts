@@ -1,6 +1,6 @@
 // The card elements that Teams has and the open-source renderer does not.
 import type { CardElement, CardObjectRegistry, SerializationContext } from 'adaptivecards';
-import { donutChart, gaugeChart, lineChart } from './charts.js';
+import { barChart, donutChart, gaugeChart, lineChart } from './charts.js';
 import { html } from './dom.js';
 import { sdk } from './libraries.js';
 import { toned } from './tone.js';
@@ -28,6 +28,7 @@ const RENDERERS: Record<string, (source: object) => HTMLElement> = {
   Badge: badge,
   ProgressBar: progressBar,
   'Chart.Line': lineChart,
+  'Chart.HorizontalBar': barChart,
   'Chart.Donut': donutChart,
   'Chart.Gauge': gaugeChart,
 };

@@ -18,7 +18,9 @@ export const REST_TIMES: Partial<Record<AlertNews, number>> = {
 
 export function transitionOf(alert: Alert | undefined, observation: Observation, now: number): AlertTransition {
   if (!('trouble' in observation))
-    return alert && Math.abs(now - (alert.troubled_at ?? -Infinity)) >= FLAPPING_HOLD ? 'resolved' : 'unchanged';
+    return alert && (observation.atOnce || Math.abs(now - (alert.troubled_at ?? -Infinity)) >= FLAPPING_HOLD)
+      ? 'resolved'
+      : 'unchanged';
   if (!alert) return 'opened';
   if (observation.opensOnly) return 'unchanged';
   const { severity, cause, summary, full } = observation.trouble;

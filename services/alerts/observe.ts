@@ -137,10 +137,11 @@ export async function rerouteAlerts(tx: Transaction, deviceId: string): Promise<
 }
 
 /** The alerts that a goal is meant to end. */
-const fixedBy =
+export const fixedBy =
   (goal: Goal) =>
   (eb: ExpressionBuilder<Tables, 'alerts'>): Expression<SqlBool> => {
     if (goal.kind === 'clean-up') return eb('subject', '=', goal.volumeId);
+    if (goal.kind === 'check') return eb('kind', '=', 'check').and('subject', '=', goal.name);
     return goal.kind === 'comply' || goal.kind === 're-encrypt' ? eb('kind', '=', 'bitlocker') : eb.lit(false);
   };
 

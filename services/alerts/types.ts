@@ -14,7 +14,7 @@ export interface Trouble {
 /** What a report shows about one thing that can alert. What it leaves unknown is simply not observed. */
 export type Observation = { kind: AlertKind; subject: string } & (
   | { trouble: Trouble /** It opens an alert, and changes none that is open. */; opensOnly?: boolean }
-  | { resolution: string }
+  | { resolution: string /** The next observation is far off, so even a flapping alert ends now. */; atOnce?: boolean }
 );
 
 /** A reply in an alert's thread, since an edit notifies nobody. */
@@ -41,7 +41,7 @@ export interface AlertView {
   id: string;
   deviceId: string;
   kind: AlertKind;
-  /** The volume's ID on a space alert, else empty. */
+  /** The volume's ID on a space alert, the check's name on a check's, else empty. */
   subject: string;
   cause: string;
   severity: AlertSeverity;

@@ -71,7 +71,7 @@ export function restartedSince({ device, clockSkew }: Situation, attempt: Attemp
 /** Blocks a goal that the device's agent is too old for. */
 export const needsAgent = (
   { device }: Situation,
-  capability: 'pcrs' | 'secure-boot',
+  capability: 'pcrs' | 'secure-boot' | 'checks',
   purpose: string,
 ): Decision | undefined =>
   device.capabilities?.includes(capability)

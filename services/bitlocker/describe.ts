@@ -106,6 +106,8 @@ export function describeStep(step: Step): string {
       return step.round === 1
         ? 'Have Windows install the Secure Boot certificates of 2023'
         : 'Have Windows go on with the Secure Boot update';
+    case 'run-check':
+      return step.fixSeconds ? `Run the fix of ${step.name}, and check again` : `Run the check ${step.name}`;
     case 'set-firmware':
       return `Turn on ${firmwareNames[step.setting]} in the firmware`;
   }
@@ -123,6 +125,7 @@ const goalNames = {
 };
 
 export function describeGoal(goal: Goal): string {
+  if (goal.kind === 'check') return `Fix ${goal.name}`;
   if (goal.kind === 'back-up') return `Back up keys to ${directoryNames[goal.to]}`;
   return goal.kind === 'firmware' ? `Turn on ${firmwareNames[goal.setting]}` : goalNames[goal.kind];
 }

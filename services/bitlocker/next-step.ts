@@ -1,5 +1,6 @@
 import { type Attempt, type CleanUpTarget, type Goal, knownTargets } from '../model/step.js';
 import { driftOf } from './baseline-drift.js';
+import { fixCheck } from './check-goal.js';
 import { comply } from './comply.js';
 import { blocked, done, lastDone, on, type Progress, run } from './decisions.js';
 import { backUpKeys, rotate } from './key-goals.js';
@@ -57,6 +58,8 @@ export function nextStep(situation: Situation, goal: Goal, attempts: Attempt[]):
       return applyBaseline(progress);
     case 'firmware':
       return setFirmware(progress, goal.setting);
+    case 'check':
+      return fixCheck(progress, goal.name);
     case 'clean-up':
       return cleanUp(progress, goal.volumeId, goal.targets);
   }

@@ -74,7 +74,7 @@ export function predict(machine: Machine, step: Step, newId: string): Machine {
   if (step.step === 'update-secure-boot') {
     return device.secureBootCertificates === 'Updated' ? machine : { ...machine, staged: 'certificates' };
   }
-  if (step.step === 'restart') return machine;
+  if (step.step === 'restart' || step.step === 'run-check') return machine;
   return changeVolumes(machine, (state, { id }) =>
     id === step.volumeId ? effectOn(state, step, device, newId) : undefined,
   );

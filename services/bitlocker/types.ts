@@ -1,3 +1,4 @@
+import type { CheckState } from '../model/check.js';
 import type { Verdict } from '../model/protocol.js';
 import type { DeviceFacts, Volume } from '../model/report.js';
 import type { Step } from '../model/step.js';
@@ -20,6 +21,8 @@ export interface Situation {
   secretShapes?: Partial<Record<SecretKind, { length: number; digitsOnly: boolean }>>;
   /** By volume ID: since when an encrypted volume's protection has been off. Absent means since now. */
   unprotectedSince: Readonly<Record<string, number>>;
+  /** The site checks that policy has turned on. */
+  checks?: CheckState[];
   /** How far the device's clock is ahead. */
   clockSkew: number;
   now: number;

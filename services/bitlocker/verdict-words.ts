@@ -1,4 +1,5 @@
 // Verdicts and their causes as people read them, on cards and on pages.
+import { checkOfCause } from '../model/check.js';
 import type { Verdict } from '../model/protocol.js';
 import { findingCatalogue } from './findings.js';
 
@@ -15,4 +16,7 @@ export const verdictWords: Record<
 
 const OTHER_CAUSES: Record<string, string> = { silent: 'Stopped reporting', 'low-space': 'Running out of space' };
 
-export const causeTitle = (cause: string): string => findingCatalogue[cause]?.title ?? OTHER_CAUSES[cause] ?? cause;
+export const causeTitle = (cause: string): string =>
+  findingCatalogue[cause]?.title ??
+  OTHER_CAUSES[cause] ??
+  (checkOfCause(cause) ? `Failing the check ${checkOfCause(cause)}` : cause);

@@ -63,6 +63,7 @@ export function situationOf(context: Reader, device: Device, state: DeviceState,
     escrowed: new Set(escrowed),
     secrets: new Set(),
     unprotectedSince: state.unprotectedSince,
+    checks: state.checks,
     clockSkew: state.clockSkew,
     now: context.clock(),
   };

@@ -2,6 +2,7 @@ import type { KeptVolume } from '../bitlocker/protection.js';
 import type { Assessment } from '../bitlocker/types.js';
 import type { StoredScan } from '../diagnosis/types.js';
 import type { SpaceStatus } from '../forecast/types.js';
+import type { CheckState } from '../model/check.js';
 import type { Verdict } from '../model/protocol.js';
 import type { DeviceFacts, Measurement, Volume } from '../model/report.js';
 import type { KeysHeldIn, Row } from '../store/tables.js';
@@ -27,6 +28,8 @@ export interface DeviceState {
   scans?: StoredScan[];
   /** Someone asked for scans that are newer than this. */
   rescanBefore?: number;
+  /** The site checks that policy has turned on. */
+  checks?: CheckState[];
   hardwareHashAt: number | null;
   /** Of the device's row in `device_facts`, so that a report that changes no fact writes none. */
   factsDigest?: string;

@@ -16,6 +16,7 @@ import { noticeTwins } from '../identity/twins.js';
 import { noteCloudFacts } from '../intune/from-report.js';
 import { advanceJob } from '../jobs/advance.js';
 import { enforce } from '../jobs/automatic.js';
+import { queueCheckFix, unlessTurnedOff } from '../jobs/check-fixes.js';
 import { queueCleanUp, unlessNeedless } from '../jobs/clean-up-first.js';
 import { activeJob } from '../jobs/jobs.js';
 import { MEASUREMENT_LIFETIME } from '../jobs/preview.js';
@@ -29,6 +30,7 @@ import { type Context, type Transaction, transact } from '../store/context.js';
 import { escrowKeys } from '../vault/escrow.js';
 import { escrowedIds, type KeyRow, keysHeldInOf, markServerKeys } from '../vault/keys.js';
 import { trackKeys } from '../vault/track.js';
+import { dueChecks, showChecks, takeChecks } from './checks.js';
 import { announceFirstDevice } from './first-device.js';
 import { bitLockerObservations, identityColumns, nextState, unknownObservations, verdictColumns } from './judge.js';
 import { dueScans, showScans } from './scans.js';
@@ -49,6 +51,7 @@ function wantsOf({ tx, device, state }: Intake, alerts: Alert[], isWorking: bool
   const policy = policyFor(tx.config, device);
   const { cleanUp, autopilot } = policy;
   const scans = isWorking ? [] : dueScans(state, alerts, policy, tx.clock());
+  const checks = dueChecks(state, tx.clock());
   const alerting = alerts.filter(({ kind }) => kind === 'space').map(({ subject }) => subject);
   const stale = (state.measured?.at ?? 0) < tx.clock() - MEASUREMENT_LIFETIME;
   const lettered = state.volumes
@@ -59,18 +62,21 @@ function wantsOf({ tx, device, state }: Intake, alerts: Alert[], isWorking: bool
     ...(volumeIds.length > 0 && { measurements: { volumeIds, limits: cleanUp } }),
     ...(autopilot.collectHash && state.hardwareHashAt === null && { hardwareHash: true }),
     ...(scans.length > 0 && { scans }),
+    ...(checks.length > 0 && { checks }),
   };
 }
 
 async function answer(intake: Intake, alerts: Alert[], kind: 'new' | 'repeated' | 'stale'): Promise<ReportReply> {
   const { tx, parsed, device, keys, state } = intake;
   const situation = situationOf(tx, device, state, escrowedIds(keys));
-  const job = await unlessNeedless(tx, device, await activeJob(tx, device.id), alerts);
+  const active = await unlessTurnedOff(tx, device, await activeJob(tx, device.id));
+  const job = await unlessNeedless(tx, device, active, alerts);
   // Only the newest report says what the device is like now, so only it is answered with a step.
   const step = job && kind !== 'stale' ? await advanceJob(tx, device, job, situation, parsed.report.stepResult) : null;
   if (!job && kind === 'new') await resealAfterRecovery(tx, device, situation, keys);
   if (kind === 'new') await queueCleanUp(tx, device, alerts);
   if (!job && kind === 'new' && device.verdict === 'non-compliant') await enforce(tx, device, situation);
+  if (!job && kind === 'new') await queueCheckFix(tx, device, state);
   const unfinished = job && (await activeJob(tx, device.id));
   return {
     duplicate: state.reportIds.includes(parsed.report.reportId) && kind !== 'new',
@@ -84,13 +90,10 @@ async function answer(intake: Intake, alerts: Alert[], kind: 'new' | 'repeated' 
   };
 }
 
-async function apply({
-  tx,
-  parsed,
-  device: before,
-  keys,
-  state,
-}: Intake): Promise<{ device: Device; alerts: Alert[]; rejected: Rejection[] }> {
+async function apply(
+  { tx, parsed, device: before, keys, state }: Intake,
+  earlier: DeviceState | undefined,
+): Promise<{ device: Device; alerts: Alert[]; rejected: Rejection[] }> {
   const { report } = parsed;
   const identity = { ...identityColumns(before, report.device), reported_at: tx.clock() };
   const seen = { ...before, ...identity };
@@ -100,6 +103,8 @@ async function apply({
   state.findings = assessment.findings;
   state.unknownSince =
     assessment.verdict === 'unknown' ? Math.min(state.unknownSince ?? Infinity, tx.clock()) : undefined;
+  const checked = await takeChecks(tx, seen, earlier, report);
+  state.checks = checked.checks;
   await writeState(tx, before.id, state);
   const changes = {
     ...identity,
@@ -116,6 +121,7 @@ async function apply({
   const observations = [
     ...space.observations,
     ...(await dropLeftOut(tx, device, report.volumes)),
+    ...checked.observations,
     ...bitLockerObservations(assessment),
     ...unknownObservations(state, tx.clock()),
     { kind: 'silent', subject: '', resolution: 'Reporting again.' } as const,
@@ -123,6 +129,7 @@ async function apply({
   const open = await observeAlerts(tx, device, observations, before.reported_at === null);
   const alerts = await closeRemoved(tx, device, parsed, open);
   await showScans(tx, report, alerts);
+  await showChecks(tx, report, alerts);
   return { device, alerts, rejected: space.rejected };
 }
 
@@ -167,7 +174,7 @@ export function receiveReport(
     if (device.retired_at !== null)
       await writeAudit(tx, agentActor(device, origin), { action: 'device.return', device, detail: 'it reports again' });
     const intake = { tx, parsed, device, keys, rejected, state: nextState(before, parsed, { collectedAt, clockSkew }) };
-    const applied = await apply(intake);
+    const applied = await apply(intake, before);
     await noteRecoveryBoots(tx, applied.device, before, intake.state, keys);
     return answer(
       { ...intake, device: applied.device, rejected: [...applied.rejected, ...rejected] },

@@ -9,9 +9,9 @@ import { activeJob, newJob } from './jobs.js';
 import type { Job } from './types.js';
 
 /** Something on the device may be undoing the work, so automatic jobs are spaced out, and then stop. */
-const REST = DAY;
-const MAX_JOBS = 3;
-const MAX_JOBS_WITHIN = 30 * DAY;
+export const REST = DAY;
+export const MAX_JOBS = 3;
+export const MAX_JOBS_WITHIN = 30 * DAY;
 
 export function isEnforced(situation: Situation): boolean {
   const byRole = { workstation: 'Windows Workstations', server: 'Windows Servers' };
@@ -27,8 +27,10 @@ export async function enforce(tx: Transaction, device: Device, situation: Situat
   if (!isEnforced(situation)) return;
   const earlier = await jobsSince(tx, device.id, tx.clock() - MAX_JOBS_WITHIN);
   const resting = earlier.some(
-    ({ origin, state, finished_at }) =>
-      (origin === 'enforcement' || state !== 'done') && (finished_at ?? 0) > tx.clock() - REST,
+    ({ origin, state, goal, finished_at }) =>
+      JSON.parse(goal).kind !== 'check' &&
+      (origin === 'enforcement' || state !== 'done') &&
+      (finished_at ?? 0) > tx.clock() - REST,
   );
   if (resting || earlier.filter(({ origin }) => origin === 'enforcement').length >= MAX_JOBS) return;
   const goal = { kind: 'comply' } as const;

@@ -8,7 +8,7 @@ import type { PlacedAlert } from '../alerts/types.js';
 import { requestApproval, usableApproval, useApproval } from '../approvals/approvals.js';
 import type { ApprovalRequest, AwaitingApproval } from '../approvals/types.js';
 import { writeAudit } from '../audit/write.js';
-import { isRoutine } from '../bitlocker/describe.js';
+import { describeGoal, isRoutine } from '../bitlocker/describe.js';
 import type { Device } from '../fleet/types.js';
 import { Failure } from '../model/errors.js';
 import { cleanUpTargets, type Goal } from '../model/step.js';
@@ -46,13 +46,15 @@ export interface BulkSelection {
 
 export const withoutJob: Expression<SqlBool> = sql<SqlBool>`not exists (select 1 from jobs busy where busy.device_id = devices.id and busy.finished_at is null)`;
 
+function goalOf({ kind, subject }: PlacedAlert): Goal {
+  if (kind === 'check') return { kind, name: subject };
+  return kind === 'space' ? { ...BULK_CLEAN_UP, volumeId: subject } : { kind: 'comply' };
+}
+
 export const alertSelection = (alerts: PlacedAlert[]): BulkTarget[] =>
   alerts
     .filter(({ kind, resolved_at }) => kind !== 'silent' && resolved_at === null)
-    .map((alert) => ({
-      ...alert,
-      goal: alert.kind === 'space' ? { ...BULK_CLEAN_UP, volumeId: alert.subject } : { kind: 'comply' },
-    }));
+    .map((alert) => ({ ...alert, goal: goalOf(alert) }));
 
 export const groupSelection = (context: Context, id: string): BulkSelection => ({
   id,
@@ -70,6 +72,16 @@ const policyOf = ({ config }: Context, target: BulkTarget): Policy =>
 
 const KNOWS_SECURE_BOOT = sql<SqlBool>`exists (select 1 from device_states where device_id = devices.id and state like '%"secure-boot"%')`;
 
+/** Leaves out the checks that have no fix, or that are not known to fail. */
+async function withFixes({ db }: Context, targets: BulkTarget[]): Promise<BulkTarget[]> {
+  const ids = targets.flatMap(({ goal, device_id }) => (goal.kind === 'check' ? device_id : []));
+  if (ids.length === 0) return targets;
+  const failing = db.selectFrom('check_results').select(['device_id', 'check_name']).where('outcome', '=', 'failed');
+  const rows = await failing.where('has_fix', '=', 1).where('device_id', 'in', ids).execute();
+  const fixes = new Set(rows.map(({ device_id, check_name }) => `${device_id} ${check_name}`));
+  return targets.filter(({ goal, device_id }) => goal.kind !== 'check' || fixes.has(`${device_id} ${goal.name}`));
+}
+
 /** One target for each device that the actor may fix, that has no job, and whose agent knows the goal. */
 async function fixable(
   context: Context,
@@ -77,7 +89,8 @@ async function fixable(
   selection: BulkSelection,
   among?: string[],
 ): Promise<{ targets: BulkTarget[]; tooOld: number }> {
-  const all = await selection.targets(await authorize(context, actor, 'fix', { action: ACTION }));
+  const scope = await authorize(context, actor, 'fix', { action: ACTION });
+  const all = await withFixes(context, await selection.targets(scope));
   const idle = context.db
     .selectFrom('devices')
     .select('id')
@@ -97,16 +110,22 @@ async function fixable(
     'conflict',
     tooOld > 0
       ? 'The agents of these devices are too old for this. Upgrade them first.'
-      : 'No device here is left for you to fix: each is resolved, has a job, or has no agent that reports.',
+      : 'No device here is left for you to fix: each is resolved, has a job, has no agent that reports, or fails a check that has no fix.',
   );
 }
 
 function approvalFor(context: Context, groupId: string, targets: BulkTarget[]): ApprovalRequest | null {
-  if (!targets.some((target) => policyOf(context, target).approvals.bulk)) return null;
+  const isNeeded = (target: BulkTarget): boolean => {
+    const { bulk, checkFix } = policyOf(context, target).approvals;
+    return bulk || (checkFix && target.goal.kind === 'check');
+  };
+  if (!targets.some(isNeeded)) return null;
+  const checks = new Set(targets.flatMap(({ goal }) => (goal.kind === 'check' ? goal.name : [])));
+  const scripts = checks.size > 0 ? `, running the fix of ${[...checks].slice(0, 10).join(', ')}` : '';
   const places = new Map(
     targets.map(({ organization, location }) => [`${organization}/${location}`, { organization, location }]),
   );
-  const summary = `Fix ${plural(targets.length, 'device')} in ${[...places.keys()].slice(0, 10).join(', ')}`;
+  const summary = `Fix ${plural(targets.length, 'device')} in ${[...places.keys()].slice(0, 10).join(', ')}${scripts}`;
   return {
     subject: { kind: 'bulk', groupId },
     summary,
@@ -121,11 +140,11 @@ export async function previewBulk(context: Context, actor: Actor, selection: Bul
   const approved = needed && (await usableApproval(context, actor, { ...needed, places: [] }));
   const targets = approved ? (await fixable(context, actor, selection, approved.request.alertIds)).targets : all;
   const policies = targets
-    .filter(({ goal }) => goal.kind !== 'clean-up')
+    .filter(({ goal }) => goal.kind !== 'clean-up' && goal.kind !== 'check')
     .map((target) => policyOf(context, target).bitLocker);
   return {
     alertIds: targets.map(({ id }) => id),
-    goals: [...new Map(targets.map((target) => [target.goal.kind, target.goal])).values()],
+    goals: [...new Map(targets.map((target) => [describeGoal(target.goal), target.goal])).values()],
     mayRestart: policies.some(({ allowTpmOrReboot }) => allowTpmOrReboot >= 2),
     mayReEncrypt: targets.some(
       (target) => target.goal.kind === 'comply' && policyOf(context, target).bitLocker.reEncrypt,

@@ -49,7 +49,11 @@ export async function planningSituation(context: Context, device: Device, state:
 export function approvalFor({ config }: Reader, device: Device, goal: Goal): ApprovalRequest | null {
   const { bitLocker, approvals } = policyFor(config, device);
   const deletesProfiles = goal.kind === 'clean-up' && goal.targets.includes('stale-profiles');
-  if (!(goal.kind === 're-encrypt' && !bitLocker.force) && !(deletesProfiles && approvals.profileDeletion)) return null;
+  const isNeeded =
+    (goal.kind === 're-encrypt' && !bitLocker.force) ||
+    (goal.kind === 'check' && approvals.checkFix) ||
+    (deletesProfiles && approvals.profileDeletion);
+  if (!isNeeded) return null;
   const { id, hostname, organization, location } = device;
   const subject = { id, hostname, organization, location };
   const approved: Goal = deletesProfiles ? { ...goal, targets: ['stale-profiles'] } : goal;
@@ -61,11 +65,12 @@ export async function previewJob(
   context: Context,
   actor: Actor,
   deviceId: string,
-  intent: Intent,
+  intent: Intent | (Goal & { kind: 'check' }),
 ): Promise<JobPreview> {
   const { device, state } = await fixableDevice(context, actor, deviceId);
   const situation = await planningSituation(context, device, state);
-  const goal = intent === 'fix' ? fixGoal(situation) : goalOfIntent(situation, intent);
+  const goal =
+    typeof intent === 'object' ? intent : intent === 'fix' ? fixGoal(situation) : goalOfIntent(situation, intent);
   if (!goal) throw new Failure('conflict', `That would do nothing on ${device.hostname} as it is now.`);
   const approval = approvalFor(context, device, goal);
   const needsApproval = approval !== null && !(await usableApproval(context, actor, approval));
@@ -75,7 +80,7 @@ export async function previewJob(
     device: deviceViewOf(device),
     goal,
     plan: planned,
-    instead: stuck ? curingGoals(situation).filter(({ kind }) => kind !== goal.kind) : [],
+    instead: stuck && goal.kind !== 'check' ? curingGoals(situation).filter(({ kind }) => kind !== goal.kind) : [],
     needsApproval,
   };
 }

@@ -41,6 +41,7 @@ export function decideJob(
 
 /** How a job that has nothing left to do ended. A clean-up passes over a target that fails, and says so here. */
 export function conclusionOf(goal: Goal, attempts: Attempt[]): { state: 'done' | 'failed'; note: string | null } {
+  if (goal.kind === 'check') return { state: 'done', note: attempts.at(-1)?.message ?? 'The check passes already.' };
   if (goal.kind !== 'clean-up') return { state: 'done', note: null };
   const freed = attempts.reduce((sum, { freedBytes }) => sum + (freedBytes ?? 0), 0);
   const failures = attempts.filter(({ outcome }) => outcome === 'failed').map(describeFailure);

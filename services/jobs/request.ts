@@ -1,6 +1,8 @@
 // Starting and cancelling a job at a person's request.
+
 import { authorize } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
+import { fixedBy } from '../alerts/observe.js';
 import { acknowledgedBy } from '../alerts/respond.js';
 import { requestApproval, usableApproval, useApproval } from '../approvals/approvals.js';
 import type { AwaitingApproval } from '../approvals/types.js';
@@ -21,10 +23,7 @@ async function follow(tx: Transaction, actor: Actor, job: Job, goal: Goal): Prom
     .set(acknowledgedBy(actor))
     .where('device_id', '=', job.device_id)
     .where('resolved_at', 'is', null);
-  const related =
-    goal.kind === 'clean-up' ? open.where('subject', '=', goal.volumeId) : open.where('kind', '=', 'bitlocker');
-  const fixes = ['clean-up', 'comply', 're-encrypt'].includes(goal.kind);
-  const alert = fixes ? await related.returning('id').executeTakeFirst() : undefined;
+  const alert = await open.where(fixedBy(goal)).returning('id').executeTakeFirst();
   if (!actor.conversation) return;
   const conversation = actor.conversation.id;
   const cards = tx.db

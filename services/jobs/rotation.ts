@@ -14,7 +14,7 @@ import { type Context, type Transaction, transact } from '../store/context.js';
 import { type KeyRow, keysOfDevice, updateKeys } from '../vault/keys.js';
 import { dueKeys, PAUSED, reachableVolumes } from '../vault/track.js';
 import { jobsSince } from './automatic.js';
-import { activeJob, beginJob, newJob } from './jobs.js';
+import { activeJob, beginJob, finishJob, newJob } from './jobs.js';
 import type { Job } from './types.js';
 
 export const MAX_TRIES = 3;
@@ -64,7 +64,10 @@ async function rotate(tx: Transaction, deviceId: string): Promise<unknown> {
   if (due.length === 0) return;
   const lookAgainIn = (time: number): Promise<unknown> => updateKeys(tx, due, { rotate_at: now + time });
   const active = await activeJob(tx, deviceId);
-  if (active) return lookAgainIn(active.state === 'running' ? MINUTE : HOUR);
+  // A whole fleet's fixes of a site check can wait in the queue for days, and a revealed key must not wait with them.
+  if (active?.state === 'queued' && JSON.parse(active.goal).kind === 'check')
+    await finishJob(tx, device, active, 'cancelled', 'A revealed key had to be rotated first.');
+  else if (active) return lookAgainIn(active.state === 'running' ? MINUTE : HOUR);
 
   const jobs = await jobsSince(tx, deviceId, Math.max(...due.map(({ rotation_from }) => rotation_from ?? 0)));
   const tries = jobs.filter(({ origin, state }) => origin === 'rotation' && state !== 'expired');

@@ -19,5 +19,5 @@ export type Intent = (typeof intents)[number];
 export function intentOf(goal: Goal): Intent {
   if (goal.kind === 'back-up') return `back-up:${goal.to}`;
   if (goal.kind === 'firmware') return `firmware:${goal.setting}`;
-  return goal.kind === 'comply' || goal.kind === 'clean-up' ? 'fix' : goal.kind;
+  return goal.kind === 'comply' || goal.kind === 'clean-up' || goal.kind === 'check' ? 'fix' : goal.kind;
 }

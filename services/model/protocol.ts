@@ -1,5 +1,7 @@
 // The agents' API, apart from the report itself. Fields may be added but never removed.
+
 import { z } from 'zod';
+import type { CheckRequest } from './check.js';
 import { identitySchema } from './report.js';
 import type { CleanUpLimits, IssuedStep } from './step.js';
 
@@ -41,6 +43,11 @@ export interface ReportReply {
   /** Steps travel only here, so each is decided on the report that it answers. */
   step: IssuedStep | null;
   hold: boolean;
-  /** What to add to the next report, which is then due at once. `scans` are volume IDs, and follow when they are done. */
-  wants: { measurements?: { volumeIds: string[]; limits: CleanUpLimits }; hardwareHash?: true; scans?: string[] };
+  /** What to add to the next report, which is then due at once. `scans` (volume IDs) and `checks` follow when they are done. */
+  wants: {
+    measurements?: { volumeIds: string[]; limits: CleanUpLimits };
+    hardwareHash?: true;
+    scans?: string[];
+    checks?: CheckRequest[];
+  };
 }

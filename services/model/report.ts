@@ -1,6 +1,8 @@
 // What an agent sends. Installed agents keep sending this shape, so fields may be added but never removed.
 // A field that is null or absent is unknown.
+
 import { z } from 'zod';
+import { checkResultSchema, MAX_CHECKS } from './check.js';
 import { choice } from './choice.js';
 import { LIMITS } from './report-limits.js';
 import { cleanUpTargets, registryAreas } from './step.js';
@@ -126,6 +128,8 @@ const deviceSchema = identitySchema.extend({
   agentVersion: text(32).nullish(),
   /** What the agent can do beyond the first release. */
   capabilities: z.array(text(32)).max(32).nullish(),
+  /** New with each installation or upgrade, after which the device's checks are run again. */
+  installId: text(64).nullish(),
   /** Who the device says is signed in. It is shown, and grants nothing. */
   user: text(255).nullish(),
   standardUser: flag,
@@ -215,6 +219,8 @@ const stepResultSchema = z.object({
   hresult: text(10).nullish(),
   message: text(300).nullish(),
   freedBytes: bytes.nullish(),
+  /** What a `run-check` step detected last. */
+  check: checkResultSchema.nullish(),
 });
 
 /** The report without its volumes, which are checked one by one so that a bad one costs only itself. */
@@ -229,6 +235,7 @@ export const envelopeSchema = z.object({
   stepResult: stepResultSchema.nullish(),
   measurements: z.array(measurementSchema).max(128).nullish(),
   scans: z.array(scanSchema).max(LIMITS.scannedVolumes).nullish(),
+  checks: z.array(checkResultSchema).max(MAX_CHECKS).nullish(),
   /** Some devices leave out the padding, which Autopilot needs. */
   hardwareHash: z
     .string()

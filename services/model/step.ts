@@ -119,6 +119,8 @@ export type Step =
   | { step: 'apply-baseline'; mountPoint: null; values: RegistryValue[] }
   /** `round` counts the job's runs of Windows' update task. A drive in plain text needs no guard. */
   | { step: 'update-secure-boot'; mountPoint: string | null; round: number; guard?: string }
+  /** Detects. With `fixSeconds`, it then fixes a failing check and detects again. */
+  | { step: 'run-check'; mountPoint: null; name: string; hash: string; seconds: number; fixSeconds?: number }
   | { step: 'set-firmware'; mountPoint: string | null; setting: FirmwareSetting };
 
 export type StepName = Step['step'];
@@ -139,6 +141,7 @@ export type Goal =
   /** The rollout gives a bulk job its `group`: the model and BIOS version that it shares a pilot with. */
   | { kind: 'secure-boot-certificates'; group?: string }
   | { kind: 'firmware'; setting: FirmwareSetting }
+  | { kind: 'check'; name: string }
   | { kind: 'clean-up'; volumeId: string; targets: CleanUpTarget[] };
 
 /** A step that a job has handed out, and how it ended. */

@@ -1,9 +1,11 @@
 // The agent, with the server's address and an enrollment token, as Intune or any other tool deploys it.
-import { cpSync, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { extname, join, sep } from 'node:path';
+
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, extname, join, sep } from 'node:path';
 import { zipSync } from 'fflate';
 import { Failure } from '../model/errors.js';
 import { packageRoot } from '../model/package-root.js';
+import { checkFiles, isScript, type PackagedCheck } from './checks.js';
 import type { CleanUpFolder } from './clean-up-folders.js';
 import { sealIntuneWin } from './intunewin.js';
 
@@ -57,12 +59,16 @@ export function agentFiles(): AgentFiles {
   return Object.fromEntries(files.map((path) => [path.replaceAll(sep, '/'), readFileSync(join(AGENT, path))]));
 }
 
-/** Writes a copy of the agent's scripts to be signed, and gives their number. */
-export function exportAgent(folder: string): number {
+/** Writes a copy of the agent and its checks to be signed, and gives the number of scripts. */
+export function exportAgent(folder: string, checks: PackagedCheck[]): number {
   if (existsSync(folder) && (!statSync(folder).isDirectory() || readdirSync(folder).length > 0))
     throw new Failure('invalid', `${folder} is in use. Name a new or empty folder.`);
-  cpSync(AGENT, folder, { recursive: true });
-  return Object.keys(agentFiles()).length;
+  const files = { ...agentFiles(), ...checkFiles(checks) };
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    writeFileSync(join(folder, path), content);
+  }
+  return Object.keys(files).filter(isScript).length;
 }
 
 /** The agent from an exported folder. One unsigned or stale script would stop it on every device, so each is checked. */

@@ -16,6 +16,7 @@ import { mapPage } from '../model/page.js';
 import { postById } from '../outbox/outbox.js';
 import type { Context, Reader } from '../store/context.js';
 import { countOf, pageOf } from '../store/page.js';
+import { checksOfDevice } from './checks.js';
 import type { AlertDetail, AlertListing, GroupView } from './types.js';
 
 const GROUP_PAGE = 10;
@@ -25,11 +26,14 @@ export async function alertDetail(context: Reader, id: string): Promise<AlertDet
   const volumes = context.db.selectFrom('volumes').selectAll().where('device_id', '=', alert.device_id);
   const volume = await volumes.where('id', '=', alert.subject).executeTakeFirst();
   const job = (await recentJobs(context, alert.device_id)).find(({ goal, createdAt, finishedAt }) => {
-    const related = goal.kind === 'clean-up' ? goal.volumeId === alert.subject : alert.kind === 'bitlocker';
+    const subject = goal.kind === 'clean-up' ? goal.volumeId : goal.kind === 'check' && goal.name;
+    const related = subject ? subject === alert.subject : alert.kind === 'bitlocker';
     return related && (finishedAt ?? Infinity) >= alert.opened_at && createdAt <= (alert.resolved_at ?? Infinity);
   });
   const state = await readState(context, alert.device_id);
+  const checks = alert.kind === 'check' ? await checksOfDevice(context, alert.device_id) : [];
   return {
+    check: checks.find(({ name }) => name === alert.subject),
     alert: alertViewOf(alert),
     device: deviceViewOf(await deviceById(context, alert.device_id)),
     volume: volume ? { ...volumeViewOf(volume), samples: samplesOf(decodeHistory(volume.history)) } : null,

@@ -1,4 +1,5 @@
 // One device in full, and the fleet in figures.
+
 import { z } from 'zod';
 import { authorize } from '../access/authorize.js';
 import { withinScope } from '../access/scope.js';
@@ -10,6 +11,7 @@ import { cleanText } from '../model/text.js';
 import { isoTime } from '../model/time.js';
 import type { Context, Reader } from '../store/context.js';
 import type { KeyView } from '../vault/types.js';
+import { deviceCheckRecord, deviceCheckSchema } from './checks.js';
 import { deviceDetail } from './device.js';
 import { beginExport } from './listings.js';
 import { narrowed, type PlaceFilter } from './parameters.js';
@@ -70,6 +72,7 @@ export const detailRecordSchema = deviceRecordSchema.extend({
   findings: z.array(
     z.object({ code: z.string(), severity: z.enum(['critical', 'warning', 'advice']), ...about, message: z.string() }),
   ),
+  checks: z.array(deviceCheckSchema),
   keys: z.array(keySchema).describe('Never with a password.'),
 });
 
@@ -88,12 +91,13 @@ export async function readDevice(
     .executeTakeFirstOrThrow(
       () => new Failure('not-found', 'No device has that ID. The list of devices gives their IDs.'),
     );
-  const { device, state, volumes, keys } = await deviceDetail(context, actor, found.id);
+  const { device, state, volumes, keys, checks = [] } = await deviceDetail(context, actor, found.id);
   return {
     ...deviceRecord(device, state),
     volumes: volumes.map((volume) => volumeRecord(device, volume)),
     bitLocker: state?.volumes.filter(({ bitLocker }) => bitLocker).map(bitLockerRecord) ?? [],
     findings: state?.findings ?? [],
+    checks: checks.map(deviceCheckRecord),
     keys: keys.map(keyRecord),
   };
 }

@@ -11,6 +11,7 @@ import { planningSituation } from '../jobs/preview.js';
 import { type ExplainedSetting, explainPolicy, policyFor } from '../settings/resolve-policy.js';
 import type { Context } from '../store/context.js';
 import { keyViewsOfDevice } from '../vault/find.js';
+import { checksOfDevice } from './checks.js';
 import type { DeviceDetail } from './types.js';
 
 export async function deviceDetail(context: Context, actor: Actor, deviceId: string): Promise<DeviceDetail> {
@@ -44,6 +45,7 @@ export async function deviceDetail(context: Context, actor: Actor, deviceId: str
     exemption: bitLocker.exemption,
     isExemptedHere: (device.exempt_until ?? 0) > context.clock(),
     coversDataDrives: bitLocker.fixedDrives,
+    checks: state?.checks && (await checksOfDevice(context, id)),
   };
 }
 

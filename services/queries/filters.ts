@@ -1,10 +1,12 @@
 // Every filter. A new row here is at once a condition of a query, a CLI flag and a REST parameter.
+
 import { type SqlBool, sql } from 'kysely';
 import { z } from 'zod';
 import { formatBytes, parseBytes } from '../model/bytes.js';
 import { plural } from '../model/text.js';
 import { DAY } from '../model/time.js';
 import { contains } from '../store/like.js';
+import { checkFilters } from './check-filters.js';
 import { deviceFilters } from './device-filters.js';
 import {
   anyOf,
@@ -135,7 +137,12 @@ const alertFilters = {
   ),
   kind: oneOf(
     'alerts',
-    { space: 'about disk space', bitlocker: 'about BitLocker', silent: 'about a device that stopped reporting' },
+    {
+      space: 'about disk space',
+      bitlocker: 'about BitLocker',
+      silent: 'about a device that stopped reporting',
+      check: 'about a site check',
+    },
     (kind) => is('alerts.kind', kind),
   ),
   assignee: person('alerts', 'taken by', (name) => contains('alerts.assignee', name)),
@@ -212,7 +219,14 @@ const auditFilters = {
   period: during('audit', 'audit.at', 'recorded'),
 };
 
-export const filters = { ...deviceFilters, ...volumeFilters, ...alertFilters, ...jobFilters, ...auditFilters };
+export const filters = {
+  ...deviceFilters,
+  ...checkFilters,
+  ...volumeFilters,
+  ...alertFilters,
+  ...jobFilters,
+  ...auditFilters,
+};
 
 export type FilterName = keyof typeof filters;
 export type ValueOf<Name extends FilterName> = (typeof filters)[Name] extends Filter<infer Value> ? Value : never;

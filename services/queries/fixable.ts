@@ -1,9 +1,11 @@
 // "Fix all" on a list: which jobs a query stands for.
+
 import { createHash } from 'node:crypto';
 import type { Scope } from '../access/types.js';
 import { bulkGoalOf } from '../bitlocker/goals.js';
 import { alertSelection, BULK_CLEAN_UP, type BulkSelection, MAX_BULK_DEVICES, withoutJob } from '../jobs/bulk.js';
 import type { DeviceSelection } from '../jobs/bulk-rotation.js';
+import { ANY_CHECK } from '../model/check.js';
 import { Failure } from '../model/errors.js';
 import type { Goal } from '../model/step.js';
 import { DAY } from '../model/time.js';
@@ -14,9 +16,11 @@ import { nowOf, orderOf, selectAlerts, selectDevices, selectVolumes } from './se
 const PREFIX = 'list:';
 const KEPT_FOR = 30 * DAY;
 
-/** A list of devices is worth fixing if it is about a finding, or about those that are not compliant or not encrypted. */
+/** A list of devices is worth fixing if it is about one failing check, about a finding, or about those that are not compliant or not encrypted. */
 function goalFor({ where }: Query): Goal | undefined {
   const wanted = where.filter(({ not }) => !not);
+  const [name, ...others] = wanted.flatMap(({ filter, values }) => (filter === 'failing' ? values : []));
+  if (name) return name === ANY_CHECK || others.length > 0 ? undefined : { kind: 'check', name };
   const findings = wanted.flatMap(({ filter, values }) => (filter === 'finding' || filter === 'cause' ? values : []));
   if (findings.length > 0) return findings.includes('silent') ? undefined : bulkGoalOf(findings[0]);
   const has = (name: string, value: string): boolean =>
@@ -90,7 +94,9 @@ export async function listSelection(context: Context, id: string): Promise<BulkS
         .orderBy(orderOf(query))
         .limit(limit)
         .execute();
-      return rows.flatMap((row) => (goal && row.verdict !== 'exempt' ? { ...row, id: row.device_id, goal } : []));
+      return rows.flatMap((row) =>
+        goal && (goal.kind === 'check' || row.verdict !== 'exempt') ? { ...row, id: row.device_id, goal } : [],
+      );
     },
   };
 }

@@ -9,6 +9,7 @@ import { deviceViewOf } from '../fleet/devices.js';
 import { volumeViewOf, withStates } from '../fleet/state.js';
 import type { DeviceState, DeviceView } from '../fleet/types.js';
 import { type Context, type Reader, transact } from '../store/context.js';
+import { checkRecord, checkRecordSchema, selectResults } from './checks.js';
 import { type CountRecord, countGroups } from './counts.js';
 import { orderedSliceOf, type Slice, type SliceRequest, sliceOf } from './cursor.js';
 import type { Subject } from './filter-kinds.js';
@@ -115,6 +116,19 @@ export const jobListing: Listing<z.infer<typeof jobRecordSchema>> = {
       .selectAll('jobs')
       .select(['name', 'hostname', 'organization', 'location']);
     return mapped(await slice(rows, ['name', 'jobs.id'], query, request), jobRecord);
+  },
+};
+
+export const checkListing: Listing<z.infer<typeof checkRecordSchema>> = {
+  noun: 'check',
+  subject: 'devices',
+  record: checkRecordSchema,
+  async slice(context, scope, query, request) {
+    const rows = selectResults(context, scope, query.where);
+    const results = await (query.order || query.top
+      ? orderedSliceOf(rows.orderBy(orderOf(query)).orderBy('check_name'), query.top, request)
+      : sliceOf(rows, ['devices.name', 'device_id', 'check_name'], request));
+    return mapped(results, checkRecord);
   },
 };
 

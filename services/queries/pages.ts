@@ -1,4 +1,5 @@
 // A query's answer as numbered pages, for cards.
+
 import type { SelectQueryBuilder } from 'kysely';
 import { authorize } from '../access/authorize.js';
 import type { Actor, Scope } from '../access/types.js';
@@ -8,17 +9,21 @@ import { deviceViewOf } from '../fleet/devices.js';
 import { volumeViewOf } from '../fleet/state.js';
 import type { DeviceView } from '../fleet/types.js';
 import { jobViewOf } from '../jobs/jobs.js';
+import type { CheckView } from '../model/check.js';
 import { mapPage, type Page, type PageRequest } from '../model/page.js';
 import type { Context, Reader } from '../store/context.js';
 import { pageOf } from '../store/page.js';
 import { alertListingOf } from './alerts.js';
+import { askedResults } from './check-filters.js';
+import { checksOfDevices } from './checks.js';
 import type { Subject } from './filter-kinds.js';
 import type { Query } from './query.js';
 import { orderOf, selectAlerts, selectAudit, selectDevices, selectJobs, selectVolumes } from './select.js';
 import type { AlertListing, JobListing, VolumeListing } from './types.js';
 
 export interface Listed {
-  devices: DeviceView;
+  /** `checks` are the results that the query asks about. */
+  devices: DeviceView & { checks?: CheckView[] };
   volumes: VolumeListing;
   alerts: AlertListing;
   jobs: JobListing;
@@ -52,8 +57,12 @@ const PLACED = ['hostname', 'organization', 'location'] as const;
 export const pageReaders: {
   [Of in Subject]: (context: Reader, scope: Scope, query: Query, request: PageRequest) => Promise<Page<Listed[Of]>>;
 } = {
-  devices: async (context, scope, query, request) =>
-    mapPage(await paged(selectDevices(context, scope, query.where).selectAll(), query, request), deviceViewOf),
+  async devices(context, scope, query, request) {
+    const page = await paged(selectDevices(context, scope, query.where).selectAll(), query, request);
+    const ids = page.items.map(({ id }) => id);
+    const checks = askedResults(query.where) && (await checksOfDevices(context, ids, query.where));
+    return mapPage(page, (device) => ({ ...deviceViewOf(device), ...(checks && { checks: checks.get(device.id) }) }));
+  },
   // A volume's row holds its history, so the page is chosen from an index and only then read.
   async volumes(context, scope, query, request) {
     const page = await paged(

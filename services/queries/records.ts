@@ -10,7 +10,7 @@ import { isoTime } from '../model/time.js';
 export const timeField = z.iso.datetime();
 export const maybeText = z.string().nullable();
 export const severitySchema = z.enum(['warning', 'critical']);
-export const alertKindSchema = z.enum(['space', 'bitlocker', 'silent']);
+export const alertKindSchema = z.enum(['space', 'bitlocker', 'silent', 'check']);
 export const roleSchema = z.enum(['workstation', 'server']);
 export const keysHeldInSchema = z.enum(['vault', 'entra', 'both', 'nowhere']);
 
@@ -150,6 +150,7 @@ export const alertRecordSchema = z.object({
   resolution: maybeText,
   assignee: maybeText.describe('Who took it, or was handed it.'),
   note: maybeText,
+  check: maybeText.describe("The name of the check, on a check's alert."),
 });
 
 export function alertRecord(alert: PlacedAlert, now: number): z.infer<typeof alertRecordSchema> {
@@ -161,7 +162,7 @@ export function alertRecord(alert: PlacedAlert, now: number): z.infer<typeof ale
     deviceId: alert.device_id,
     ...placeFields(alert),
     kind: alert.kind,
-    volumeId: alert.subject || null,
+    volumeId: alert.kind === 'space' ? alert.subject : null,
     cause: alert.cause,
     severity: alert.severity,
     summary: alert.summary,
@@ -173,5 +174,6 @@ export function alertRecord(alert: PlacedAlert, now: number): z.infer<typeof ale
     resolution: alert.resolution,
     assignee: alert.assignee,
     note: alert.note,
+    check: alert.kind === 'check' ? alert.subject : null,
   };
 }

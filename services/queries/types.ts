@@ -4,6 +4,7 @@ import type { Diagnosis } from '../diagnosis/types.js';
 import type { DeviceState, DeviceView, VolumeView } from '../fleet/types.js';
 import type { Sample } from '../forecast/types.js';
 import type { JobView } from '../jobs/types.js';
+import type { CheckView } from '../model/check.js';
 import type { Page } from '../model/page.js';
 import type { Verdict } from '../model/protocol.js';
 import type { Goal } from '../model/step.js';
@@ -14,6 +15,7 @@ import type { KeyView } from '../vault/types.js';
 
 // Cards take their types from here, and no code from this folder.
 export type { CallerCheck } from './callers.js';
+export type { CheckCount } from './checks.js';
 export type { CountRecord } from './counts.js';
 export type { DataDrivesLeftOut } from './data-drives.js';
 export type { DiskUsage, SpaceDigest } from './disk-space.js';
@@ -72,9 +74,13 @@ export interface DeviceDetail {
   exemption: BitLockerPolicy['exemption'];
   /** Whether policy asks for the data drives to be encrypted too. */
   coversDataDrives: boolean;
+  /** Failing ones first. */
+  checks?: CheckView[];
 }
 
 export interface AlertDetail {
+  /** The latest result, on a check's alert. */
+  check?: CheckView;
   /** What fills the volume of a space alert, as a channel may see it. */
   diagnosis?: Diagnosis | null;
   /** Set where automatic clean-ups have been needed too often to be run again. */

@@ -8,7 +8,7 @@ export interface Area {
   locations?: string[];
 }
 
-export const alertTopics = ['space', 'bitlocker', 'silent'] as const;
+export const alertTopics = ['space', 'bitlocker', 'silent', 'check'] as const;
 export const topics = [...alertTopics, 'digest', 'approval', 'notice'] as const;
 export type Topic = (typeof topics)[number];
 
@@ -36,6 +36,7 @@ const TOPIC_WORDS: Record<Topic, string> = {
   space: 'disk space alerts',
   bitlocker: 'BitLocker alerts',
   silent: 'alerts about devices that stop reporting',
+  check: 'alerts of site checks',
   digest: 'the digest',
   approval: 'requests for approval',
   notice: 'notices',

@@ -1,6 +1,8 @@
 // The settings that a device inherits from the default, its organization and its location.
+
 import { z } from 'zod';
 import { MB, parseBytes } from '../model/bytes.js';
+import { checkNameSchema } from '../model/check.js';
 import { choice } from '../model/choice.js';
 import { driveTypeSchema } from '../model/report.js';
 import { ciphers, policyProtectors } from '../model/step.js';
@@ -158,8 +160,13 @@ const approvals = z.strictObject({
   reveal: choice(['never', 'servers', 'always'], { false: 'never', true: 'always' }),
   profileDeletion: z.boolean(),
   bulk: z.boolean(),
+  /** A site check's fix needs a second person, and so never runs by itself. */
+  checkFix: z.boolean(),
   expireAfterMinutes: z.number().min(1).max(1440),
 });
+
+const modeOfCheck = choice(['off', 'on', 'auto-fix'], { false: 'off', true: 'on' });
+const checks = z.record(checkNameSchema, modeOfCheck, 'must give each check by its name, like smb1: on');
 
 const autopilot = z.strictObject({ collectHash: z.boolean(), groupTag: z.string().max(128).nullable() });
 
@@ -175,6 +182,7 @@ export const policyLayerSchema = z
     approvals: approvals.partial(),
     autopilot: autopilot.partial(),
     baseline: baselineSchema,
+    checks,
   })
   .partial();
 
@@ -194,7 +202,11 @@ export interface Policy {
   approvals: z.infer<typeof approvals>;
   autopilot: z.infer<typeof autopilot>;
   baseline: Baseline;
+  checks: z.infer<typeof checks>;
 }
+
+export const checkMode = (policy: Policy, name: string): z.infer<typeof modeOfCheck> =>
+  (Object.hasOwn(policy.checks, name) && policy.checks[name]) || 'off';
 
 export const defaultPolicy: Policy = {
   bitLocker: {
@@ -238,7 +250,8 @@ export const defaultPolicy: Policy = {
     tellOwner: false,
     selfService: false,
   },
-  approvals: { reveal: 'never', profileDeletion: false, bulk: false, expireAfterMinutes: 60 },
+  approvals: { reveal: 'never', profileDeletion: false, bulk: false, checkFix: false, expireAfterMinutes: 60 },
   autopilot: { collectHash: false, groupTag: null },
   baseline: {},
+  checks: {},
 };

@@ -8,7 +8,7 @@ type Flag = 0 | 1;
 
 /** Where a device's current recovery passwords are held. */
 export type KeysHeldIn = 'vault' | 'entra' | 'both' | 'nowhere';
-export type AlertKind = 'space' | 'bitlocker' | 'silent';
+export type AlertKind = 'space' | 'bitlocker' | 'silent' | 'check';
 export type AlertSeverity = 'warning' | 'critical';
 /** What people still have to be told about an alert, beyond an edit of its card. */
 export type AlertNews = 'worsened' | 'full' | 'returned' | 'joined' | 'fix-failed' | 'escalated' | 'reminder';

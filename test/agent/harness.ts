@@ -57,7 +57,9 @@ export const dataFile = ({ paths }: Machine, name: string) =>
 /** All that the agent left where someone could read it: files, streams and command lines. */
 export const traces = (machine: Machine) =>
   [
-    ...readdirSync(machine.paths.data).map((name) => dataFile(machine, name)),
+    ...readdirSync(machine.paths.data, { withFileTypes: true }).map(
+      (one) => one.isFile() && dataFile(machine, one.name),
+    ),
     machine.output,
     ...machine.commandLines,
   ].join();

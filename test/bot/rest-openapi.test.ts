@@ -36,7 +36,7 @@ test('the document has every route, and no other', async () => {
   );
   expect(listed.sort()).toEqual(routes.map(({ method, path }) => `${method} ${path.replace(':id', '{id}')}`).sort());
   expect(document.paths['/api/v1/alerts'].get.parameters).toContainEqual(
-    expect.objectContaining({ name: 'kind', description: 'space, bitlocker, silent' }),
+    expect.objectContaining({ name: 'kind', description: 'space, bitlocker, silent, check' }),
   );
 });
 

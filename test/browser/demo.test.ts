@@ -20,6 +20,13 @@ test.skipIf(!chromium())("a new user's first minutes with the demo", { timeout: 
   await finding.getByText('Done', { exact: true }).waitFor();
   await finding.getByText('RESOLVED', { exact: true }).waitFor();
 
+  // So does the fix of a site check.
+  const check = await postWith(page, 'SIM-FILE01: SMB1 is installed');
+  expect(await (await say(page, 'checks')).locator('.bars').textContent()).toMatch(/^smb1[12]$/);
+  await press(check, 'Fix');
+  await press(dialog, 'Start');
+  await page.getByText('SMB1 was removed').waitFor();
+
   const device = await say(page, 'is sim-fin-lt-042 encrypted?');
   expect(await device.textContent()).toMatch(/SIM-FIN-LT-042.*Encrypted/);
 

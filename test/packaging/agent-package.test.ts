@@ -47,11 +47,11 @@ async function decodeIntuneWin(file: Uint8Array) {
   return zip;
 }
 
-function agentFiles() {
-  const folder = join(packageRoot, 'agent');
+function filesOf(name: string, prefix = '') {
+  const folder = join(packageRoot, name);
   const entries = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
   const paths = entries.map(({ parentPath, name }) => join(parentPath, name));
-  return Object.fromEntries(paths.map((path) => [relative(folder, path), readFileSync(path, 'utf8')]));
+  return Object.fromEntries(paths.map((path) => [prefix + relative(folder, path), readFileSync(path, 'utf8')]));
 }
 
 test.each(['intunewin', 'ZIP'])(
@@ -78,7 +78,7 @@ test.each(['intunewin', 'ZIP'])(
     const { 'drivewarden.json': settings, ...files } = Object.fromEntries(
       Object.entries(unzipSync(zip)).map(([path, bytes]) => [path, text(bytes)]),
     );
-    expect(files).toEqual(agentFiles());
+    expect(files).toEqual({ ...filesOf('agent'), ...filesOf('checks', 'Checks/') });
     const { enrollmentToken, ...rest } = JSON.parse(settings);
     expect(rest).toEqual({
       url: world.url,

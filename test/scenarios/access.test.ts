@@ -8,6 +8,7 @@ import { GB } from '../../services/model/bytes.js';
 import { keepList } from '../../services/queries/fixable.js';
 import { roles } from '../../services/settings/config.js';
 import { buttonOf, buttonsOf, textOf } from '../support/cards.js';
+import { packageChecks } from '../support/checks.js';
 import { falling, guidOf, passwordOf, SERVER, SUSPENDED } from '../support/reports.js';
 import { reveal } from '../support/reveal.js';
 import { createWorld } from '../support/world.js';
@@ -48,14 +49,20 @@ const [VIEW, FIX, REVEAL, MANAGE] = [
 ];
 
 async function scene() {
-  const config = { access: { grants, revealsPerHour: 100 }, policy: { approvals: { reveal: 'servers' } } };
+  const config = {
+    access: { grants, revealsPerHour: 100 },
+    policy: { approvals: { reveal: 'servers' }, checks: { own: 'on' } },
+  };
   const world = await createWorld({ users, config, graph: {} });
   const token = await world.enrollmentToken({ organization: 'contoso', location: 'berlin' });
   const measurements = [{ volumeId: 'system', targets: [{ target: 'temp-files', bytes: GB }], largestFolders: [] }];
   const volume = { free: 80 * GB, samples: falling(world.clock(), 80 * GB, 20 * GB) };
+  const { own } = await packageChecks(world, { 'own/Detect.ps1': 'exit 1', 'own/Fix.ps1': 'exit 0' });
   const target = await world.device('TARGET', {
     token,
     measurements,
+    device: { capabilities: ['checks'] },
+    checks: [{ name: 'own', hash: own, outcome: 'failed', output: 'Broken' }],
     volume,
     bitLocker: { method: 'XtsAes128', ...SUSPENDED },
   });
@@ -100,6 +107,7 @@ const COMMANDS: Record<string, [text: string, served: RegExp, allowed: string[]]
   'why filling': ['why is target filling', /What is filling TARGET/, VIEW],
   'biggest folders': ['biggest folders on target', /Largest folders on TARGET/, VIEW],
   jobs: ['jobs', /No jobs/, EVERYONE.slice(3)],
+  checks: ['checks', /1 failing/, VIEW],
   policy: ['policy target', /Policy of TARGET/, VIEW],
   history: ['history target', /HISTORY, NEWEST FIRST/, VIEW],
   was: ['was target encrypted today', /FROM HISTORY/, VIEW],
@@ -162,6 +170,7 @@ const ALL = { subject: 'devices', where: [] };
 const AUDITORS = EVERYONE.filter((user) => /^(custodian|admin)/.test(user));
 const onKey = ({ key }) => ({ id: key });
 const onJob = ({ device }) => ({ id: device, intent: 'fix' });
+const onCheck = ({ device }) => ({ id: device, name: 'own' });
 const onVolume = ({ device }) => ({ id: device, volumeId: 'system' });
 const onAlert = ({ alert }) => ({ id: alert });
 const onList = ({ list }) => ({ id: list });
@@ -213,6 +222,9 @@ const ACTIONS: Record<
   'alert.snooze': [pressing('alert.snooze', ({ alert }) => ({ id: alert, hours: 4 })), /^Snoozed/, FIX],
   'job.open': [pressing('job.open', onJob), /TARGET/, FIX],
   'job.start': [submitting('job.open', 'job.start', onJob), /^Started/, FIX],
+  'check.show': [pressing('check.show', onCheck), /Broken/, VIEW],
+  'check.open': [pressing('check.open', onCheck), /Fix own on TARGET/, FIX],
+  'check.again': [pressing('check.again', onCheck), /will run own again/, FIX],
   'cleanup.open': [pressing('cleanup.open', onVolume), /TARGET/, FIX],
   'cleanup.start': [submitting('cleanup.open', 'cleanup.start', onVolume), /^Started/, FIX],
   'bulk.open': [pressing('bulk.open', onGroup), /Fix 12 devices/, FIX],

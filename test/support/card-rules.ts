@@ -17,6 +17,7 @@ const TEAMS_ELEMENTS = {
   Badge: ({ text }) => typeof text === 'string',
   ProgressBar: ({ value = 0, max = 100 }) => isNumber(value) && isNumber(max) && value >= 0 && value <= max,
   'Chart.Line': ({ data }) => every(data, ({ values }) => every(values, isPoint)),
+  'Chart.HorizontalBar': ({ data }) => every(data, ({ x, y }) => typeof x === 'string' && isNumber(y) && y >= 0),
   'Chart.Donut': ({ data }) => every(data, ({ value }) => isNumber(value) && value >= 0),
   'Chart.Gauge': ({ value, segments = [] }) => isNumber(value) && every(segments, ({ size }) => isNumber(size)),
 };

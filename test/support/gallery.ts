@@ -4,6 +4,7 @@ import { commands } from '../../bot/chat/commands.js';
 import { alertCard } from '../../cards/alert.js';
 import { approvalCard } from '../../cards/approval.js';
 import { changeCard } from '../../cards/change.js';
+import { checkCountsCard, checkDialog } from '../../cards/checks.js';
 import { choicesCard } from '../../cards/choices.js';
 import { bulkDialog, cleanUpDialog, jobDialog } from '../../cards/confirm.js';
 import { countsCard } from '../../cards/counts.js';
@@ -137,6 +138,16 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
     findings: some(finding),
     job: null,
     ...parts,
+  });
+  const check = (n = 0): any => ({
+    name: ['smb1', 'edge-repair', 'office-crashes'][n] ?? `check-${n}`.padEnd(40, 'x'),
+    title: t('SMB1 is installed'),
+    severity: 'warning',
+    outcome: ['failed', 'unknown', 'passed'][n % 3],
+    output: t('SMB1 is installed. In 30 days it was used by 10.0.4.17 (212 times).'),
+    advice: some(() => t('Update or replace whatever still uses SMB1.').slice(0, 60), 30).join('\n'),
+    at: now - HOUR,
+    hasFix: true,
   });
   const listed = (n) => ({
     ...alert('bitlocker', { acknowledgedBy: n === 1 ? t('Operator') : null }),
@@ -296,7 +307,7 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
       alerts: { opened: 4, resolved: 7 },
       checkpoint: `812.${'0f'.repeat(16)}.${'a1'.repeat(16)}`,
     }),
-    device: deviceCard(detail, moment),
+    device: deviceCard({ ...detail, checks: some(check) }, moment),
     'shared device': deviceCard(
       {
         ...detail,
@@ -457,6 +468,19 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
       })),
       false,
       moment,
+    ),
+    'check alert': alertCard(view('check', { subject: 'smb1', severity: 'warning' }, { check: check() }), moment),
+    'check result': checkDialog(server, check(), moment),
+    'check counts': checkCountsCard(
+      some((n) => ({ ...check(n), check: check(n).name, failed: Math.max(0, 41 - 29 * n), unknown: n, passed: 900 })),
+      [where('place', 'berlin')],
+      'In Berlin',
+    ),
+    'devices failing a check': listCard(
+      page((n) => ({ ...deviceOf(`FILE0${n}`), checks: [check()] })),
+      { subject: 'devices', where: [where('failing', 'smb1')] },
+      moment,
+      { fixAll: 'list:1', stated: ['failing the check smb1'] },
     ),
     status: statusCard({
       version: '1.0.0',

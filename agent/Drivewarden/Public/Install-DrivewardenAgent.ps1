@@ -23,6 +23,12 @@ function Install-DrivewardenAgent {
     [IO.Directory]::Move($staging, $layout.Code)
 
     if (-not $trusted) { New-DataFolder }
+    # Only administrators can read or write here, which every run confirms. A package without checks leaves them as they are.
+    $checks = [IO.Path]::Combine($Package, 'Checks')
+    if ([IO.Directory]::Exists($checks)) {
+        Remove-Tree ([IO.Path]::Combine($layout.Data, 'Checks'))
+        Copy-Item -LiteralPath $checks -Destination $layout.Data -Recurse
+    }
     $kept = @{ url = $settings.url; proxy = $settings.proxy }
     if ($settings.cleanUpFolders) { $kept.cleanUpFolders = $settings.cleanUpFolders }
     Write-DataFile 'settings.json' @{ Text = ConvertTo-Json -InputObject $kept -Depth 3 }
@@ -30,6 +36,8 @@ function Install-DrivewardenAgent {
     # A new address or token deserves a try at once.
     $state = Read-State
     $state.notBefore = $state.enrollAfter = $state.reportedAt = 0
+    $state.installId = [guid]::NewGuid().ToString()
+    $state.Remove('checking')
     Write-DataFile 'state.json' @{ Text = ConvertTo-Json -InputObject $state -Depth 5 }
 
     Register-Agent

@@ -26,6 +26,10 @@ function Invoke-DrivewardenAgent {
         Write-AgentLog (Get-ErrorText $_)
         throw
     } finally {
+        if ($agent.Checking) {
+            . $LoadChecks
+            Stop-Detection $agent
+        }
         if ($agent.Lock) { $agent.Lock.Dispose() }
     }
 }

@@ -6,9 +6,15 @@ function Test-DrivewardenAgent {
     The folder whose drivewarden.json names the server, for a device where the agent is not installed.
     .PARAMETER Encrypt
     Also tries the BitLocker steps on a scratch virtual disk.
+    .PARAMETER Check
+    Tries this site check instead, and with Fix its fix too. Returns 0 if it passes, 1 if it fails, and 2 otherwise.
     #>
-    param([string] $Package, [switch] $Encrypt)
+    param([string] $Package, [switch] $Encrypt, [string] $Check, [switch] $Fix)
 
+    if ($Check) {
+        . $LoadChecks
+        return Test-Check $Package $Check -Fix:$Fix
+    }
     $rows = [Collections.ArrayList]::new()
     Write-Host "Drivewarden $((Get-Layout).Version) self-test, PowerShell $($PSVersionTable.PSVersion)"
     $device = Test-Reading $rows

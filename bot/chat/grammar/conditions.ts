@@ -14,7 +14,17 @@ export interface Joined {
 }
 
 /** A row can have several of these at once, so "and" means both. For any other filter, "A and B" means either. */
-const SETS = ['finding', 'protector', 'freeBelow', 'freeAbove', 'freeAtMost', 'freeAtLeast'];
+const SETS = [
+  'finding',
+  'protector',
+  'freeBelow',
+  'freeAbove',
+  'freeAtMost',
+  'freeAtLeast',
+  'failing',
+  'passing',
+  'checkUnknown',
+];
 /** A drive is in only one of these states, so here too "and" means either. */
 const STATES = ['unencrypted', 'suspended', 'suspended-for-update', 'encrypting', 'decrypting'];
 /** A row has one value of each, so two conditions on one of them would find nothing. */

@@ -1,5 +1,7 @@
 // The phrases that filter by what a device is: its role, name, system, encryption and firmware.
+
 import { findingCatalogue } from '../../../services/bitlocker/findings.js';
+import { ANY_CHECK } from '../../../services/model/check.js';
 import { type Condition, negated, where } from '../../../services/queries/query.js';
 import type { Meaning } from './meaning.js';
 import { KEY, only, type Row } from './row.js';
@@ -100,6 +102,8 @@ const bitLocker: Row[] = [
     only(where('protector', 'TpmPin', 'TpmPinStartupKey')),
   ],
   ['tpm only? protector(s), tpm only, only|just a? tpm protector(s)?', only(where('protector', 'Tpm'))],
+  ['is|are? fail(s)|failing|failed a|any|some|their? site? check(s)', only(where('failing', ANY_CHECK))],
+  ['site check(s) alert(s)', { ...only(where('kind', 'check')), subject: 'alerts' }],
   ['password protector(s)', only(where('protector', 'Password'))],
   [
     'startup|usb|external key(s) protector(s)?',

@@ -2,13 +2,16 @@ import { causeTitle, verdictWords } from '../../bitlocker/verdict-words.js';
 import { describeOutlook } from '../../forecast/describe.js';
 import type { PlaceCounts } from '../../history/types.js';
 import { formatBytes } from '../../model/bytes.js';
-import { plural } from '../../model/text.js';
+import { ANY_CHECK } from '../../model/check.js';
+import { cleanText, plural } from '../../model/text.js';
 import { formatTime } from '../../model/time.js';
 import { judged, share, worstFirst } from '../../model/verdict-counts.js';
+import { countChecks, selectResults } from '../../queries/checks.js';
 import { pageReaders } from '../../queries/pages.js';
 import { where } from '../../queries/query.js';
 import { formatPlace } from '../../settings/format-place.js';
 import { placeTitle } from '../../settings/place-names.js';
+import { pageOf } from '../../store/page.js';
 import { revealReasons } from '../../vault/types.js';
 import { trendChart, verdictBar } from './charts.js';
 import { deviceTable } from './device-table.js';
@@ -157,6 +160,35 @@ async function disks({ context, fleet, query, at, date }: Material): Promise<Con
   ];
 }
 
+async function checks({ context, fleet, query, at, date }: Material): Promise<Content> {
+  const counts = await countChecks(context, fleet.scope, query.where);
+  if (counts.length === 0) return note('No site check is turned on for these devices.');
+  const failing = selectResults(context, fleet.scope, [...query.where, where('failing', ANY_CHECK)]);
+  const ordered = failing.orderBy('check_name').orderBy('devices.name');
+  const { items, total } = await pageOf(ordered, { page: 0, size: LONGEST_LIST });
+  const now = date(context.clock());
+  return [
+    date(at) !== now &&
+      note(`Earlier results are not kept, so these are the results on ${now}, when the report was made.`),
+    table(
+      ['Check', 'What it finds', 'Severity', '#Failing', '#Unknown', '#Passing'],
+      counts.map((one) => [one.check, one.title, one.severity, ...[one.failed, one.unknown, one.passed].map(count)]),
+    ),
+    total > 0 &&
+      table(
+        ['Failing device', 'Place', 'Check', 'Output', '#Checked'],
+        items.map((one) => [
+          one.hostname,
+          formatPlace(one),
+          one.check_name,
+          cleanText(one.output, 300),
+          date(one.checked_at),
+        ]),
+      ),
+    cutShort(total, 'checks results --failing any'),
+  ];
+}
+
 const evidence = ({ checkpoint, context, actor }: Material): Content => html`
 <p>Drivewarden made this report for ${actor.name} on ${formatTime(context.clock(), context.config.timeZone)}, from what the devices reported.
 It holds no recovery password. The history behind it is sealed in the audit log up to this checkpoint:</p>
@@ -170,6 +202,7 @@ export const sections: Section[] = [
   { id: 'exemptions', title: 'Exemptions', body: exemptions },
   { id: 'reveals', title: 'Key reveals', body: reveals },
   { id: 'disks', title: 'Disk outlook', body: disks },
+  { id: 'checks', title: 'Site checks', body: checks },
   { id: 'evidence', title: 'Audit checkpoint', body: evidence },
   // Last, because on paper it is by far the longest.
   { id: 'devices', title: 'Every device', body: ({ devices }) => deviceTable(devices) },

@@ -29,6 +29,7 @@ export interface FakeProtector {
 
 export const GB = 1024 ** 3;
 export const SYSTEM_PROGRAMS = [
+  'taskkill.exe',
   'ReAgentc.exe',
   'dsregcmd.exe',
   'diskpart.exe',

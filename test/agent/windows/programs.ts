@@ -28,6 +28,11 @@ export const programs: Record<string, Program> = {
     const after = (flag: string) => args[args.indexOf(flag) + 1];
     machine.restart = { at: machine.clock.now() + 1000 * Number(after('/t')), notice: after('/c') };
   },
+  'taskkill.exe': (_, args) => {
+    if (!args.includes('/T')) throw new Error("The script's own programs would run on");
+    process.kill(Number(args[args.indexOf('/PID') + 1]), 'SIGKILL');
+    return [];
+  },
   'w32tm.exe': () => [],
   'Dism.exe': ({ c }) => {
     c.free += 3_000_000;

@@ -13,6 +13,7 @@ function Open-Agent {
     $settings = Read-JsonFile ([IO.Path]::Combine($data, 'settings.json'))
     if (-not $settings.url) { throw 'The agent has no server address. Run Install.ps1.' }
     $agent = @{ Url = Resolve-ServerUrl $settings.url; Proxy = $settings.proxy; Token = Read-Token 'device' }
+    $agent.CheckCounts = @{}
     $agent.Lock = Open-Lock
     $agent.State = Read-State
     $agent

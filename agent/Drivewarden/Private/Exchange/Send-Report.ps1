@@ -17,6 +17,8 @@ function Send-Report {
     }
     if ($result) { $report.stepResult = $result }
     if ($Agent.Scanned) { $report.scans = @($Agent.Scanned.Result) }
+    if ($Agent.Checked) { $report.checks = @(foreach ($checked in $Agent.Checked) { $checked }) }
+    $report.device.installId = $state.installId
     $samples = @(if ($Agent.Lock) { Read-Sample })
     foreach ($volume in $report.volumes) {
         $own = @(foreach ($sample in $samples) {
@@ -39,6 +41,8 @@ function Send-Report {
     $state.reportedAt = Get-UnixTime
     $state.notBefore = 0
     $state.unsent = $null
+    $Agent.Checked = $null
+    $Agent.ChecksDue = $reply.wants.checks
     Complete-Scan $Agent $reply
     Save-State $Agent
     foreach ($part in $reply.rejected) { Write-AgentLog "The server refused $($part.path): $($part.message)" }

@@ -17,6 +17,8 @@ function Sync-Device {
         foreach ($name in 'measurements', 'hardwareHash') {
             if ($reply.wants.$name -and -not $supplied[$name]) { $wants[$name] = $reply.wants.$name }
         }
+        # What a detection finds while a fix is at work would be out of date when it arrives.
+        if ($Agent.Checking -and $reply.step.step -eq 'run-check') { Stop-Detection $Agent }
         $stepped = $reply.step -and $reply.step.id -cne $sent.ResultId -and (Invoke-JournaledStep $Agent $reply.step)
         if ($stepped) { $steps++ }
         elseif ($wants.Count -eq 0 -and -not $sent.OwesPassword) { break }

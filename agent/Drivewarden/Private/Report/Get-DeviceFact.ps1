@@ -7,7 +7,7 @@ function Get-DeviceFact {
 
     $device = Get-Identity $Problems
     $device.agentVersion = (Get-Layout).Version
-    $device.capabilities = @('pcrs', 'secure-boot', 'scan', 'clean-up-2')
+    $device.capabilities = @('pcrs', 'secure-boot', 'scan', 'clean-up-2', 'checks')
     $device.firmware = @{ UEFI = 'uefi'; Legacy = 'bios' }["$env:firmware_type"]
     $device.joined = @{}
     $parts = [ordered] @{

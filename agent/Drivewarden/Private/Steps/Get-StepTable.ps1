@@ -4,7 +4,7 @@ function Get-StepTable {
     All that the server can make the agent do.
     .DESCRIPTION
     `Needs` is `volume` for a step on a BitLocker volume, and `guard` if an escrowed password must be on it too.
-    `Run` sees $Step and $Volume, and may return a hashtable with a `message` and `freedBytes`.
+    `Run` sees $Step and $Volume, and may return a hashtable with fields of its result, like `message` and `freedBytes`.
     #>
     param()
 
@@ -38,6 +38,7 @@ function Get-StepTable {
         'restart'               = @{ Run = { Request-Restart $Step } }
         'apply-baseline'        = @{ Run = { Set-Baseline $Step } }
         'update-secure-boot'    = @{ Run = { Update-SecureBoot $Step } }
+        'run-check'             = @{ Run = { . $LoadChecks; Invoke-CheckStep $Step } }
         'set-firmware'          = @{ Run = { Set-LenovoFirmware $Step } }
     }
 }

@@ -20,7 +20,7 @@ function Invoke-JournaledStep {
     try {
         Save-State $Agent -Required
         $details = Invoke-Step $Step
-        if ($details) { $result += $details }
+        foreach ($name in $details.Keys) { $result[$name] = $details[$name] }
     } catch {
         $result.outcome = 'failed'
         $result.message = Get-ErrorText $_ $Step
