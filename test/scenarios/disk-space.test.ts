@@ -13,7 +13,7 @@ import { createWorld } from '../support/world.js';
 
 const device = { capabilities: ['scan', 'clean-up-2'] };
 const LOW = { volume: { free: 25 * GB } };
-const CLEAN_UP_FIRST = { config: { policy: { space: { cleanUpFirst: true } } } };
+const CLEAN_UP_FIRST = { config: { digest: { schedule: null }, policy: { space: { cleanUpFirst: true } } } };
 const momentOf = (world) => ({ now: world.clock(), timeZone: 'UTC' });
 
 /** Lets the rollout start the job, and answers its steps. The first frees `freed`. Gives the targets. */

@@ -206,6 +206,7 @@ test('audit entries come in order when asked for, within the places, and hold no
   await world.device('OURS', { organization: 'contoso' });
   await world.device('THEIRS', { organization: 'fabrikam' });
   await reveal(world, 'custodian', 'OURS');
+  await world.settle();
   const log = await world.audit();
   await vi.waitFor(() => world.settle().then(() => expect(all.taken).toHaveLength(log.length)), 20_000);
   expect(all.taken.map(({ data }) => data.entry.mac)).toEqual(log.map(({ mac }) => mac));
