@@ -8,14 +8,15 @@ export interface AgentClient {
   close(): void;
 }
 
-/** Connections are kept, as a proxy in front of the server would keep them. */
-export function agentClient(url: string): AgentClient {
+/** Connections are kept and replicas take turns, as behind a proxy. */
+export function agentClient(urls: string[]): AgentClient {
+  let turn = 0;
   const agent = new Agent({ keepAlive: true, maxFreeSockets: 1000 });
   return {
     post: (route, token, body) =>
       new Promise((resolve) => {
         const options = { agent, method: 'POST', headers: { authorization: `Bearer ${token}` } };
-        request(`${url}/api/v1/agent/${route}`, options, (response) =>
+        request(`${urls[turn++ % urls.length]}/api/v1/agent/${route}`, options, (response) =>
           response.resume().on('end', () => resolve(response.statusCode ?? 0)),
         )
           .on('error', () => resolve(0))

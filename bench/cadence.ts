@@ -13,10 +13,22 @@ export interface Cadence extends Vitals {
   /** As the server counted them, at the end. */
   longPolls: number;
   failures: number;
+  /** Drops every connection at once, and gives the longest stall until the last poll has ended. */
+  dropPolls(): Promise<number>;
 }
 
 const allBut = (statuses: Map<number, number>, ...expected: number[]): number =>
   [...statuses].reduce((sum, [status, count]) => sum + (expected.includes(status) ? 0 : count), 0);
+
+const longPollsOf = async ({ url }: Server): Promise<number> =>
+  Number(/^drivewarden_long_polls (\d+)/m.exec(await (await fetch(`${url}/metrics`)).text())?.[1]);
+
+/** Each figure is the highest of any replica. */
+export async function vitalsOf(servers: Server[]): Promise<Vitals> {
+  const all = await Promise.all(servers.map(({ vitals }) => vitals()));
+  const most = (figure: keyof Vitals): number => Math.max(...all.map((one) => one[figure]));
+  return { longestStall: most('longestStall'), peakMemory: most('peakMemory'), cpu: most('cpu') };
+}
 
 function nextReport(client: AgentClient, agents: Agents): Promise<number> {
   const { token, body } = agents.next();
@@ -24,8 +36,8 @@ function nextReport(client: AgentClient, agents: Agents): Promise<number> {
 }
 
 /** Each device reports every 30 minutes and checks in every 5, and those with an alert hold a long poll. */
-export async function keepCadence({ url, vitals }: Server, agents: Agents, seconds: number): Promise<Cadence> {
-  const client = agentClient(url);
+export async function keepCadence(servers: Server[], agents: Agents, seconds: number): Promise<Cadence> {
+  const client = agentClient(servers.map(({ url }) => url));
   let [failedPolls, going] = [0, true];
   async function holdPolls(n: number, firstWait: number): Promise<void> {
     for (let waitSeconds = firstWait; going; waitSeconds = MAX_WAIT_SECONDS) {
@@ -34,8 +46,8 @@ export async function keepCadence({ url, vitals }: Server, agents: Agents, secon
   }
   for (const [index, n] of [...Array(agents.size).keys()].filter(hasAlert).entries()) {
     // The first polls end at different times, as those of a real fleet do.
-    void holdPolls(n, 10 + (index % 45));
-    if (index % 50 === 0) await sleep(100);
+    void holdPolls(n, 1 + (index % MAX_WAIT_SECONDS));
+    if (index % 100 === 0) await sleep(100);
   }
 
   const started = performance.now();
@@ -46,16 +58,19 @@ export async function keepCadence({ url, vitals }: Server, agents: Agents, secon
     ),
   ]);
   const took = (performance.now() - started) / SECOND;
-  const longPolls = Number(/^drivewarden_long_polls (\d+)/m.exec(await (await fetch(`${url}/metrics`)).text())?.[1]);
-  const signs = await vitals();
-  going = false;
-  client.close();
   return {
     reportsPerSecond: (reports.get(200) ?? 0) / took,
     checkInsPerSecond: (checkIns.get(200) ?? 0) / took,
-    longPolls,
-    ...signs,
+    longPolls: (await Promise.all(servers.map(longPollsOf))).reduce((sum, count) => sum + count),
+    ...(await vitalsOf(servers)),
     failures: failedPolls + allBut(reports, 200) + allBut(checkIns, 200),
+    async dropPolls() {
+      going = false;
+      await vitalsOf(servers);
+      client.close();
+      await sleep((MAX_WAIT_SECONDS + 2) * SECOND);
+      return (await vitalsOf(servers)).longestStall;
+    },
   };
 }
 
@@ -65,7 +80,7 @@ export async function surge(
   agents: Agents,
   seconds: number,
 ): Promise<{ accepted: number; shed: number; failures: number }> {
-  const client = agentClient(url);
+  const client = agentClient([url]);
   const statuses = await steadily(agents.size / seconds, seconds, () => nextReport(client, agents));
   client.close();
   return { accepted: statuses.get(200) ?? 0, shed: statuses.get(429) ?? 0, failures: allBut(statuses, 200, 429) };

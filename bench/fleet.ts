@@ -1,4 +1,4 @@
-// The benchmark's devices: two volumes each, with 14 days of half-hourly history.
+// The benchmark's devices: two volumes each, with 14 days of half-hourly history and a daily scan.
 import { createHash } from 'node:crypto';
 import { GB } from '../services/model/bytes.js';
 import { DAY, isoTime, MINUTE } from '../services/model/time.js';
@@ -7,6 +7,8 @@ export const INTERVAL = 30 * MINUTE;
 export const HISTORY = 14 * DAY;
 /** Devices whose numbers differ by a multiple of this have the same history and state. */
 export const KINDS = 200;
+
+const VOLUME_IDS = ['5d1c0c57-2a39-4f0e-8d53-7b6a0e9f1a00', '5d1c0c57-2a39-4f0e-8d53-7b6a0e9f1a01'];
 
 export const hostnameOf = (n: number): string => `PC-${String(n).padStart(6, '0')}`;
 export const tokenOf = (n: number): string => `dwd_bench_${n}`;
@@ -38,10 +40,40 @@ function freeAt(n: number, volume: number, time: number, start: number): number 
   return Math.round(((trend + Math.sin(2 * Math.PI * days) + noise / 10) * GB) / 4096) * 4096;
 }
 
+/**
+ * One report in fifty brings a real change: in one of a hundred the BIOS version is new, and in another BitLocker is
+ * suspended. The device's next report undoes it, which is a change too.
+ */
+function changeIn(n: number, time: number, start: number): 'bios' | 'suspended' | undefined {
+  const turn = time > start ? (Math.floor(n / KINDS) + n + (37 * (time - start)) / INTERVAL) % 100 : -1;
+  return turn === 0 ? 'bios' : turn === 50 ? 'suspended' : undefined;
+}
+
+/** A day's scan of a volume, of the size that the agent sends. */
+const scanOf = (volumeId: string): object => {
+  const entries = (length: number, leaf: string): object[] =>
+    Array.from({ length }, (_, k) => ({
+      path: `ProgramData\\Vendor ${k}\\Product\\${leaf}`,
+      bytes: (length - k) * GB,
+    }));
+  const totals = { used: 262 * GB, counted: 250 * GB, unreadable: 0 };
+  return {
+    volumeId,
+    basis: 'compared',
+    seconds: 86_400,
+    ...totals,
+    growth: entries(3, 'Logs'),
+    folders: entries(10, 'Cache'),
+    files: entries(5, 'data.bin'),
+  };
+};
+
 /** What a settled agent sends at `time`. With `since`, it brings its passwords and the samples after that too. */
 export function reportOf(n: number, time: number, start: number, since?: number): object {
+  const change = changeIn(n, time, start);
+  const isDaily = since !== undefined || (n + (time - start) / INTERVAL) % (DAY / INTERVAL) === 0;
   const volume = (index: number): object => ({
-    id: `5d1c0c57-2a39-4f0e-8d53-7b6a0e9f1a0${index}`,
+    id: VOLUME_IDS[index],
     mountPoint: index === 0 ? 'C:' : 'D:',
     label: index === 0 ? 'Windows' : 'Data',
     driveType: 'Fixed',
@@ -58,7 +90,7 @@ export function reportOf(n: number, time: number, start: number, since?: number)
       volumeType: index === 0 ? 'OperatingSystem' : 'Data',
       status: 'FullyEncrypted',
       percent: 100,
-      protection: index === 0 && hasAlert(n) && !isFilling(n) ? 'Off' : 'On',
+      protection: index === 0 && ((hasAlert(n) && !isFilling(n)) || change === 'suspended') ? 'Off' : 'On',
       locked: false,
       method: 'XtsAes128',
       hardwareTest: 'None',
@@ -84,7 +116,8 @@ export function reportOf(n: number, time: number, start: number, since?: number)
       serialNumber: `SN${n}`,
       manufacturer: 'LENOVO',
       model: '21AH',
-      biosVersion: '1.42',
+      biosVersion: change === 'bios' ? '1.43' : '1.42',
+      capabilities: ['secure-boot', 'scan', 'clean-up-2', 'checks'],
       user: `user${n}@example.com`,
       os: { edition: 'Enterprise', role: 'workstation', build: '26100' },
       firmware: 'uefi',
@@ -94,5 +127,6 @@ export function reportOf(n: number, time: number, start: number, since?: number)
       winRe: true,
     },
     volumes: [volume(0), volume(1)],
+    scans: isDaily ? VOLUME_IDS.map(scanOf) : undefined,
   };
 }

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -15,10 +16,17 @@ export interface Site {
   databaseUrl?: string;
 }
 
-/** Default settings, apart from the limit on reveals, which would end the measurement of them. */
-export function newSite(databaseUrl?: string): Site {
+/** Every feature that costs a report anything is on. The limit on reveals would end the measurement of them. */
+export function newSite(databaseUrl?: string, webhookUrl?: string): Site {
   const folder = dataFolder(mkdtempSync(join(tmpdir(), 'drivewarden-bench-')));
-  writeFileSync(folder.config, 'access: {revealsPerHour: 1000000}\n');
+  writeFileSync(join(folder.path, 'secret'), `whsec_${randomBytes(32).toString('base64')}`);
+  const events = ['alert.opened', 'alert.worsened', 'alert.acknowledged', 'alert.resolved', 'job.ended', 'audit.entry'];
+  const settings = {
+    access: { revealsPerHour: 1_000_000 },
+    policy: { space: { cleanUpFirst: true }, bitLocker: { resealAfterRecovery: true } },
+    webhooks: webhookUrl ? [{ name: 'bench', url: webhookUrl, secretFile: 'secret', events }] : [],
+  };
+  writeFileSync(folder.config, JSON.stringify(settings));
   initFolder(folder, {});
   return { folder: folder.path, databaseUrl };
 }

@@ -1,14 +1,19 @@
-// npm run bench [-- throughput | queries | cadence | storage | largest]. docs/performance.md says what each figure means.
+// npm run bench [-- throughput | queries | cadence | replicas | storage | largest]. docs/performance.md says what each figure means.
 
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import { rmSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import pg from 'pg';
 import { teamsSettingsOf } from '../cli/start-demo.js';
 import { startSandbox } from '../sandbox/start-sandbox.js';
 import { KB, MB } from '../services/model/bytes.js';
 import { DAY, SECOND } from '../services/model/time.js';
 import { transact } from '../services/store/context.js';
 import { writeMeta } from '../services/store/meta.js';
-import { keepCadence, surge } from './cadence.js';
+import { keepCadence, surge, vitalsOf } from './cadence.js';
 import { KINDS } from './fleet.js';
 import { newSite, openSite, type Site } from './installation.js';
 import { stallOfLargestReport } from './largest-report.js';
@@ -19,9 +24,10 @@ import { type Agents, agentsOf, flood } from './reports.js';
 import { seed } from './seed.js';
 import { databaseBytes, storageOverTime } from './storage.js';
 
-const [SMALL, LARGE] = [10_000, 100_000];
+const [SMALL, MEDIUM, LARGE] = [10_000, 100_000, 250_000];
 const [CONNECTIONS, ROUNDS, ROUND_SECONDS] = [32, 3, 8];
-const SURGE_SECONDS = 60;
+const [CADENCE_SECONDS, SURGE_SECONDS] = [75, 90];
+const POSTGRES = process.env.BENCH_DATABASE_URL;
 const wanted = (part: string): boolean => process.argv.length === 2 || process.argv.includes(part);
 
 type Target = [bound: 'at least' | 'at most', limit: number];
@@ -37,24 +43,35 @@ function show(figure: string, value: number, unit = '', target?: Target): void {
 const sandbox = await startSandbox({ port: 0 });
 const { openIdMetadataUrl, tokenUrl, serviceUrl } = sandbox;
 const teams = { ...teamsSettingsOf(sandbox), standIn: { openIdMetadataUrl, tokenUrl, serviceUrl } };
-const cleanUps: (() => unknown)[] = [sandbox.stop];
+const receiver = createServer((request, response) => request.resume().on('end', () => response.end()));
+await once(receiver.listen(0, '127.0.0.1'), 'listening');
+const webhookUrl = `http://127.0.0.1:${(receiver.address() as AddressInfo).port}`;
+const cleanUps: (() => unknown)[] = [sandbox.stop, () => receiver.close().closeAllConnections()];
 
 interface Fleet {
   site: Site;
   agents: Agents;
 }
 
-async function fleetOf(size: number, databaseUrl?: string): Promise<Fleet> {
+/** A database of its own on the server that BENCH_DATABASE_URL names. */
+async function newDatabase(server: string): Promise<string> {
+  const [name, url] = [`drivewarden_bench_${randomBytes(4).toString('hex')}`, new URL(server)];
+  const client = new pg.Client(server);
+  await client.connect();
+  await client.query(`create database ${name}`);
+  cleanUps.push(() => client.query(`drop database ${name} with (force)`).then(() => client.end()));
+  url.pathname = name;
+  return url.href;
+}
+
+async function fleetOf(size: number, postgres?: string): Promise<Fleet> {
   // The history ends a day ago, which leaves each device room for 48 more reports.
-  const [site, start] = [newSite(databaseUrl), Date.now() - DAY];
+  const [site, start] = [newSite(postgres && (await newDatabase(postgres)), webhookUrl), Date.now() - DAY];
   cleanUps.push(() => rmSync(site.folder, { recursive: true }));
   const context = await openSite(site);
   await seed(context, size, start);
   if (size === LARGE)
-    show('Storage of 100,000 devices with 14 days', (await databaseBytes(context)) / size / KB, 'KB a device', [
-      'at most',
-      30,
-    ]);
+    show('Storage with 14 days of history', (await databaseBytes(context)) / size / KB, 'KB a device', ['at most', 30]);
   await context.store.close();
   return { site, agents: agentsOf(size, start) };
 }
@@ -65,29 +82,46 @@ async function serve({ site }: Fleet, name: 'server' | 'floor' = 'server'): Prom
   if (name === 'floor') return server;
   sandbox.connect(server.url);
   await sandbox.say({ user: 'admin', conversation: 'channel', text: 'subscribe' });
+  await untilQuiet(site);
   return server;
 }
 
+/** The new subscription and the webhook first get every open alert, which is not what is to be measured. */
+async function untilQuiet(site: Site): Promise<void> {
+  const { db, store } = await openSite(site);
+  const unrouted = db.selectFrom('alerts').select('id').where('route_at', '=', 0).limit(1);
+  do {
+    await sleep(2 * SECOND);
+    await store.write((writer) => writer.deleteFrom('webhook_events').execute());
+  } while (await unrouted.executeTakeFirst());
+  await store.close();
+}
+
 /** The contenders take turns, so that a change in the machine's mood meets them all. */
-async function throughput(large: Fleet): Promise<void> {
+async function throughput(large: Fleet | undefined): Promise<void> {
   const small = await fleetOf(SMALL);
-  const postgres = process.env.BENCH_DATABASE_URL ? [await fleetOf(SMALL, process.env.BENCH_DATABASE_URL)] : [];
-  const contenders = [{ server: await serve(small, 'floor'), agents: agentsOf(SMALL, 0), rates: [] as number[] }];
-  for (const fleet of [small, large, ...postgres])
-    contenders.push({ server: await serve(fleet), agents: fleet.agents, rates: [] });
+  const postgres = POSTGRES ? await fleetOf(SMALL, POSTGRES) : undefined;
+  const contenders = [
+    { fleet: { ...small, agents: agentsOf(SMALL, 0) }, server: await serve(small, 'floor'), rates: [] as number[] },
+  ];
+  for (const fleet of [small, large, postgres])
+    if (fleet) contenders.push({ fleet, server: await serve(fleet), rates: [] });
   for (let round = -1; round < ROUNDS; round++) {
-    for (const { server, agents, rates } of contenders) {
-      const perSecond = await flood(server.url, agents, CONNECTIONS, round < 0 ? 4 : ROUND_SECONDS);
+    for (const { server, fleet, rates } of contenders) {
+      const perSecond = await flood(server.url, fleet.agents, CONNECTIONS, round < 0 ? 4 : ROUND_SECONDS);
       if (round >= 0) rates.push(perSecond);
     }
   }
-  const [floor = 0, atSmall = 0, atLarge = 0, onPostgres] = contenders.map(({ rates }) => percentile(rates, 0.5));
+  const rateOf = (wanted?: Fleet): number =>
+    percentile(contenders.find(({ fleet }) => fleet === wanted)?.rates ?? [], 0.5);
+  const floor = rateOf(contenders[0]?.fleet);
   show('Floor', floor, 'a second');
-  show('Full reports, 10,000 devices', atSmall, 'a second');
-  show('  against the floor', atSmall / floor, '', ['at least', 0.4]);
-  show('Full reports, 100,000 devices', atLarge, 'a second');
-  show('  cost against 10,000', atSmall / atLarge, 'times', ['at most', 1.5]);
-  if (onPostgres) show('Full reports, 10,000 devices, PostgreSQL on these cores', onPostgres, 'a second');
+  show('Reports, 10,000 devices', rateOf(small), 'a second');
+  show('  against the floor', rateOf(small) / floor, '', ['at least', 0.55]);
+  if (large) show('Reports, 250,000 devices', rateOf(large), 'a second');
+  if (large) show('  cost against 10,000', rateOf(small) / rateOf(large), 'times', ['at most', 1.5]);
+  if (postgres) show('Reports, 10,000 devices, PostgreSQL on these cores', rateOf(postgres), 'a second');
+  if (postgres) show('  against SQLite', rateOf(postgres) / rateOf(small), '', ['at least', 0.6]);
   for (const { server } of contenders) await server.stop();
 }
 
@@ -99,47 +133,60 @@ async function queries({ site }: Fleet): Promise<void> {
   await context.store.close();
 }
 
-/** The targets are for the fleet's usual pace. */
-function showWaits({ answers, summaries }: Waits, withTargets: boolean): void {
-  const atMost = (limit: number): Target | undefined => (withTargets ? ['at most', limit] : undefined);
-  show(`  chat, button or reveal, p99 of ${answers.length}`, percentile(answers, 0.99), 'ms', atMost(250));
-  show(`  fleet summary, slowest of ${summaries.length}`, percentile(summaries, 1), 'ms', atMost(1000));
+function showWaits({ answers, summaries }: Waits): void {
+  show(`  chat, button or reveal, p99 of ${answers.length}`, percentile(answers, 0.99), 'ms', ['at most', 250]);
+  show(`  fleet summary, slowest of ${summaries.length}`, percentile(summaries, 1), 'ms');
 }
 
-async function cadence(fleet: Fleet): Promise<void> {
-  const server = await serve(fleet);
-  await useBot(sandbox, LARGE, sleep(3 * SECOND));
+async function cadence({ site, agents }: Fleet, servers: Server[]): Promise<void> {
+  const { size } = agents;
+  await useBot(sandbox, size, sleep(3 * SECOND));
   // The digest, the vault check and retention fall due within the measured time.
-  const context = await openSite(fleet.site);
+  const context = await openSite(site);
   for (const name of ['digest', 'vault', 'retention'])
     await transact(context, ({ db }) => writeMeta(db, `schedule:${name}`, Date.now() - DAY));
   await context.store.close();
-  await server.vitals();
-  const [started, running] = [performance.now(), keepCadence(server, fleet.agents, 90)];
-  const [held, waits] = await Promise.all([running, useBot(sandbox, LARGE, running)]);
-  show('100,000 devices at their cadence: reports', held.reportsPerSecond, 'a second', ['at least', 55]);
-  show('  check-ins', held.checkInsPerSecond, 'a second', ['at least', 330]);
-  show('  long polls', held.longPolls, '', ['at least', 4950]);
+  await vitalsOf(servers);
+  const [started, running] = [performance.now(), keepCadence(servers, agents, CADENCE_SECONDS)];
+  const [held, waits] = await Promise.all([running, useBot(sandbox, size, running)]);
+  const nearly = (all: number): Target => ['at least', Math.floor(0.99 * all)];
+  const title = `${size.toLocaleString('en-US')} devices on ${site.databaseUrl ? 'two replicas' : 'SQLite'}: reports`;
+  show(title, held.reportsPerSecond, 'a second', nearly(size / 1800));
+  show('  check-ins', held.checkInsPerSecond, 'a second', nearly(size / 300));
+  show('  long polls', held.longPolls, '', nearly(size / 20));
   show('  failed requests', held.failures, '', ['at most', 0]);
   show('  share of one core', (100 * held.cpu) / (performance.now() - started), '%');
-  show('  peak memory', held.peakMemory / MB, 'MB', ['at most', 400]);
-  show('  longest stall of the event loop', held.longestStall, 'ms', ['at most', 200]);
-  showWaits(waits, true);
+  show('  peak memory', held.peakMemory / MB, 'MB', ['at most', 600]);
+  show('  longest stall of the event loop', held.longestStall, 'ms');
+  showWaits(waits);
+  show('  longest stall when every long poll drops', await held.dropPolls(), 'ms', ['at most', 200]);
+}
 
-  const surging = surge(server.url, fleet.agents, SURGE_SECONDS);
+async function outage({ agents }: Fleet, { url }: Server): Promise<void> {
+  const surging = surge(url, agents, SURGE_SECONDS);
   const [{ accepted, shed, failures }, meanwhile] = await Promise.all([surging, useBot(sandbox, LARGE, surging)]);
-  show(`All 100,000 report within ${SURGE_SECONDS} seconds: accepted`, accepted);
+  show(`All 250,000 report within ${SURGE_SECONDS} seconds: accepted`, accepted);
   show('  shed with 429', shed);
   show('  failed requests', failures, '', ['at most', 0]);
-  showWaits(meanwhile, false);
+  showWaits(meanwhile);
 }
 
 try {
-  if (wanted('throughput') || wanted('queries') || wanted('cadence')) {
-    const large = await fleetOf(LARGE);
-    if (wanted('queries')) await queries(large);
-    if (wanted('throughput')) await throughput(large);
-    if (wanted('cadence')) await cadence(large);
+  if (wanted('queries')) await queries(await fleetOf(MEDIUM));
+  const large = wanted('cadence') ? await fleetOf(LARGE) : undefined;
+  if (wanted('throughput')) await throughput(large);
+  if (large) {
+    const server = await serve(large);
+    await cadence(large, [server]);
+    await outage(large, server);
+    await server.stop();
+  }
+  if (POSTGRES && wanted('replicas')) {
+    const fleet = await fleetOf(MEDIUM, POSTGRES);
+    const servers = [await serve(fleet), await serve(fleet)];
+    sandbox.connect(servers.map(({ url }) => url));
+    await cadence(fleet, servers);
+    for (const server of servers) await server.stop();
   }
   if (wanted('largest')) {
     const stall = await stallOfLargestReport(await serve(await fleetOf(KINDS)));

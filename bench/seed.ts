@@ -1,108 +1,99 @@
 // Fills a database. The first devices go through the real intake; the rest are copies of their rows.
-
 import { randomUUID } from 'node:crypto';
 import { hashToken } from '../services/access/tokens.js';
+import { recordChange } from '../services/fleet/changes.js';
 import { newDevice } from '../services/fleet/devices.js';
+import { writeState } from '../services/fleet/state.js';
 import type { Device } from '../services/fleet/types.js';
+import { sealHistory } from '../services/history/upkeep.js';
 import { receiveReport } from '../services/intake/receive-report.js';
 import { parseReport } from '../services/model/parse-report.js';
 import { type Context, type Transaction, transact } from '../services/store/context.js';
-import { factsRow } from '../services/store/device-facts.js';
 import { seal } from '../services/store/keyring.js';
-import type { Row } from '../services/store/tables.js';
+import { prepared } from '../services/store/prepared.js';
+import type { Row, Tables } from '../services/store/tables.js';
 import { bindingOf, secretIdOf } from '../services/vault/keys.js';
-import { HISTORY, hostnameOf, KINDS, keyIdOf, passwordOf, placeOf, reportOf, tokenOf } from './fleet.js';
+import { HISTORY, hostnameOf, INTERVAL, KINDS, keyIdOf, passwordOf, placeOf, reportOf, tokenOf } from './fleet.js';
+
+/** The tables whose rows a copy has under its own ID, and otherwise unchanged. */
+const ALIKE = ['volumes', 'volume_histories'] as const;
+/** A calm volume is judged at every twelfth report. Devices start at different points of that round. */
+const ROUND = 12;
 
 interface Original {
   device: Device;
   state: string;
-  volumes: Row<'volumes'>[];
+  alike: [table: keyof Tables, row: object][];
   keys: Row<'recovery_keys'>[];
   alerts: Row<'alerts'>[];
 }
 
-/** Enrolls device `n` and sends its first report, with the history up to `start`. */
+/** Enrolls device `n`, and sends its reports up to `start`. The first brings its history. */
 export async function enrollWithHistory(context: Context, n: number, start: number): Promise<string> {
   const device = {
     ...newDevice({ hostname: hostnameOf(n) }, placeOf(n), context.clock()),
     token_hash: hashToken(tokenOf(n)),
   };
   await transact(context, ({ db }) => db.insertInto('devices').values(device).execute());
-  await receiveReport(context, device.token_hash, parseReport(reportOf(n, start, start, start - HISTORY)), 'bench');
+  const first = start - (n % ROUND) * INTERVAL;
+  for (let time = first; time <= start; time += INTERVAL) {
+    const report = reportOf(n, time, start, time === first ? first - HISTORY : undefined);
+    await receiveReport(context, device.token_hash, parseReport(report), 'bench');
+  }
   return device.id;
 }
 
 async function originalOf({ db }: Context, id: string): Promise<Original> {
+  const alike: Original['alike'] = [];
+  for (const table of ALIKE)
+    for (const row of await db.selectFrom(table).selectAll().where('device_id', '=', id).execute())
+      alike.push([table, row]);
   return {
     device: await db.selectFrom('devices').selectAll().where('id', '=', id).executeTakeFirstOrThrow(),
     ...(await db.selectFrom('device_states').select('state').where('device_id', '=', id).executeTakeFirstOrThrow()),
-    volumes: await db.selectFrom('volumes').selectAll().where('device_id', '=', id).execute(),
+    alike,
     keys: await db.selectFrom('recovery_keys').selectAll().where('device_id', '=', id).orderBy('mount_point').execute(),
     alerts: await db.selectFrom('alerts').selectAll().where('device_id', '=', id).execute(),
   };
 }
 
-async function copy({ db, keyring, auditKey }: Transaction, originals: Original[], first: number): Promise<void> {
-  const copies = originals.map((original, kind) => {
-    const [n, device_id] = [first + kind, randomUUID()];
-    const [hostname, serial] = [hostnameOf(n), `sn${n}`];
-    const identity = {
-      id: device_id,
-      hostname,
-      name: hostname.toLowerCase(),
-      serial,
-      claimed_user: `user${n}@example.com`,
-      token_hash: hashToken(tokenOf(n)),
-    };
-    const keys = original.keys.map((key, index) => {
-      const own = { ...key, id: randomUUID(), device_id, key_id: keyIdOf(2 * n + index) };
-      const password = passwordOf(2 * n + index);
-      return { ...own, secret_id: secretIdOf({ auditKey }, password), ...seal(keyring, 1, password, bindingOf(own)) };
-    });
-    const state = keys.reduce(
-      (text, key, index) => text.replace(keyIdOf(2 * kind + index), key.key_id),
-      original.state,
-    );
-    return {
-      device: { ...original.device, ...identity },
-      state: {
-        device_id,
-        state: state
-          .replace(hostnameOf(kind), hostname)
-          .replace(`SN${kind}`, `SN${n}`)
-          .replace(`user${kind}@`, `user${n}@`),
-      },
-      volumes: original.volumes.map((volume) => ({ ...volume, device_id })),
-      alerts: original.alerts.map((alert) => ({ ...alert, id: randomUUID(), device_id })),
-      keys,
-    };
-  });
-  await db
-    .insertInto('devices')
-    .values(copies.map(({ device }) => device))
-    .execute();
-  await db
-    .insertInto('device_states')
-    .values(copies.map(({ state }) => state))
-    .execute();
-  const facts = copies.map(({ state }) => factsRow(state.device_id, JSON.parse(state.state)));
-  await db.insertInto('device_facts').values(facts).execute();
-  await db
-    .insertInto('volumes')
-    .values(copies.flatMap(({ volumes }) => volumes))
-    .execute();
-  await db
-    .insertInto('recovery_keys')
-    .values(copies.flatMap(({ keys }) => keys))
-    .execute();
-  await db
-    .insertInto('alerts')
-    .values(copies.flatMap(({ alerts }) => alerts))
-    .execute();
+const inserts = new Map<string, ReturnType<typeof prepared<object, unknown>>>();
+
+function insert({ db }: Transaction, table: keyof Tables, row: object): Promise<unknown> {
+  const query = inserts.get(table) ?? prepared((to, values: object) => to.insertInto(table).values(values));
+  inserts.set(table, query);
+  return query(db, row);
+}
+
+async function copy(tx: Transaction, original: Original, n: number): Promise<void> {
+  const [kind, device_id, hostname] = [n % KINDS, randomUUID(), hostnameOf(n)];
+  const names = { hostname, name: hostname.toLowerCase(), serial: `sn${n}`, claimed_user: `user${n}@example.com` };
+  const device = { ...original.device, ...names, id: device_id, token_hash: hashToken(tokenOf(n)) };
+  let state = original.state
+    .replace(hostnameOf(kind), hostname)
+    .replace(`SN${kind}`, `SN${n}`)
+    .replace(`user${kind}@`, `user${n}@`);
+  for (const [index, key] of original.keys.entries()) {
+    const own = { ...key, id: randomUUID(), device_id, key_id: keyIdOf(2 * n + index) };
+    const password = passwordOf(2 * n + index);
+    const sealed = seal(tx.keyring, 1, password, bindingOf(own));
+    await insert(tx, 'recovery_keys', { ...own, secret_id: secretIdOf(tx, password), ...sealed });
+    state = state.replaceAll(key.key_id, own.key_id);
+  }
+  await writeState(tx, device_id, JSON.parse(state));
+  await insert(tx, 'devices', { ...device, ...(await recordChange(tx, device, device)) });
+  for (const [table, row] of original.alike) await insert(tx, table, { ...row, device_id });
+  for (const alert of original.alerts) await insert(tx, 'alerts', { ...alert, id: randomUUID(), device_id });
 }
 
 export async function seed(context: Context, devices: number, start: number): Promise<void> {
-  const originals: Original[] = [];
-  for (let n = 0; n < KINDS; n++) originals.push(await originalOf(context, await enrollWithHistory(context, n, start)));
-  for (let first = KINDS; first < devices; first += KINDS) await transact(context, (tx) => copy(tx, originals, first));
+  const ids = await Promise.all(Array.from({ length: KINDS }, (_, n) => enrollWithHistory(context, n, start)));
+  const originals = await Promise.all(ids.map((id) => originalOf(context, id)));
+  // Large transactions, since each commit rewrites pages all over the indexes.
+  for (let first = KINDS; first < devices; first += 25 * KINDS)
+    await transact(context, async (tx) => {
+      for (let n = first; n < Math.min(devices, first + 25 * KINDS); n++)
+        await copy(tx, originals[n % KINDS] as Original, n);
+    });
+  await sealHistory(context);
 }

@@ -55,7 +55,7 @@ export function agentRoutes(context: Context, room: WaitingRoom, admission: Admi
 
   return [
     { method: 'post', path: '/api/v1/agent/enroll', handle: onEnroll },
-    { method: 'post', path: '/api/v1/agent/reports', handle: onReport, shed: admission.refusal },
-    { method: 'post', path: '/api/v1/agent/check-in', handle: onCheckIn },
+    { method: 'post', path: '/api/v1/agent/reports', handle: onReport, isBusy: true, shed: admission.refusal },
+    { method: 'post', path: '/api/v1/agent/check-in', handle: onCheckIn, isBusy: true },
   ];
 }

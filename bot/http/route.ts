@@ -19,7 +19,9 @@ export interface Reply {
 export type Refusal = Pick<Failure, 'code' | 'message' | 'retryAfterSeconds'>;
 
 export interface Route {
-  /** Asked before anything else is done for a request, so that turning a flood away costs next to nothing. */
+  /** The whole fleet calls it, so it is served before restify's router has spent anything on it. */
+  isBusy?: boolean;
+  /** On a busy route, asked before anything else is done for a request, so that turning a flood away costs next to nothing. */
   shed?(): Refusal | undefined;
   method: 'get' | 'post';
   path: string;

@@ -92,28 +92,36 @@ export async function listen(
     return [{ status, body: { error: { code: error.code, message } } }, error.retryAfterSeconds];
   }
 
-  const shedding = new Map(routes.flatMap(({ path, shed }) => (shed ? [[path, shed]] : [])));
+  async function serve(route: Route, request: IncomingMessage, response: ServerResponse, params = {}): Promise<void> {
+    const call = { request, params, address: addressOf(request) };
+    const [reply, retryAfter] = await attempt(route, call).then((done): [Reply] => [done], refusal);
+    metrics.countRequest(route.path, reply.status ?? 200);
+    if (closing) response.setHeader('connection', 'close');
+    respond(response, reply, retryAfter);
+  }
+
+  const busiest = new Map(
+    routes.flatMap((route) => (route.isBusy ? [[`${route.method.toUpperCase()} ${route.path}`, route]] : [])),
+  );
   // restify runs this before it dresses up the request, and stops at false. Its types do not know the hook.
   (server as unknown as { first(hook: (request: IncomingMessage, response: ServerResponse) => boolean): void }).first(
-    ({ url = '' }, response) => {
-      const refused = shedding.get(url)?.();
-      if (!refused) return true;
-      const { code, message, retryAfterSeconds } = refused;
-      metrics.countRequest(url, STATUS[code]);
-      respond(response, { status: STATUS[code], body: { error: { code, message } } }, retryAfterSeconds);
+    (request, response) => {
+      const route = busiest.get(`${request.method} ${request.url}`);
+      if (!route) return true;
+      const refused = route.shed?.();
+      if (refused) {
+        const { code, message, retryAfterSeconds } = refused;
+        metrics.countRequest(route.path, STATUS[code]);
+        respond(response, { status: STATUS[code], body: { error: { code, message } } }, retryAfterSeconds);
+      } else serve(route, request, response).catch(() => response.destroy());
       return false;
     },
   );
 
-  for (const route of routes) {
-    server[route.method](route.path, async (request: restify.Request, response: restify.Response) => {
-      const call = { request, params: request.params, address: addressOf(request) };
-      const [reply, retryAfter] = await attempt(route, call).then((done): [Reply] => [done], refusal);
-      metrics.countRequest(route.path, reply.status ?? 200);
-      if (closing) response.setHeader('connection', 'close');
-      respond(response, reply, retryAfter);
-    });
-  }
+  for (const route of routes)
+    server[route.method](route.path, async (request: restify.Request, response: restify.Response) =>
+      serve(route, request, response, request.params),
+    );
 
   // Longer than the idle time of common proxies, which otherwise reuse a connection just as it closes.
   Object.assign(http, { keepAliveTimeout: 65 * SECOND, headersTimeout: 66 * SECOND, requestTimeout: 120 * SECOND });

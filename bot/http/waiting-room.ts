@@ -34,11 +34,13 @@ export function createWaitingRoom(context: Context): WaitingRoom {
         const timeout = setTimeout(giveUp, milliseconds);
         const leave = (due: boolean): void => {
           clearTimeout(timeout);
-          socket.off('close', giveUp);
+          socket.off('close', giveUp).resume();
           waiting.delete(deviceId);
           resolve(due);
         };
-        socket.once('close', giveUp);
+        // Unread, a connection that drops is noticed only when its poll ends. So when a proxy drops thousands at once,
+        // the cost of closing them is spread over a minute.
+        socket.once('close', giveUp).pause();
         waiting.set(deviceId, leave);
       }),
     size: () => waiting.size,

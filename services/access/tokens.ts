@@ -1,6 +1,6 @@
 // Enrollment and API tokens. Only their hashes are stored.
 
-import { createHash, randomBytes } from 'node:crypto';
+import { hash, randomBytes } from 'node:crypto';
 import { auditReading, writeAudit } from '../audit/write.js';
 import { Failure } from '../model/errors.js';
 import { cleanText } from '../model/text.js';
@@ -26,7 +26,7 @@ export const newToken = (kind: Token['kind'] | 'device'): string =>
   `dw${kind.charAt(0)}_${randomBytes(32).toString('base64url')}`;
 
 /** A token is 256 random bits, so a plain hash leaves nothing to guess. */
-export const hashToken = (token: string): string => createHash('sha256').update(token).digest('base64url');
+export const hashToken = (token: string): string => hash('sha256', token, 'base64url');
 
 export function tokenState(token: Token, now: number): 'active' | 'revoked' | 'expired' | 'used up' {
   if (token.revoked_at !== null) return 'revoked';

@@ -62,7 +62,7 @@ function opened(
   };
 }
 
-const openAlertsOf = prepared((db, { deviceId }: { deviceId: string }) =>
+export const openAlertsOf = prepared((db, { deviceId }: { deviceId: string }) =>
   db.selectFrom('alerts').selectAll().where('device_id', '=', deviceId).where('resolved_at', 'is', null),
 );
 

@@ -1,5 +1,5 @@
 // Writes a device's history: one row for each change of its protection, place or standing.
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { type HistoryRow, historyMac } from '../audit/history.js';
 import { deviceProtection, keptVolumes, type Protection } from '../bitlocker/protection.js';
 import { HOUR } from '../model/time.js';
@@ -79,8 +79,7 @@ function snapshotOf({ config, clock }: Transaction, device: Device, reported: Re
   };
 }
 
-const digestOf = (snapshot: Snapshot): string =>
-  createHash('sha256').update(JSON.stringify(snapshot)).digest('base64url').slice(0, 16);
+const digestOf = (snapshot: Snapshot): string => hash('sha256', JSON.stringify(snapshot), 'base64url').slice(0, 16);
 
 export const signedRow = (key: Buffer, row: Omit<HistoryRow, 'mac' | 'seal'>): HistoryRow => ({
   ...row,

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { Situation } from '../bitlocker/types.js';
 import { policyFor } from '../settings/resolve-policy.js';
 import type { Reader, Transaction } from '../store/context.js';
@@ -7,7 +7,7 @@ import { prepared } from '../store/prepared.js';
 import type { Row } from '../store/tables.js';
 import type { Device, DeviceState, VolumeView } from './types.js';
 
-const selectState = prepared((db, { deviceId }: { deviceId: string }) =>
+export const selectState = prepared((db, { deviceId }: { deviceId: string }) =>
   db.selectFrom('device_states').select('state').where('device_id', '=', deviceId),
 );
 
@@ -16,6 +16,13 @@ const upsertState = prepared((db, row: Row<'device_states'>) =>
     .insertInto('device_states')
     .values(row)
     .onConflict((conflict) => conflict.column('device_id').doUpdateSet((eb) => ({ state: eb.ref('excluded.state') }))),
+);
+
+const upsertFacts = prepared((db, facts: Row<'device_facts'>) =>
+  db
+    .insertInto('device_facts')
+    .values(facts)
+    .onConflict((conflict) => conflict.column('device_id').doUpdateSet(facts)),
 );
 
 export async function readState({ db }: Reader, deviceId: string): Promise<DeviceState | undefined> {
@@ -43,13 +50,8 @@ export async function* withStates<One extends { id: string }>(
 
 export async function writeState({ db }: Transaction, deviceId: string, state: DeviceState): Promise<void> {
   const facts = factsRow(deviceId, state);
-  const factsDigest = createHash('sha256').update(JSON.stringify(facts)).digest('base64url').slice(0, 16);
-  if (factsDigest !== state.factsDigest)
-    await db
-      .insertInto('device_facts')
-      .values(facts)
-      .onConflict((conflict) => conflict.column('device_id').doUpdateSet(facts))
-      .execute();
+  const factsDigest = hash('sha256', JSON.stringify(facts), 'base64url').slice(0, 16);
+  if (factsDigest !== state.factsDigest) await upsertFacts(db, facts);
   await upsertState(db, { device_id: deviceId, state: JSON.stringify({ ...state, factsDigest }) });
 }
 

@@ -1,11 +1,13 @@
 // Each volume's history and outlook.
 
+import { isCalm } from '../forecast/calm.js';
 import { addSamples, decodeHistory, encodeHistory, everySampleOf } from '../forecast/history.js';
-import type { Sample, SpaceStatus } from '../forecast/types.js';
+import type { History, Sample, SpaceStatus } from '../forecast/types.js';
 import { watchVolume } from '../forecast/watch.js';
 import { LIMITS } from '../model/report-limits.js';
+import type { Policy } from '../settings/policy.js';
 import { policyFor } from '../settings/resolve-policy.js';
-import type { Transaction } from '../store/context.js';
+import type { Reader, Transaction } from '../store/context.js';
 import { prepared } from '../store/prepared.js';
 import type { Row } from '../store/tables.js';
 import { volumeViewOf } from './state.js';
@@ -21,18 +23,106 @@ export interface VolumeReading {
   system?: boolean;
 }
 
-const volumesOf = prepared((db, { deviceId }: { deviceId: string }) =>
+export const volumesOf = prepared((db, { deviceId }: { deviceId: string }) =>
   db.selectFrom('volumes').selectAll().where('device_id', '=', deviceId),
 );
 
-const updateVolume = prepared((db, { device_id, id, ...row }: Row<'volumes'>) =>
+type Volume = Row<'volumes'>;
+type Key = Pick<Volume, 'device_id' | 'id'>;
+
+const updateVolume = prepared((db, { device_id, id, ...row }: Volume) =>
   db.updateTable('volumes').set(row).where('device_id', '=', device_id).where('id', '=', id),
 );
 
-/**
- * Adds readings to their volumes' histories and judges each afresh. A late reading only adds to the history. A new
- * volume of a device that has as many as it may is left out.
- */
+const noteReadings = prepared((db, { device_id, id, ...row }: Key & Pick<Volume, 'free' | 'sampled_at' | 'recent'>) =>
+  db.updateTable('volumes').set(row).where('device_id', '=', device_id).where('id', '=', id),
+);
+
+const selectHistory = prepared((db, { device_id, id }: Key) =>
+  db.selectFrom('volume_histories').select('history').where('device_id', '=', device_id).where('id', '=', id),
+);
+
+const upsertHistory = prepared((db, row: Row<'volume_histories'>) =>
+  db
+    .insertInto('volume_histories')
+    .values(row)
+    .onConflict((conflict) =>
+      conflict.columns(['device_id', 'id']).doUpdateSet((eb) => ({ history: eb.ref('excluded.history') })),
+    ),
+);
+
+const recentOf = ({ recent }: Volume): Sample[] => JSON.parse(recent).map(([at, free]: number[]) => ({ at, free }));
+const storedRecent = (samples: Sample[]): string => JSON.stringify(samples.map(({ at, free }) => [at, free]));
+
+/** All of the volume's samples, those that are only noted so far included. */
+export async function historyOf({ db, config, clock }: Reader, device: Device, volume: Volume): Promise<History> {
+  const [row] = await selectHistory(db, { device_id: volume.device_id, id: volume.id });
+  const [history, waiting] = [decodeHistory(row?.history ?? null), recentOf(volume).slice(1)];
+  if (waiting.length === 0) return history;
+  return addSamples(history, waiting, {
+    now: clock(),
+    size: volume.size,
+    settings: policyFor(config, device).forecast,
+  });
+}
+
+/** Notes a reading that leaves the volume's status as it is. Gives undefined for one that must be judged. */
+async function noteIfCalm(
+  tx: Transaction,
+  policy: Policy,
+  before: Volume,
+  reading: VolumeReading,
+): Promise<VolumeView | undefined> {
+  const { id, mountPoint, size, latest } = reading;
+  const added = [...reading.samples.filter(({ at }) => at !== latest.at), latest];
+  const isInOrder = added.every(({ at }, index) => at > (added[index - 1]?.at ?? before.sampled_at));
+  const [status, earlier]: [SpaceStatus, Sample[]] = [JSON.parse(before.status), recentOf(before)];
+  const isSame = size === before.size && mountPoint === before.mount_point && earlier.length > 0;
+  const recent = [...earlier, ...added];
+  if (!isInOrder || !isSame || !isCalm(status, recent, { size, mountPoint, policy })) return undefined;
+  const noted = { free: latest.free, sampled_at: latest.at, recent: storedRecent(recent) };
+  await noteReadings(tx.db, { device_id: before.device_id, id, ...noted });
+  return { id, mountPoint, size, free: latest.free, status };
+}
+
+/** Adds the reading to the volume's history, and works out its status afresh. A late reading only adds to the history. */
+async function judge(
+  tx: Transaction,
+  device: Device,
+  before: Volume | undefined,
+  reading: VolumeReading,
+): Promise<VolumeView> {
+  const [policy, key] = [policyFor(tx.config, device), { device_id: device.id, id: reading.id }];
+  // A stored time that is still to come was taken from a clock that was ahead, and proves nothing.
+  const fromFuture = before && before.sampled_at > tx.clock();
+  const late = before && !fromFuture && before.sampled_at > reading.latest.at;
+  const { mountPoint, size, latest } = late
+    ? { ...volumeViewOf(before), latest: { at: before.sampled_at, free: before.free } }
+    : reading;
+  const known = before ? await historyOf(tx, device, before) : decodeHistory(null);
+  const history = addSamples(known, [...reading.samples, reading.latest], {
+    now: tx.clock(),
+    size,
+    settings: policy.forecast,
+  });
+  const previous: SpaceStatus | null = before && !fromFuture ? JSON.parse(before.status) : null;
+  const status = watchVolume({ history, latest, size, mountPoint, policy }, previous);
+  const row: Volume = {
+    ...key,
+    mount_point: mountPoint,
+    size,
+    free: latest.free,
+    sampled_at: latest.at,
+    status: JSON.stringify(status),
+    full_at: status.outlook.trend === 'filling' ? Math.round(status.outlook.fullAt) : null,
+    recent: storedRecent([latest]),
+  };
+  await (before ? updateVolume(tx.db, row) : tx.db.insertInto('volumes').values(row).execute());
+  await upsertHistory(tx.db, { ...key, history: encodeHistory(history) });
+  return { id: reading.id, mountPoint, size, free: latest.free, status };
+}
+
+/** Stores the readings, and gives how each volume stands. A new volume of a device that has as many as it may is left out. */
 export async function recordVolumes(tx: Transaction, device: Device, readings: VolumeReading[]): Promise<VolumeView[]> {
   if (readings.length === 0) return [];
   const policy = policyFor(tx.config, device);
@@ -43,35 +133,17 @@ export async function recordVolumes(tx: Transaction, device: Device, readings: V
     const before = stored.find(({ id }) => id === reading.id);
     if (!before && count >= LIMITS.watchedVolumes + (reading.system ? LIMITS.spareForSystemDrive : 0)) continue;
     if (!before) count++;
-    // A stored time that is still to come was taken from a clock that was ahead, and proves nothing.
-    const fromFuture = before && before.sampled_at > tx.clock();
-    const late = before && !fromFuture && before.sampled_at > reading.latest.at;
-    const { mountPoint, size, latest } = late
-      ? { ...volumeViewOf(before), latest: { at: before.sampled_at, free: before.free } }
-      : reading;
-    const options = { now: tx.clock(), size, settings: policy.forecast };
-    const history = addSamples(decodeHistory(before?.history ?? null), [...reading.samples, reading.latest], options);
-    const previous: SpaceStatus | null = before && !fromFuture ? JSON.parse(before.status) : null;
-    const status = watchVolume({ history, latest, size, mountPoint, policy }, previous);
-    const row: Row<'volumes'> = {
-      device_id: device.id,
-      id: reading.id,
-      mount_point: mountPoint,
-      size,
-      free: latest.free,
-      sampled_at: latest.at,
-      status: JSON.stringify(status),
-      full_at: status.outlook.trend === 'filling' ? Math.round(status.outlook.fullAt) : null,
-      history: encodeHistory(history),
-    };
-    await (before ? updateVolume(tx.db, row) : tx.db.insertInto('volumes').values(row).execute());
-    views.push({ id: reading.id, mountPoint, size, free: latest.free, status });
+    views.push(
+      (before && (await noteIfCalm(tx, policy, before, reading))) ?? (await judge(tx, device, before, reading)),
+    );
   }
   return views;
 }
 
 export async function forgetVolumes({ db }: Transaction, deviceId: string, ids: string[]): Promise<void> {
-  if (ids.length > 0) await db.deleteFrom('volumes').where('device_id', '=', deviceId).where('id', 'in', ids).execute();
+  if (ids.length === 0) return;
+  for (const table of ['volumes', 'volume_histories'] as const)
+    await db.deleteFrom(table).where('device_id', '=', deviceId).where('id', 'in', ids).execute();
 }
 
 /** Adds one device's samples to the volumes of another that have the same ID or, after a reimage, the same letter. */
@@ -80,12 +152,14 @@ export async function handOverHistory(tx: Transaction, from: Device, to: Device)
     await volumesOf(tx.db, { deviceId: from.id }),
     await volumesOf(tx.db, { deviceId: to.id }),
   ];
-  const readings = present.flatMap(({ id, mount_point, size, free, sampled_at }): VolumeReading[] => {
+  const readings: VolumeReading[] = [];
+  for (const { id, mount_point, size, free, sampled_at } of present) {
     const same =
       earlier.find((one) => one.id === id) ?? earlier.find((one) => mount_point && one.mount_point === mount_point);
-    const samples = same ? everySampleOf(decodeHistory(same.history)).filter(({ at }) => at < sampled_at) : [];
-    return samples.length > 0 ? [{ id, mountPoint: mount_point, size, latest: { at: sampled_at, free }, samples }] : [];
-  });
+    const samples = same ? everySampleOf(await historyOf(tx, from, same)).filter(({ at }) => at < sampled_at) : [];
+    if (samples.length > 0)
+      readings.push({ id, mountPoint: mount_point, size, latest: { at: sampled_at, free }, samples });
+  }
   await recordVolumes(tx, to, readings);
   await forgetVolumes(
     tx,

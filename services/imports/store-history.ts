@@ -6,8 +6,8 @@ import type { HistoryRow } from '../files/history.js';
 import { lockDevice } from '../fleet/devices.js';
 import { readState } from '../fleet/state.js';
 import type { Device } from '../fleet/types.js';
-import { recordVolumes } from '../fleet/volumes.js';
-import { addSamples, daysRemembered, decodeHistory, everySampleOf } from '../forecast/history.js';
+import { historyOf, recordVolumes } from '../fleet/volumes.js';
+import { addSamples, daysRemembered, everySampleOf } from '../forecast/history.js';
 import { letterOf } from '../forecast/thresholds.js';
 import type { Sample } from '../forecast/types.js';
 import { skipReason } from '../forecast/watch.js';
@@ -102,7 +102,7 @@ async function merge(
   const volumes = tx.db.selectFrom('volumes').selectAll().where('device_id', '=', deviceId);
   const volume = await volumes.where('id', '=', volumeId).executeTakeFirst();
   if (!volume) return 0;
-  const before = decodeHistory(volume.history);
+  const before = await historyOf(tx, device, volume);
   let next = 0;
   const samples = found
     .sort((a, b) => a.at - b.at)

@@ -33,6 +33,7 @@ import { trackKeys } from '../vault/track.js';
 import { dueChecks, showChecks, takeChecks } from './checks.js';
 import { announceFirstDevice } from './first-device.js';
 import { bitLockerObservations, identityColumns, nextState, unknownObservations, verdictColumns } from './judge.js';
+import { readAhead } from './read-ahead.js';
 import { dueScans, showScans } from './scans.js';
 import { closeRemoved, dropLeftOut, takeSamples } from './space.js';
 import { clockSkewOf, serverTime } from './timing.js';
@@ -145,6 +146,7 @@ export function receiveReport(
   const collectedAt = Math.min(serverTime(report.collectedAt, clockSkew), context.clock());
   return transact(context, async (tx) => {
     const known = await identify(tx, tokenHash, report.device, origin);
+    await readAhead(tx, known.id);
     const before = await readState(tx, known.id);
     const seen = { ...known, ...identityColumns(known, report.device) };
     if (known.reported_at === null || seen.serial !== known.serial || seen.machine_id !== known.machine_id)

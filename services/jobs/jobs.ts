@@ -41,7 +41,7 @@ export const jobById = ({ db }: Reader, id: string): Promise<Job> =>
     .where('id', '=', id)
     .executeTakeFirstOrThrow(() => new Failure('not-found', 'That job is no longer kept.'));
 
-const unfinishedJobsOf = prepared((db, { deviceId }: { deviceId: string }) =>
+export const unfinishedJobsOf = prepared((db, { deviceId }: { deviceId: string }) =>
   db.selectFrom('jobs').selectAll().where('device_id', '=', deviceId).where('finished_at', 'is', null),
 );
 

@@ -9,7 +9,8 @@ import type { PlacedAlert } from '../alerts/types.js';
 import { deviceById, deviceViewOf } from '../fleet/devices.js';
 import { diagnosisOf } from '../fleet/diagnosis.js';
 import { readState, volumeViewOf } from '../fleet/state.js';
-import { decodeHistory, samplesOf } from '../forecast/history.js';
+import { historyOf } from '../fleet/volumes.js';
+import { samplesOf } from '../forecast/history.js';
 import { recentJobs } from '../jobs/jobs.js';
 import { Failure } from '../model/errors.js';
 import { mapPage } from '../model/page.js';
@@ -30,13 +31,13 @@ export async function alertDetail(context: Reader, id: string): Promise<AlertDet
     const related = subject ? subject === alert.subject : alert.kind === 'bitlocker';
     return related && (finishedAt ?? Infinity) >= alert.opened_at && createdAt <= (alert.resolved_at ?? Infinity);
   });
-  const state = await readState(context, alert.device_id);
+  const [device, state] = [await deviceById(context, alert.device_id), await readState(context, alert.device_id)];
   const checks = alert.kind === 'check' ? await checksOfDevice(context, alert.device_id) : [];
   return {
     check: checks.find(({ name }) => name === alert.subject),
     alert: alertViewOf(alert),
-    device: deviceViewOf(await deviceById(context, alert.device_id)),
-    volume: volume ? { ...volumeViewOf(volume), samples: samplesOf(decodeHistory(volume.history)) } : null,
+    device: deviceViewOf(device),
+    volume: volume ? { ...volumeViewOf(volume), samples: samplesOf(await historyOf(context, device, volume)) } : null,
     findings: alert.kind === 'bitlocker' ? (state?.findings ?? []) : [],
     diagnosis: diagnosisOf(state, alert.subject, 'channel'),
     recurring: volume && (await cleanUpsOf(context, alert)).isRecurring ? RECURRING : undefined,

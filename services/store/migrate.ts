@@ -10,6 +10,7 @@ import { history } from './migrations/002/history.js';
 import { fillDeviceFacts, queries } from './migrations/002/queries.js';
 import { secretsAndTwins } from './migrations/002/secrets-and-twins.js';
 import { tenants } from './migrations/002/tenants.js';
+import { volumeHistories } from './migrations/002/volume-histories.js';
 import { webhooks } from './migrations/002/webhooks.js';
 import type { Store } from './store.js';
 import type { Db } from './tables.js';
@@ -24,6 +25,7 @@ interface Change {
 const migrations: Change[][] = [
   [{ script: initial }],
   [
+    { script: volumeHistories },
     { script: secretsAndTwins },
     { script: queries, fill: fillDeviceFacts },
     { script: alertNews },

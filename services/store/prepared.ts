@@ -1,34 +1,59 @@
-import type { Compilable, CompiledQuery } from 'kysely';
+import type { Compilable, CompiledQuery, RootOperationNode } from 'kysely';
 import type { Db } from './tables.js';
 
 class Placeholder {
   constructor(readonly name: string) {}
 }
 
-/** The text of each prepared query, with a name under which PostgreSQL can keep its plan. */
-export const preparedNames = new Map<string, string>();
+/** What a driver is told of a prepared query. */
+export interface PreparedQuery<Row = unknown> extends CompiledQuery<Row> {
+  /** PostgreSQL keeps the plan under this. */
+  name?: string;
+  /** The table, if it is a write that gives no rows. Nobody need wait for that before the commit. */
+  writesTo?: string;
+  /** Its rows are wanted later in this transaction. */
+  isAhead?: boolean;
+}
+
+export interface Prepared<Values, Row> {
+  (db: Db, values: Values): Promise<Row[]>;
+  /** Says that the transaction will run this, so that it can travel to the database with others. */
+  ahead(db: Db, values: Values): Promise<unknown>;
+}
+
+const names = new Map<string, string>();
+
+const tableWrittenBy = (sql: string, node: RootOperationNode): string | undefined =>
+  'returning' in node && node.returning ? undefined : /^(?:insert into|update) ("\w+")/.exec(sql)?.[1];
 
 /**
  * A query that is built once for each kind of database, and then only run. For those that every report or check-in
  * makes, where building costs more than running. `build` gets placeholders, and may only pass them on as values.
+ * On PostgreSQL, the error of a prepared write is thrown by a later query of the transaction, or by its commit.
  */
 export function prepared<Values extends object, Row>(
   build: (db: Db, values: Values) => Compilable<Row>,
-): (db: Db, values: Values) => Promise<Row[]> {
-  const byDialect = new Map<unknown, CompiledQuery<Row>>();
-  const compile = (db: Db, values: Values, dialect: unknown): CompiledQuery<Row> => {
+): Prepared<Values, Row> {
+  const byDialect = new Map<unknown, PreparedQuery<Row>>();
+  const compile = (db: Db, values: Values, dialect: unknown): PreparedQuery<Row> => {
     const placeholders = Object.keys(values).map((name) => [name, new Placeholder(name)]);
-    const query = build(db, Object.fromEntries(placeholders)).compile();
-    preparedNames.set(query.sql, preparedNames.get(query.sql) ?? `prepared_${preparedNames.size}`);
+    const compiled = build(db, Object.fromEntries(placeholders)).compile();
+    const name = names.get(compiled.sql) ?? `prepared_${names.size}`;
+    const query = { ...compiled, name, writesTo: tableWrittenBy(compiled.sql, compiled.query) };
+    names.set(compiled.sql, name);
     byDialect.set(dialect, query);
     return query;
   };
-  return async (db, values) => {
+  const run = async (db: Db, values: Values, isAhead = false): Promise<Row[]> => {
     const dialect = db.getExecutor().adapter.constructor;
     const query = byDialect.get(dialect) ?? compile(db, values, dialect);
     const parameters = query.parameters.map((one) =>
       one instanceof Placeholder ? values[one.name as keyof Values] : one,
     );
-    return (await db.executeQuery<Row>({ ...query, parameters })).rows;
+    const bound: PreparedQuery<Row> = { ...query, parameters, isAhead };
+    return (await db.getExecutor().executeQuery<Row>(bound)).rows;
   };
+  return Object.assign((db: Db, values: Values) => run(db, values), {
+    ahead: (db: Db, values: Values) => run(db, values, true),
+  });
 }

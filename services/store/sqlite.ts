@@ -36,6 +36,7 @@ export function openSqlite(file: string): Store {
   const reader = new DatabaseSync(file);
   reader.exec('pragma busy_timeout = 5000; pragma query_only = on');
   const writerDb = kyselyOn(writer);
+  const [savepoint, release] = [writer.prepare('savepoint one'), writer.prepare('release one')];
   const copier = logCopier(file);
   const queue: Write[] = [];
   let draining: Promise<void> | undefined;
@@ -54,10 +55,10 @@ export function openSqlite(file: string): Store {
   }
 
   async function attempt(write: Write): Promise<() => void> {
-    writer.exec('savepoint one');
+    savepoint.run();
     try {
       const result = await write.work(writerDb);
-      writer.exec('release one');
+      release.run();
       return () => write.resolve(result);
     } catch (error) {
       // A full disk makes SQLite roll back the whole transaction by itself.

@@ -135,8 +135,11 @@ export interface Tables extends CheckTables {
     sampled_at: number;
     status: Json;
     full_at: number | null;
-    history: Uint8Array;
+    /** Pairs of time and free space: the reading that `status` was worked out at, then those that the history lacks. */
+    recent: Json;
   };
+  /** Apart from `volumes`, so that most reports neither read nor rewrite it. */
+  volume_histories: { device_id: string; id: string; history: Uint8Array };
   recovery_keys: {
     id: string;
     key_id: string;

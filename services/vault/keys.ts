@@ -26,7 +26,7 @@ export function passwordOf({ keyring }: Pick<Context, 'keyring'>, key: KeyRow): 
   return sealed === null || key_version === null ? undefined : unseal(keyring, { sealed, key_version }, bindingOf(key));
 }
 
-const selectKeys = prepared((db, { deviceId }: { deviceId: string }) =>
+export const selectKeys = prepared((db, { deviceId }: { deviceId: string }) =>
   db.selectFrom('recovery_keys').selectAll().where('device_id', '=', deviceId),
 );
 

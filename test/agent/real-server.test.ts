@@ -1,9 +1,10 @@
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
-import { decodeHistory, samplesOf } from '../../services/forecast/history.js';
+import { samplesOf } from '../../services/forecast/history.js';
 import { normalizeKeyId } from '../../services/model/report.js';
 import { DAY, HOUR } from '../../services/model/time.js';
 import { textOf } from '../support/cards.js';
+import { histories } from '../support/volume-histories.js';
 import { createWorld } from '../support/world.js';
 import { install, noPowerShell, runAgent } from './harness.js';
 import { machineIn } from './managed-device.js';
@@ -95,8 +96,8 @@ describe.skipIf(noPowerShell)('the agent and the real server', () => {
     await world.start();
     expect((await runAgent(machine)).code).toBe(0);
     const { db } = world.context;
-    const { history } = await db.selectFrom('volumes').select('history').executeTakeFirstOrThrow();
-    expect(samplesOf(decodeHistory(history)).map(({ free }) => free / GB)).toEqual([200, 199, 198, 197]);
+    const [history] = await histories(world.context);
+    expect(samplesOf(history).map(({ free }) => free / GB)).toEqual([200, 199, 198, 197]);
     expect(await db.selectFrom('hardware_hashes').selectAll().execute()).toMatchObject([
       { serial: machine.serialNumber, hash: machine.hardwareHash },
     ]);

@@ -4,18 +4,16 @@ import { sql } from 'kysely';
 import { expect, test } from 'vitest';
 import { SYSTEM } from '../../services/access/actors.js';
 import { listTokens, revokeToken } from '../../services/access/tokens.js';
-import { decodeHistory, samplesOf } from '../../services/forecast/history.js';
+import { samplesOf } from '../../services/forecast/history.js';
 import { GB, MB } from '../../services/model/bytes.js';
 import { DAY, HOUR, MINUTE } from '../../services/model/time.js';
 import { transact } from '../../services/store/context.js';
 import { textOf } from '../support/cards.js';
 import { guidOf, passwordOf, recoveryProtector, reportOf, SUSPENDED, tpmProtector } from '../support/reports.js';
+import { histories } from '../support/volume-histories.js';
 import { createWorld } from '../support/world.js';
 
-const historyOf = async (world) =>
-  samplesOf(
-    decodeHistory((await world.context.db.selectFrom('volumes').selectAll().executeTakeFirstOrThrow()).history),
-  );
+const historyOf = async (world) => samplesOf((await histories(world.context))[0]);
 
 test('an enrollment token only makes new devices, within its uses and its life', async () => {
   const world = await createWorld();

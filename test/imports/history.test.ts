@@ -3,13 +3,13 @@ import { expect, test } from 'vitest';
 import { SYSTEM } from '../../services/access/actors.js';
 import { deviceById } from '../../services/fleet/devices.js';
 import { handOverHistory } from '../../services/fleet/volumes.js';
-import { decodeHistory } from '../../services/forecast/history.js';
 import { importFiles } from '../../services/imports/import-files.js';
 import { GB } from '../../services/model/bytes.js';
 import { DAY, HOUR, MINUTE } from '../../services/model/time.js';
 import { readDevice } from '../../services/queries/details.js';
 import { transact } from '../../services/store/context.js';
 import { falling, SERVER } from '../support/reports.js';
+import { histories } from '../support/volume-histories.js';
 import { createWorld } from '../support/world.js';
 import { folderOf, importOne } from './samples.js';
 
@@ -61,8 +61,7 @@ test('rows of earlier weeks are kept as daily lows, and a merge carries them ove
   await transact(world.context, async (tx) =>
     handOverHistory(tx, await deviceById(tx, older.id), await deviceById(tx, newer.id)),
   );
-  const [{ history }] = await world.context.db.selectFrom('volumes').selectAll().execute();
-  expect(decodeHistory(history).earlier).toHaveLength(3);
+  expect((await histories(world.context))[0].earlier).toHaveLength(3);
 });
 
 test('each row that is left out says why', async () => {

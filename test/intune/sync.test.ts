@@ -1,11 +1,11 @@
 import { expect, test, vi } from 'vitest';
 import { SYSTEM } from '../../services/access/actors.js';
-import { decodeHistory } from '../../services/forecast/history.js';
 import { advanceRun, runToEnd } from '../../services/intune/runs.js';
 import { intuneSync, requestSync } from '../../services/intune/sync.js';
 import { GB } from '../../services/model/bytes.js';
 import { DAY, HOUR, MINUTE, SECOND } from '../../services/model/time.js';
 import { buttonsOf, textOf } from '../support/cards.js';
+import { histories } from '../support/volume-histories.js';
 import { createWorld } from '../support/world.js';
 import { createTenant } from './tenant.js';
 
@@ -66,7 +66,7 @@ test('a free space of 0 and an unchanged sync time are no samples, and real ones
   expect(textOf(world.card('LT-1: C: is filling up'))).toContain('30 GB a day');
   expect(await world.ask('viewer', 'forecast')).toContain('LT-1');
   const before = await volumes();
-  expect(decodeHistory(before[0].history).at).toHaveLength(12);
+  expect((await histories(world.context))[0].at).toHaveLength(12);
   Object.assign(record, { freeStorageSpaceInBytes: 400 * GB, userPrincipalName: 'owner@example.com' });
   expect((await sync()).updated).toBe(1);
   Object.assign(record, { lastSyncDateTime: now(), freeStorageSpaceInBytes: 0 });

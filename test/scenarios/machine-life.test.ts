@@ -1,10 +1,10 @@
 // Reimaging, new mainboards, revoking and retiring.
+
 import { expect, test } from 'vitest';
 import { SYSTEM } from '../../services/access/actors.js';
 import { assignOwner, retireDevice, revokeDevice } from '../../services/admin/devices.js';
 import { mergeDevices } from '../../services/admin/merge.js';
 import { deviceById } from '../../services/fleet/devices.js';
-import { decodeHistory } from '../../services/forecast/history.js';
 import { DAY, HOUR } from '../../services/model/time.js';
 import { policyFor } from '../../services/settings/resolve-policy.js';
 import { secretNames } from '../../services/vault/policy-secrets.js';
@@ -12,6 +12,7 @@ import { buttonsOf, textOf } from '../support/cards.js';
 import { createOffices } from '../support/offices.js';
 import { guidOf, passwordOf } from '../support/reports.js';
 import { reveal } from '../support/reveal.js';
+import { histories } from '../support/volume-histories.js';
 
 const TWICE = 'One machine seems to be listed twice';
 
@@ -106,8 +107,7 @@ test('a merge carries over the owner, policy entries, PIN, history, audit trail 
   expect(device).toMatchObject({ owner: 'owner@example.com', location: 'paris' });
   expect(policyFor(world.context.config, device).keys).toMatchObject({ tellOwner: true, tellChannel: true });
   expect([...(await secretNames(world.context, device, false)).keys()]).toEqual(['pin']);
-  const volumes = await world.context.db.selectFrom('volumes').selectAll().execute();
-  expect(volumes.map(({ history }) => decodeHistory(history).at.length)).toEqual([6]);
+  expect((await histories(world.context)).map(({ at }) => at.length)).toEqual([6]);
   expect(await world.ask('custodian', 'who revealed the key of NEW-NAME')).toContain('Custodian');
   expect(await world.ask('custodian', 'key new-name')).toMatch(
     new RegExp(`2 keys match[^]*${guidOf('OLD-NAME')}\nEarlier key`),

@@ -1,0 +1,31 @@
+// Most readings cannot change what a volume's forecast warns of, and are only noted until a few hours have passed.
+import { DAY, HOUR } from '../model/time.js';
+import { limitsFor } from './thresholds.js';
+import type { Sample, SpaceStatus } from './types.js';
+import type { WatchInput } from './watch.js';
+
+const JUDGE_EVERY = 6 * HOUR;
+const MOST_WAITING = 24;
+/** A fill that is further off than this, and than four times `daysToLead`, is in no list and no warning. */
+const FAR_OFF = 60 * DAY;
+
+/**
+ * Whether the volume's status may stand. `recent` is the reading at which it was worked out, and then all since, oldest
+ * first. They must be far above the thresholds, and move too slowly to fill the volume in the foreseeable future.
+ */
+export function isCalm(
+  { outlook, warning, confirmed }: SpaceStatus,
+  recent: Sample[],
+  { size, mountPoint, policy }: Pick<WatchInput, 'size' | 'mountPoint' | 'policy'>,
+): boolean {
+  const { method, force, daysToLead } = policy.forecast;
+  const [judged, latest] = [recent[0], recent.at(-1)];
+  if (!judged || !latest || size === null || method !== 'auto' || force) return false;
+  if (warning || confirmed || outlook.trend === 'too-little-history') return false;
+  if (latest.at - judged.at >= JUDGE_EVERY || recent.length > MOST_WAITING) return false;
+  const farOff = Math.max(FAR_OFF, 4 * daysToLead * DAY);
+  if (outlook.trend === 'filling' && outlook.fullAt - latest.at < farOff) return false;
+  const room = judged.free - 2 * limitsFor(policy.space, mountPoint, size).warning;
+  const slack = (room * JUDGE_EVERY) / Math.max(2 * daysToLead * DAY, 14 * DAY);
+  return recent.every(({ free }) => Math.abs(free - judged.free) < slack);
+}

@@ -1,0 +1,102 @@
+// One use of a pooled connection. In a transaction, whatever nobody waits for travels with the next query that someone does.
+import { CompiledQuery, type DatabaseConnection, type QueryResult } from 'kysely';
+import pg from 'pg';
+import { type Failure, messageOf } from '../model/errors.js';
+import type { PreparedQuery } from './prepared.js';
+import { storageFailure } from './store.js';
+
+/** An error that is not PostgreSQL's verdict on the statement is the connection's; the rest are listed by class. */
+const isOutage = (error: unknown): boolean =>
+  !(error instanceof pg.DatabaseError) || /^(08|25006|25P03|28|3D|53|57|58)/.test(error.code ?? '');
+
+export const outage = (error: unknown): Failure => storageFailure(messageOf(error) || 'no connection');
+
+const [COMMIT, ROLLBACK] = [CompiledQuery.raw('commit'), CompiledQuery.raw('rollback')];
+const NO_ROWS = { rows: [] };
+
+type Result = QueryResult<never>;
+
+export interface Connection extends DatabaseConnection {
+  begin(modes: string): void;
+  commit(): Promise<unknown>;
+  rollBack(): Promise<unknown>;
+  release(): void;
+}
+
+export function connectionOn(client: pg.PoolClient): Connection {
+  // After an outage the connection is closed, which rolls back. It may lead to a server that is now a standby.
+  let failure: Failure | undefined;
+  let inTransaction = false;
+  let unsent: PreparedQuery[] = [];
+  const readAhead = new Map<string, Result>();
+  const keyOf = ({ sql, parameters }: PreparedQuery): string => `${sql} ${JSON.stringify(parameters)}`;
+  const isSame = (one: PreparedQuery, other: PreparedQuery): boolean =>
+    one.name === other.name && keyOf(one) === keyOf(other);
+
+  async function send({ sql, name, parameters }: PreparedQuery): Promise<Result> {
+    const { rows, rowCount, command } = await client.query({ text: sql, name, values: [...parameters] });
+    return { rows: rows as never[], numAffectedRows: command === 'SELECT' ? undefined : BigInt(rowCount ?? 0) };
+  }
+
+  /** One round trip. The first error is the one that is thrown, since PostgreSQL refuses all that follows it. */
+  async function flush(): Promise<Result> {
+    if (failure) throw failure;
+    const [queries, { stream }] = [unsent.splice(0), (client as unknown as pg.Client).connection];
+    stream.cork();
+    const sent = Promise.all(queries.map(send));
+    stream.uncork();
+    const results = await sent.catch((error: unknown) => {
+      if (isOutage(error)) failure = outage(error);
+      throw failure ?? error;
+    });
+    for (const [index, query] of queries.entries()) {
+      if (query.isAhead) readAhead.set(keyOf(query), results[index] ?? NO_ROWS);
+      else forgetWhatChanges(query);
+    }
+    return results.at(-1) ?? NO_ROWS;
+  }
+
+  function forgetWhatChanges({ query, writesTo = '' }: PreparedQuery): void {
+    if (query.kind === 'SelectQueryNode') return;
+    for (const key of readAhead.keys()) if (key.includes(writesTo)) readAhead.delete(key);
+  }
+
+  async function takeReadAhead(query: PreparedQuery): Promise<Result | undefined> {
+    if (unsent.some((one) => one.isAhead && isSame(one, query))) await flush();
+    const key = keyOf(query);
+    const result = readAhead.get(key);
+    readAhead.delete(key);
+    return result;
+  }
+
+  async function executeQuery(query: PreparedQuery): Promise<Result> {
+    const isRead = query.query.kind === 'SelectQueryNode';
+    // Were `begin` to fail, a write that travelled with it would commit by itself.
+    if (!isRead && unsent[0]?.sql.startsWith('begin')) await flush();
+    const known = isRead && query.name && !query.isAhead && inTransaction && (await takeReadAhead(query));
+    if (known) return known;
+    unsent.push(query);
+    forgetWhatChanges(query);
+    return inTransaction && (query.isAhead || query.writesTo) ? NO_ROWS : flush();
+  }
+
+  return {
+    executeQuery,
+    streamQuery(): never {
+      throw new Error('Read in pages: an open cursor would hold its connection.');
+    },
+    begin(modes) {
+      inTransaction = true;
+      unsent.push(CompiledQuery.raw(`begin ${modes}`));
+    },
+    commit() {
+      unsent.push(COMMIT);
+      return flush();
+    },
+    rollBack() {
+      unsent = [ROLLBACK];
+      return flush();
+    },
+    release: () => client.release(failure),
+  };
+}

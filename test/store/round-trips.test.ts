@@ -1,0 +1,81 @@
+// What PostgreSQL's connection gathers into one round trip, and that this changes no result.
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { hashToken } from '../../services/access/tokens.js';
+import { requireDeviceToken } from '../../services/identity/by-token.js';
+import { receiveReport } from '../../services/intake/receive-report.js';
+import { GB } from '../../services/model/bytes.js';
+import { parseReport } from '../../services/model/parse-report.js';
+import { MINUTE } from '../../services/model/time.js';
+import { openPostgres } from '../../services/store/postgres.js';
+import { prepared } from '../../services/store/prepared.js';
+import { onPostgres } from '../support/database.js';
+import { falling, reportOf } from '../support/reports.js';
+import { createWorld } from '../support/world.js';
+
+/** A store behind a relay that counts how often the client speaks again after the server has. */
+async function countingStore(target: string) {
+  const url = new URL(target);
+  const [host, port] = [url.hostname, Number(url.port)];
+  let trips = 0;
+  const relay = createServer((client) => {
+    const server = connect(port, host);
+    let answered = true;
+    client.on('data', () => ([trips, answered] = [trips + Number(answered), false])).pipe(server);
+    server.on('data', () => (answered = true)).pipe(client);
+  }).listen(0, '127.0.0.1');
+  await once(relay, 'listening');
+  url.host = `127.0.0.1:${(relay.address() as any).port}`;
+  const store = openPostgres(url.href);
+  onTestFinished(() => store.close().then(() => void relay.close()));
+  return { store, trips: () => trips };
+}
+
+describe.runIf(onPostgres)('on PostgreSQL', () => {
+  test('a report takes four round trips, or five when its volume is judged', async () => {
+    const world = await createWorld();
+    const volume = { size: 500 * GB, free: 300 * GB };
+    const device = await world.device('PC', { volume: { ...volume, samples: falling(world.clock(), volume.free, 0) } });
+    const { store, trips } = await countingStore(world.env.DATABASE_URL);
+    const [context, hash] = [{ ...world.context, store, db: store.db }, hashToken(device.token)];
+    await requireDeviceToken(context, hash);
+    const counts: number[] = [];
+    for (const wait of [30 * MINUTE, 400 * MINUTE]) {
+      world.skip(wait);
+      const [before, report] = [trips(), reportOf('PC', world.clock(), { volume })];
+      for (const protector of report.volumes[0].bitLocker.protectors) protector.recoveryPassword = undefined;
+      await requireDeviceToken(context, hash);
+      await receiveReport(context, hash, parseReport(report), 'test');
+      counts.push(trips() - before);
+    }
+    expect(counts).toEqual([4, 5]);
+  });
+});
+
+describe('prepared queries', () => {
+  const read = prepared((db, { name }: any) => db.selectFrom('meta').select('value').where('name', '=', name));
+  const insert = prepared((db, row: any) => db.insertInto('meta').values(row));
+
+  test('what was read ahead is never older than a write of the same transaction', async () => {
+    const { store } = (await createWorld({ subscribed: false })).context;
+    const writes = [(db, row) => insert(db, row), (db, row) => db.insertInto('meta').values(row).execute()];
+    for (const [index, write] of writes.entries())
+      for (const name of [`early ${index}`, `late ${index}`])
+        await store.write(async (db) => {
+          await read.ahead(db, { name });
+          if (name.startsWith('late')) await read(db, { name: 'another' });
+          await write(db, { name, value: '1' });
+          expect(await read(db, { name })).toEqual([{ value: '1' }]);
+        });
+  });
+
+  test('a write that fails undoes its transaction, and says why', async () => {
+    const { store, db } = (await createWorld({ subscribed: false })).context;
+    const writing = store.write(async (tx) => {
+      for (const name of ['a', 'a', 'b']) await insert(tx, { name, value: '1' });
+    });
+    await expect(writing).rejects.toThrow(/unique/i);
+    expect([await read(db, { name: 'a' }), await read(db, { name: 'b' })]).toEqual([[], []]);
+  });
+});
