@@ -90,6 +90,7 @@ async function judge(
   tx: Transaction,
   device: Device,
   before: Volume | undefined,
+  known: History,
   reading: VolumeReading,
 ): Promise<VolumeView> {
   const [policy, key] = [policyFor(tx.config, device), { device_id: device.id, id: reading.id }];
@@ -99,7 +100,6 @@ async function judge(
   const { mountPoint, size, latest } = late
     ? { ...volumeViewOf(before), latest: { at: before.sampled_at, free: before.free } }
     : reading;
-  const known = before ? await historyOf(tx, device, before) : decodeHistory(null);
   const history = addSamples(known, [...reading.samples, reading.latest], {
     now: tx.clock(),
     size,
@@ -127,17 +127,23 @@ export async function recordVolumes(tx: Transaction, device: Device, readings: V
   if (readings.length === 0) return [];
   const policy = policyFor(tx.config, device);
   const stored = await volumesOf(tx.db, { deviceId: device.id });
-  const views: VolumeView[] = [];
+  const views = new Map<string, VolumeView | undefined>();
+  const toJudge: [VolumeReading, Volume | undefined][] = [];
   let count = stored.length;
   for (const reading of readings) {
     const before = stored.find(({ id }) => id === reading.id);
     if (!before && count >= LIMITS.watchedVolumes + (reading.system ? LIMITS.spareForSystemDrive : 0)) continue;
     if (!before) count++;
-    views.push(
-      (before && (await noteIfCalm(tx, policy, before, reading))) ?? (await judge(tx, device, before, reading)),
-    );
+    views.set(reading.id, before && (await noteIfCalm(tx, policy, before, reading)));
+    if (!views.get(reading.id)) toJudge.push([reading, before]);
   }
-  return views;
+  // Every history is read before any is written, which makes one round trip of them.
+  for (const [{ id }, before] of toJudge) if (before) await selectHistory.ahead(tx.db, { device_id: device.id, id });
+  const known: History[] = [];
+  for (const [, before] of toJudge) known.push(before ? await historyOf(tx, device, before) : decodeHistory(null));
+  for (const [index, [reading, before]] of toJudge.entries())
+    views.set(reading.id, await judge(tx, device, before, known[index] as History, reading));
+  return [...views.values()].filter((view) => view !== undefined);
 }
 
 export async function forgetVolumes({ db }: Transaction, deviceId: string, ids: string[]): Promise<void> {

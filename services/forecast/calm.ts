@@ -11,7 +11,7 @@ const FAR_OFF = 60 * DAY;
 
 /**
  * Whether the volume's status may stand. `recent` is the reading at which it was worked out, and then all since, oldest
- * first. They must be far above the thresholds, and move too slowly to fill the volume in the foreseeable future.
+ * first. They must be far above the thresholds, and move at less than half the pace that would call for a warning.
  */
 export function isCalm(
   { outlook, warning, confirmed }: SpaceStatus,
@@ -26,6 +26,7 @@ export function isCalm(
   const farOff = Math.max(FAR_OFF, 4 * daysToLead * DAY);
   if (outlook.trend === 'filling' && outlook.fullAt - latest.at < farOff) return false;
   const room = judged.free - 2 * limitsFor(policy.space, mountPoint, size).warning;
-  const slack = (room * JUDGE_EVERY) / Math.max(2 * daysToLead * DAY, 14 * DAY);
-  return recent.every(({ free }) => Math.abs(free - judged.free) < slack);
+  const harmlessPace = room / Math.max(2 * daysToLead * DAY, 14 * DAY);
+  // The least time allows for the noise of a working disk.
+  return recent.every(({ at, free }) => Math.abs(free - judged.free) < harmlessPace * Math.max(at - judged.at, HOUR));
 }

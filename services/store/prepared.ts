@@ -1,4 +1,4 @@
-import type { Compilable, CompiledQuery, RootOperationNode } from 'kysely';
+import { type Compilable, type CompiledQuery, PostgresAdapter, type RootOperationNode } from 'kysely';
 import type { Db } from './tables.js';
 
 class Placeholder {
@@ -54,6 +54,7 @@ export function prepared<Values extends object, Row>(
     return (await db.getExecutor().executeQuery<Row>(bound)).rows;
   };
   return Object.assign((db: Db, values: Values) => run(db, values), {
-    ahead: (db: Db, values: Values) => run(db, values, true),
+    ahead: async (db: Db, values: Values) =>
+      db.getExecutor().adapter instanceof PostgresAdapter && run(db, values, true),
   });
 }

@@ -18,7 +18,7 @@ test('the server warns at the same reading as a forecast that judges every one, 
   let [devices, noted, warned] = [0, 0, 0];
   const phase = fc.record({
     readings: fc.integer({ min: 3, max: 15 }),
-    drop: fc.constantFrom(0, 0, 0.02, -0.3, 1.5, 4, 25),
+    drop: fc.constantFrom(0, 0, 0.02, -0.3, 0.3, 1, 4, 25),
   });
   const property = fc.asyncProperty(fc.array(phase, { minLength: 3, maxLength: 4 }), async (phases) => {
     await world.context.store.write((writer) => writer.deleteFrom('volumes').execute());

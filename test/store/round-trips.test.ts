@@ -41,15 +41,15 @@ describe.runIf(onPostgres)('on PostgreSQL', () => {
     const [context, hash] = [{ ...world.context, store, db: store.db }, hashToken(device.token)];
     await requireDeviceToken(context, hash);
     const counts: number[] = [];
-    for (const wait of [30 * MINUTE, 400 * MINUTE]) {
-      world.skip(wait);
+    for (let round = 0; round < 6; round++) {
+      world.skip(60 * MINUTE);
       const [before, report] = [trips(), reportOf('PC', world.clock(), { volume })];
       for (const protector of report.volumes[0].bitLocker.protectors) protector.recoveryPassword = undefined;
       await requireDeviceToken(context, hash);
       await receiveReport(context, hash, parseReport(report), 'test');
       counts.push(trips() - before);
     }
-    expect(counts).toEqual([4, 5]);
+    expect(counts).toEqual([4, 4, 4, 4, 4, 5]);
   });
 });
 
