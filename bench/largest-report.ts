@@ -48,7 +48,7 @@ function reportOf(round: number): string {
 
 /** Sends such reports as device 0 until its keys reach their limit. Gives the longest stall of the event loop. */
 export async function stallOfLargestReport(server: Server): Promise<number> {
-  const client = agentClient(server.url);
+  const client = agentClient([server.url]);
   await server.vitals();
   for (let round = 0; round < ROUNDS; round++) {
     const status = await client.post('reports', tokenOf(0), reportOf(round));
