@@ -20,10 +20,16 @@ export const isAmount = (value: string): boolean =>
 const isTime = (value: string): boolean =>
   splitTime(value) !== undefined || isSpreadsheetDay(value) || 'value' in parseTime(value);
 const isHash = (value: string): boolean => /^[A-Za-z\d+/]{250}/.test(value) && /[g-z]/.test(value);
-const isDrive = (value: string): boolean => /^[a-z]$|^[a-z]:|\([a-z]:\)|Volume\{/i.test(value);
+export const isDrive = (value: string): boolean => /^[a-z]$|^[a-z]:|\([a-z]:\)|Volume\{/i.test(value);
 
 /** Eight decimal digits are a record number, unless other IDs of the column show that they are hexadecimal. */
 const areKeyIds: Test = (values) => values.some((value) => keyIdsIn(value).length > 0 && !/^\d+$/.test(value));
+
+/** Computers are numbered, and domains and SQL Server's instances seldom are. */
+export function areInstances(values: string[]): boolean {
+  const parted = values.filter((value) => value.includes('\\'));
+  return parted.length > 0 && parted.every((value) => /^(?=[^\\]*\d)[\w.-]+\\[a-z_]+$/i.test(value));
+}
 
 /** What the values must be like for a vague heading to count. */
 export const CONFIRMS: Partial<Record<Field, Test>> = {

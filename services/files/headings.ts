@@ -13,14 +13,15 @@ const HEADINGS = {
     ?identifier ?id ?(schlussel)?(kennung|bezeichner) ?identificat(eur|ion)`,
   hostname: `computername hostname devicename machinename systemname computer host device machine dnshostname pscomputername
     (computer|device|host|machine)?fqdn (server|pc|node|endpoint|workstation|asset|agent|vm|netbios|manageddevice)(name)?0?
-    (computer|device|machine|agent)(host|dns|display)name csname (gerate|rechner)name rechner nomdelordinateur ?system ?samaccountname`,
+    (computer|device|machine|agent)(host|dns|display)name csname (gerate|rechner)name rechner (nomdel)?ordinateur serveur servidor
+    (nombredel?)?equipo nome(del|do)?(computer|computador) computernaam ?system ?samaccountname`,
   name: '?name ?cn ?displayname ?title ?name0 ?instance ?resourcename ?configuration(name)?',
   'distinguished-name': 'distinguishedname dn canonicalname (computer|parent)(dn|distinguishedname)',
   serial: 'deviceserialnumber serialnumber serial biosserial(number)? servicetag serialno sn seriennummer',
-  drive: `driveletter mountpoint drive ?volume ?(drive|volume|disk)(letter|name|id|path)? ?deviceid ?letter ?laufwerk(sbuchstabe)?
+  drive: `driveletter (volume)?mountpoint mountedon drive ?volume ?(drive|volume|disk)(letter|name|id|path)? ?deviceid ?letter ?laufwerk(sbuchstabe)?
     ?lecteur ?caption ?name ?instance(name)? ?path ?partition ?logicaldisk ?root ?mount ?device`,
   created: `whencreated created createdat createddatetime date (key)?creat(ed|ion)(on|date|time)? date(created|added)
-    .*(backedup|backup(date|time)|escrow(ed|date|time)) erstellt(am)? ?timestamp ?datum`,
+    .*(backedup|backup(date|time)|escrow(ed|date|time)) erstellt(am)? ?timestamp ?datum ?(bitlocker|key)date ?lastupdatetime`,
   protector: 'keyprotectortype protectortype keyprotectors?',
   time: `epoch timestamp datetime time date pdh[ct]sv.* (unix|epoch|sample|collection|log|check|scan|report|snapshot|run|capture)(date)?(time|date|timestamp)
     (collected|sampled|recorded|checked|captured|measured|logged|polled)(at|on|date|time)? timegenerated.* datum zeit(stempel|punkt)? ?at ?ts ?day ?clock ?when
@@ -109,6 +110,7 @@ export function readHeading(written: string): Heading {
   const heading = written.length > 300 ? '' : written;
   const { rest, ...subject } = subjectOf(heading);
   const words = rest
+    .replace(/^1([KMG])-blocks$/, 'Size $1B')
     .replace(/([KMGTP])i?B(?![a-z])/g, ' $1B ')
     .replace(/([KMG])Bytes?/g, ' $1B ')
     .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
@@ -120,7 +122,8 @@ export function readHeading(written: string): Heading {
   const name = rest.includes('%') || PERCENT.test(stem) ? `%${stem.replace(PERCENT, '')}` : stem;
   const fits: Heading['fits'] = {};
   for (const { field, patterns } of PATTERNS) {
-    const rank = patterns.findIndex(({ pattern }) => pattern.test(name));
+    // Configuration Manager's views end their headings with a zero.
+    const rank = patterns.findIndex(({ pattern }) => pattern.test(name) || pattern.test(name.replace(/0$/, '')));
     if (rank >= 0) fits[field] = { rank, vague: patterns[rank]?.vague ?? false };
   }
   return {

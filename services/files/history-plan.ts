@@ -1,7 +1,7 @@
 // Which series a table of free-space samples holds, and what keeps it from being read.
 import { Failure } from '../model/errors.js';
 import { parseNumber, splitUnit } from './amounts.js';
-import { isAmount } from './evidence.js';
+import { isAmount, isDrive } from './evidence.js';
 import type { Field } from './headings.js';
 import { type Column, cellOf, flagFor, type Kind, type Layout } from './layout.js';
 import { parseTime, splitTime } from './times.js';
@@ -58,6 +58,22 @@ export function narrow(layout: Layout, series: Series[]): Layout {
     narrowed.ignored.push(...columns.filter((column) => !needed.includes(column)));
   }
   return narrowed;
+}
+
+/** A volume that is mounted in a folder has no letter, and its path stands in another column. */
+export function withMountPaths(layout: Layout, rows: Row[]): Layout {
+  const { header, columns, ignored } = layout;
+  const path = ignored.find(
+    ({ heading, values, isRuledOut }) =>
+      heading.fits.drive && !isRuledOut && values.length > 0 && values.every(isDrive),
+  );
+  if (!columns.drive || !path || !rows.some((row) => row.header === header && !cellOf(layout, row, 'drive')))
+    return layout;
+  return {
+    header,
+    columns: { ...columns, drive: [...columns.drive, path] },
+    ignored: ignored.filter((one) => one !== path),
+  };
 }
 
 /** Why the table is no history, reading on from the file's name. Undefined if it is one. */
@@ -159,6 +175,12 @@ export function checkUnmixed(
     throw new Failure(
       'invalid',
       `${path} has very different samples for the same drive and time, as if of several computers. Add a ComputerName column, or split the file.`,
+    );
+  }
+  if (layout.columns.hostname && /customer|client|company|tenant|organi[sz]ation|site/i.test(parting.label)) {
+    throw new Failure(
+      'invalid',
+      `${path} holds computers of the same name, which ${parting.label} seems to tell apart. Split the file by ${parting.label}, and import each part with --organization; if it does not, add ${flagFor('ignore', parting)}.`,
     );
   }
   const flags = `${flagFor('hostname', parting)} or ${flagFor('drive', parting)}; if it does not, add ${flagFor('ignore', parting)}`;

@@ -4,6 +4,7 @@ import { Failure } from '../model/errors.js';
 import { type DriveType, driveTypeSchema } from '../model/report.js';
 import { cleanText } from '../model/text.js';
 import { parseNumber, parseSize } from './amounts.js';
+import { computerOf, type Prefixes, surveyComputer } from './computer-column.js';
 import {
   AMOUNTS,
   type Amount,
@@ -13,8 +14,9 @@ import {
   type Series,
   seriesOf,
   whyNoHistory,
+  withMountPaths,
 } from './history-plan.js';
-import { hostnameIn, isBlank, letterIn } from './key-values.js';
+import { isBlank, letterIn } from './key-values.js';
 import { type Column, cellOf, decideLayout, type Layout, plannedRows } from './layout.js';
 import { addLayout, addNote, type Reading } from './reading.js';
 import { decideSizes, newSizeSurvey, type SizeStyle, type SizeSurvey, surveySize } from './size-column.js';
@@ -54,8 +56,9 @@ interface Plan {
   surveys: Map<Column, SizeSurvey>;
   time: TimeStyle;
   sizes: Map<Column, SizeStyle>;
-  /** What stands before each computer's name, like the domain of CORP\PC01; null where that differs between rows. */
-  prefixes: Map<string, string | null>;
+  /** Percentages that are written as parts of 1, as under a spreadsheet's percent format. */
+  fractions: Set<Column>;
+  prefixes: Prefixes;
 }
 
 /** PowerShell writes the letter of a volume that has none as the character zero. */
@@ -71,30 +74,26 @@ function timeOf(layout: Layout, row: Row): string {
   return date && clock ? `${date.replace(/T00:00:00$/, '')} ${clock.replace(/^1899-12-3\dT/, '')}` : date;
 }
 
-const PREFIXED = /^\\*([^\\/].*)[\\/](.+)$/;
-
-function surveyComputer({ prefixes }: Plan, written: string): void {
-  const [, prefix, name] = PREFIXED.exec(written.slice(0, 255).toLowerCase()) ?? [];
-  if (prefix && name) prefixes.set(name, !prefixes.has(name) || prefixes.get(name) === prefix ? prefix : null);
-}
-
-/** SQL01\PROD and SQL02\PROD are two computers, so such names stay whole. */
-function computerOf({ prefixes }: Plan, written: string): string {
-  const isShared = prefixes.get(PREFIXED.exec(written.slice(0, 255).toLowerCase())?.[2] ?? '') === null;
-  return (isShared ? undefined : hostnameIn(written)) ?? cleanText(written, 255);
-}
-
 function planOf({ path, options }: Source, header: Header, rows: Row[]): Plan | string {
   const wide = decideLayout(path, header, rows, HISTORY, options);
   const problem = whyNoHistory(wide);
   if (problem) return problem;
   const series = seriesOf(wide);
-  const layout = narrow(wide, series);
+  const layout = withMountPaths(narrow(wide, series), rows);
   checkUnmixed(path, layout, series, rows, options.ignore);
   const surveys = new Map(
     AMOUNTS.flatMap((field) => wide.columns[field] ?? []).map((column) => [column, newSizeSurvey()]),
   );
-  return { layout, series, dates: newDateSurvey(), surveys, time: {}, sizes: new Map(), prefixes: new Map() };
+  return {
+    layout,
+    series,
+    dates: newDateSurvey(),
+    surveys,
+    time: {},
+    sizes: new Map(),
+    fractions: new Set(),
+    prefixes: new Map(),
+  };
 }
 
 function decide({ path, options }: Source, plan: Plan, reading: Reading, { homeZone, strict }: HistoryOptions): void {
@@ -114,6 +113,14 @@ function decide({ path, options }: Source, plan: Plan, reading: Reading, { homeZ
       if (style.note) addNote(reading, style.note);
       plan.sizes.set(own.column, style);
     }
+    for (const { column, survey } of [series['percent-free'], series['percent-used']].flatMap(withSurvey)) {
+      if (survey.largest > 1 || survey.marks.size === 0 || column.values.some((value) => value.endsWith('%'))) continue;
+      plan.fractions.add(column);
+      addNote(
+        reading,
+        `${column.label} has no value above 1, so 0.2 was read as 20%. If that is wrong, write % after its values.`,
+      );
+    }
   }
   const times = decideTimes(plan.layout.columns.time?.[0] as Column, plan.dates, options, homeZone, true);
   plan.time = { ...times.style, mark: [...plan.sizes.values()][0]?.mark };
@@ -129,7 +136,11 @@ function decide({ path, options }: Source, plan: Plan, reading: Reading, { homeZ
   });
 }
 
-function amountsOf({ sizes }: Plan, series: Series, { cells }: Row): Partial<Record<Amount, number>> | string {
+function amountsOf(
+  { sizes, fractions }: Plan,
+  series: Series,
+  { cells }: Row,
+): Partial<Record<Amount, number>> | string {
   const amounts: Partial<Record<Amount, number>> = {};
   for (const field of AMOUNTS) {
     const column = series[field];
@@ -140,7 +151,7 @@ function amountsOf({ sizes }: Plan, series: Series, { cells }: Row): Partial<Rec
       ? parseSize(text, style.unit, style.mark)
       : parseNumber(text.replace(/\s?%$/, '').replace(',', '.'), '.');
     if ('problem' in parsed) return `${column.label} ${parsed.problem}`;
-    amounts[field] = parsed.value;
+    amounts[field] = parsed.value * (fractions.has(column) ? 100 : 1);
   }
   return amounts;
 }
@@ -180,7 +191,7 @@ function sampleOf(plan: Plan, series: Series, row: Row, origin: string): History
   const drive = driveOf(written || origin);
   const unassigned =
     !/^[A-Z]$/.test(drive) && (Boolean(written || layout.columns.drive) || /[\da-f]{8}-[\da-f]{4}-/i.test(drive));
-  const computer = named ? computerOf(plan, named) : undefined;
+  const computer = named ? computerOf(plan.prefixes, named) : undefined;
   return { line, computer, drive, unassigned, at: at.value, free, size: size || null, driveType: type?.data ?? null };
 }
 
@@ -207,7 +218,7 @@ export async function* readHistory(
     if (typeof plan === 'string') continue;
     for (const row of rows.filter(({ damage }) => !damage)) {
       surveyDate(plan.dates, timeOf(plan.layout, row));
-      surveyComputer(plan, cellOf(plan.layout, row, 'hostname'));
+      surveyComputer(plan.prefixes, cellOf(plan.layout, row, 'hostname'));
       for (const [{ index }, survey] of plan.surveys) surveySize(survey, row.cells[index] ?? '');
     }
   }

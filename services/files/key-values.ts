@@ -137,6 +137,8 @@ export function hostnameIn(text: string): string | undefined {
   return isLabel && isHostname(only.replace(/:$/, '')) ? cleanText(only.replace(/:$/, ''), 255) : undefined;
 }
 
-/** A drive letter that stands as a word in a text, like "C:". */
+/** A drive letter that stands as a word in a text, like "C:". A garbled accent does not end a word, as in "Contrase¤a:". */
 export const letterIn = (text: string): string | undefined =>
-  (/^([a-z])$/i.exec(text) ?? /(?<![\p{L}\p{N}])([a-z]):(?![\p{L}\p{N}])/iu.exec(text))?.[1]?.toUpperCase().concat(':');
+  (/^([a-z])$/i.exec(text) ?? /(?<![\p{L}\p{N}]|\p{L}[^ -~\s])([a-z]):(?![\p{L}\p{N}])/iu.exec(text))?.[1]
+    ?.toUpperCase()
+    .concat(':');

@@ -2,7 +2,7 @@
 import { Failure } from '../model/errors.js';
 import { cleanText } from '../model/text.js';
 import { splitUnit } from './amounts.js';
-import { CONFIRMS, CONTRADICTS, SHOWS } from './evidence.js';
+import { areInstances, CONFIRMS, CONTRADICTS, SHOWS } from './evidence.js';
 import { type Field, type Heading, normalize, readHeading } from './headings.js';
 import { guidsIn, isBlank } from './key-values.js';
 import { MOST_COLUMNS } from './readers/records.js';
@@ -19,6 +19,8 @@ export interface Column {
   isNamed?: boolean;
   /** The user has ruled it out. */
   isRuledOut?: boolean;
+  /** Its values are like SQL01\PROD, where the computer comes first, and not like CORP\PC01. */
+  hasInstances?: boolean;
 }
 
 export interface Layout {
@@ -48,7 +50,8 @@ function columnsOf(header: Header, rows: Row[]): Column[] {
       const cell = row.header === header && !row.damage ? (row.cells[index] ?? '') : '';
       if (!isBlank(cell) && values.push(cell.slice(0, 5000)) === SAMPLE) break;
     }
-    return { index, label: labelOf(heading, index), heading: readHeading(heading), values };
+    const hasInstances = /server|sql|instance/i.test(heading) && areInstances(values);
+    return { index, label: labelOf(heading, index), heading: readHeading(heading), values, hasInstances };
   });
 }
 
@@ -139,9 +142,17 @@ export function decideLayout(path: string, header: Header, rows: Row[], kind: Ki
   return layout;
 }
 
+export function cellIn({ index, hasInstances }: Column, { cells }: Row): string {
+  const cell = cells[index] ?? '';
+  return hasInstances ? cell.replace(/\\.*/, '') : cell;
+}
+
 /** A row's first value for a field that is not blank, or else "". */
-export function cellOf({ columns }: Layout, { cells }: Row, field: Field): string {
-  for (const { index } of columns[field] ?? []) if (!isBlank(cells[index] ?? '')) return cells[index] ?? '';
+export function cellOf({ columns }: Layout, row: Row, field: Field): string {
+  for (const column of columns[field] ?? []) {
+    const cell = cellIn(column, row);
+    if (!isBlank(cell)) return cell;
+  }
   return '';
 }
 

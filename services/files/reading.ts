@@ -49,7 +49,8 @@ export function addLayout(
     own.map((column) => ({ field: field as Field, column })),
   );
   for (const { field, column } of used.sort((a, b) => a.column.index - b.column.index)) {
-    addOnce(reading.columns, { heading: column.label, field, as: explain?.(field, column) });
+    const as = column.hasInstances ? 'before the backslash' : explain?.(field, column);
+    addOnce(reading.columns, { heading: column.label, field, as });
   }
   for (const { label } of ignored) addOnce(reading.ignored, label);
 }

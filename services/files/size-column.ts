@@ -59,6 +59,8 @@ function inferUnit({ column, survey }: SizeColumn, others: SizeColumn[]): SizeSt
   const greatest = Math.max(...unstated.map((one) => one.largest));
   if (largest === 0) return { unit: 'B' };
   const stated = others.find((one) => one.column.heading.unit);
+  // df names the unit of all its columns in the first.
+  if (stated?.column.label.endsWith('-blocks')) return { unit: stated.column.heading.unit };
   if (
     stated &&
     largest < TOO_FEW_BYTES &&

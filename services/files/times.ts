@@ -59,6 +59,10 @@ const ZONES: Record<string, number> = {
 };
 const CLOCK =
   /(?:^|[t\s,_-])\s*(\d{1,2})[:.](\d\d)(?:[:.](\d\d)([.,:]\d+)?)?\s*(?:([ap])\.? ?m\.?|uhr)?\s*([a-z]{1,4})?\s*(?:([+-]\d\d?):?(\d\d)?)?(?: \(.*\)| [a-z]{3,4})?$/;
+/** Korean, Chinese and Japanese name the half of the day before the time. */
+const HALF_FIRST = / ?(?:(오전|上午|午前)|오후|下午|午後) ?([\d:]+)$/;
+/** Thai Windows counts years from 543 BC. */
+const [BUDDHIST_ERA, FIRST_BUDDHIST_YEAR, LAST_BUDDHIST_YEAR] = [543, 2513, 2643];
 /** The commonest spelling, which needs none of the work below. No month lacks a 28th. */
 const PLAIN_ISO = /^\d{4}-(0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?Z$/;
 const COMPACT = /^((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[t_ -]?([0-2]\d)([0-5]\d)([0-5]\d)?(?:\.\d+)?(z|[+-]\d{3})?)?$/;
@@ -108,6 +112,7 @@ export function splitTime(written: string): WrittenTime | undefined {
     .normalize('NFKC')
     .replace(/\p{Cf}/gu, '')
     .toLowerCase()
+    .replace(HALF_FIRST, (_, morning, clock) => ` ${clock} ${morning ? 'am' : 'pm'}`)
     .replace(
       /(?<=^\d{4}-\d\d-\d\d[_t ]\d\d)-(\d\d)(?:-(\d\d))?$/,
       (_, minute, second = '00') => `:${minute}:${second}`,
@@ -135,7 +140,8 @@ export function splitTime(written: string): WrittenTime | undefined {
 /** Midnight UTC of a date, or undefined if it does not exist in this order. */
 export function dayOf([a, b, c]: WrittenTime['date'], order: DateOrder): number | undefined {
   const [year, month, day] = order === 'ymd' ? [a, b, c] : order === 'dmy' ? [c, b, a] : [c, a, b];
-  const date = new Date(Date.UTC(year < 70 ? year + 2000 : year, month - 1, day));
+  const era = year >= FIRST_BUDDHIST_YEAR && year <= LAST_BUDDHIST_YEAR ? BUDDHIST_ERA : 0;
+  const date = new Date(Date.UTC(year < 70 ? year + 2000 : year - era, month - 1, day));
   return date.getUTCMonth() === month - 1 && date.getUTCDate() === day ? date.getTime() : undefined;
 }
 

@@ -1,10 +1,11 @@
 // The recovery keys of a file, from Active Directory, MBAM, Entra, an RMM, a script or someone's spreadsheet.
 import { hostnameIn } from '../files/key-values.js';
-import { cellOf, decideLayout, flagFor, type Kind, type Layout, plannedRows } from '../files/layout.js';
+import { type Column, cellOf, decideLayout, flagFor, type Kind, type Layout, plannedRows } from '../files/layout.js';
 import { addLayout, addNote } from '../files/reading.js';
 import { type DateSurvey, decideTimes, newDateSurvey, surveyDate, type TimeColumn } from '../files/time-column.js';
 import { parseTime } from '../files/times.js';
 import type { Header, Row, Source } from '../files/types.js';
+import { searchName } from '../fleet/devices.js';
 import { DAY } from '../model/time.js';
 import { keysInRow } from './key-row.js';
 import { type FileImport, type FoundKey, type Result, refused, skipped } from './types.js';
@@ -25,8 +26,23 @@ const NO_PASSWORD = 'there is no password.';
 const CUT_OFF =
   'the export names the protectors, and lacks their passwords. Use Get-BitLockerVolume | ConvertTo-Json -Depth 4.';
 
-export const keyLayout = ({ path, options }: Source, header: Header, rows: Row[]): Layout =>
-  decideLayout(path, header, rows, KEYS, options);
+/** A column of plain computer names that the column taken for the hostname does not bear out. */
+function rivalName({ columns: { hostname: [own] = [], name: [name] = [] } }: Layout): Column | undefined {
+  if (!own || own.isNamed || !name || name.values.length === 0) return undefined;
+  const known = new Set(own.values.map((value) => searchName(hostnameIn(value) ?? '')));
+  const isOther = (value: string): boolean =>
+    /\d/.test(value) && hostnameIn(value) === value && !known.has(searchName(value));
+  return name.values.every(isOther) ? name : undefined;
+}
+
+function keyLayout({ path, options }: Source, header: Header, rows: Row[]): Layout {
+  const layout = decideLayout(path, header, rows, KEYS, options);
+  const { hostname: [own, another] = [], ...columns } = layout.columns;
+  // One server beside many names is the domain controller that was asked.
+  const isAsked = own && !another && /^server$/i.test(own.label) && new Set(own.values).size === 1;
+  const isBeside = isAsked && new Set(rivalName(layout)?.values).size > 1;
+  return isBeside ? { header, columns, ignored: [...layout.ignored, own] } : layout;
+}
 
 /** Reads on through the file only while the order of day and month is open. */
 async function surveyDates(source: Source, layout: Layout, first: Row[]): Promise<DateSurvey> {
@@ -60,6 +76,11 @@ function explain({ source, reading, options }: FileImport, layout: Layout, times
       reading,
       `${name.label} holds labels, from which the computers' names were taken. If another column has them, add --column hostname=HEADING.`,
     );
+  }
+  const rival = rivalName(layout);
+  if (rival) {
+    const own = columns.hostname?.[0]?.label;
+    addNote(reading, `${own} was taken for the computer. If ${rival.label} is, add ${flagFor('hostname', rival)}.`);
   }
   if (options.device || columns.hostname || columns.serial || name || columns['distinguished-name']) return [];
   const message =

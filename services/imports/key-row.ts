@@ -14,7 +14,7 @@ import {
   readPassword,
   recoveryObjectIn,
 } from '../files/key-values.js';
-import { type Column, cellOf, type Layout } from '../files/layout.js';
+import { type Column, cellIn, cellOf, type Layout } from '../files/layout.js';
 import type { Row, Source } from '../files/types.js';
 import { cleanText } from '../model/text.js';
 import { type FoundKey, type Result, refused } from './types.js';
@@ -107,8 +107,8 @@ function computerOf(source: Source, layout: Layout, row: Row): { hostname?: stri
   let first: string | undefined;
   let found: string | undefined;
   for (const field of NAMING) {
-    for (const { index } of layout.columns[field] ?? []) {
-      const cell = row.cells[index] ?? '';
+    for (const column of layout.columns[field] ?? []) {
+      const cell = cellIn(column, row);
       if (found || isBlank(cell) || hasPassword(cell)) continue;
       first ??= cell;
       found = hostnameIn(cell);

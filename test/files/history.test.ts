@@ -14,6 +14,31 @@ test.each([
   ['a full disk', `Time,Size,Free\n${T},${100 * GB},4096`, [{ free: 4096 }]],
   ['21 PB', `Epoch,Size,SizeRemaining\n${T},${21 * 1024 * TB},${20 * 1024 * TB}`, [{ size: 21 * 1024 * TB }]],
   ['a date and a time of day', 'Date;Time;FreeGB\n30.11.2026;08:00;1,5', [{ at, free: 1.5 * GB }]],
+  ['a fraction of the size', `Time,SizeGB,PercentFree\n${T},200,0.25`, [{ free: 50 * GB }]],
+  ['less than one percent', `Time,SizeGB,PercentFree\n${T},200,0.5 %`, [{ free: GB }]],
+  ["df's columns", `Time,1K-blocks,Available,Mounted on\n${T},524288000,25165824,/`, [{ free: 24 * GB, drive: '/' }]],
+  [
+    "Configuration Manager's headings",
+    `Time,SystemName0,DeviceID0,FreeSpace0\n${T},S1,C:,1 GB`,
+    [{ computer: 'S1', drive: 'C' }],
+  ],
+  [
+    'a SQL Server instance',
+    `Time,ServerName,volume_mount_point,FreeGB\n${T},SQL01\\PROD,D:\\,1`,
+    [{ computer: 'SQL01', drive: 'D' }],
+  ],
+  [
+    'a Korean afternoon',
+    'Date,Serveur,FreeGB\n2026-11-30 오후 8:00:00,S1,1',
+    [{ at: at + 12 * 3_600_000, computer: 'S1' }],
+  ],
+  ['a Thai year', 'Date,FreeGB\n30/11/2569 08:00,1', [{ at }]],
+  ['whole lines in quotes', `"Time,Drive,FreeGB"\n"${T},""C:"",1"`, [{ drive: 'C', free: GB }]],
+  [
+    'a path in place of a letter',
+    `Time,Name,DriveLetter,FreeGB\n${T},D:\\,D:,1\n${T},D:\\Logs\\,,2`,
+    [{ drive: 'D' }, { drive: 'D:\\Logs\\' }],
+  ],
   ['a mount point', `Time,Name,FreeGB\n${T},C:\\,1\n${T},C:\\Mounts\\A\\,2`, [{ drive: 'C' }, { unassigned: true }]],
   [
     'a column for each drive',

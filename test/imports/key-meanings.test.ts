@@ -22,6 +22,9 @@ const cases: [string, ...string[]][] = [
   ['Host,C: Key ID,C: Recovery Key,D: Key ID,D: Recovery Key\nPC1,<a>,[a],<b>,[b]', 'pc1 a C:', 'pc1 b D:'],
   ['Host,KeyId,RecoveryKey,Notes\nPC1,<a>,[a],was [b]', 'pc1 a -', 'pc1 - -'],
   ['DeviceName,KeyId,RecoveryKey\nDevice not found,<a>,[a]\nStale/Dummy Device,<b>,[b]', `${NONE} a -`, `${NONE} b -`],
+  ['Name,Server,KeyId,RecoveryKey\nPC1,DC01,<a>,[a]\nPC2,DC01,<b>,[b]', 'pc1 a -', 'pc2 b -'],
+  ['ServerName,KeyId,RecoveryKey\nSQL1\\PROD,<a>,[a]\nSQL2\\PROD,<b>,[b]', 'sql1 a -', 'sql2 b -'],
+  ['Nombre de equipo: PC1\n\nVolumen C: []\n      Id.: {<a>}\n      Contrase¤a:\n        [a]', 'pc1 a C:'],
   ['PC1,<a>,[a]', `${NONE} a -`],
   ['Password : [a]\nId : <a>\n\nPassword : [b]\nId : <b>', `${NONE} a -`, `${NONE} b -`],
   [

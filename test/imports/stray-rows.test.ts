@@ -56,10 +56,10 @@ test.each([
 });
 
 test('computers that differ only before a backslash stay apart', async () => {
-  const rows = ['SQL01\\PROD', 'SQL02\\PROD', 'CORP\\WEB01'].map((name) => `${day(1)},${name},1`);
+  const rows = ['EAST\\FS01', 'WEST\\FS01', 'CORP\\WEB01'].map((name) => `${day(1)},${name},1`);
   expect((await historyOf(['Time,Server,FreeGB', ...rows].join('\n'))).rows).toMatchObject([
-    { computer: 'SQL01\\PROD' },
-    { computer: 'SQL02\\PROD' },
+    { computer: 'EAST\\FS01' },
+    { computer: 'WEST\\FS01' },
     { computer: 'WEB01' },
   ]);
 });
@@ -84,4 +84,16 @@ test('very long rows are not all held at once', async () => {
 
 test('petabytes are printed as such', () => {
   expect(formatBytes(21 * PB)).toBe('21 PB');
+});
+
+test('two columns that name different computers are pointed out', async () => {
+  const tally = await importOne(await createWorld(), `Name,Server,RecoveryKey\nPC1,DC01,${a}`);
+  expect(tally.reading?.notes.join()).toContain('--column hostname=Name');
+});
+
+test("two customers' namesakes are refused with the advice to split the file", async () => {
+  const rows = [1, 2, 3].flatMap((n) => [`${day(n)},Acme,S1,${n}`, `${day(n)},Beta,S1,300`]);
+  await expect(historyOf(['Time,Customer,Server,FreeGB', ...rows].join('\n'))).rejects.toThrow(
+    'Split the file by Customer',
+  );
 });

@@ -60,7 +60,10 @@ function splitRecord(lines: string[], first: number, delimiter: string): [string
     cells.push(clean(close < 0 ? text.slice(from, end) : text.slice(open + 1, close).replaceAll('""', '"')));
     from = end + 1;
   }
-  return [cells, last];
+  // Excel puts each whole line in quotes when it saves a file whose separator it did not know.
+  const [only = '', another] = cells;
+  const isWrapped = another === undefined && last === first && only !== text && only.split(delimiter, 3).length === 3;
+  return [(isWrapped && text.startsWith('"') && splitRecord([only], 0, delimiter)?.[0]) || cells, last];
 }
 
 /** Takes records off the start of `lines`, leaving `keep` lines for a cell to run into. */

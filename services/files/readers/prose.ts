@@ -7,7 +7,7 @@ import type { Header, Row } from '../types.js';
 
 /** The computer that a line names, as in "Computer Name: PC01". */
 function computerNamedIn(line: string): string | undefined {
-  const labelled = [...line.slice(0, 500).matchAll(/(?:^|[,;|] *|\s{2})\s*(\p{L}[\p{L} ]{1,30})[:=] *([^\s,;|]+)/gu)];
+  const labelled = [...line.slice(0, 500).matchAll(/(?:^|[,;|] *|\s{2})\s*(\p{L}[\p{L} '’]{1,30})[:=] *([^\s,;|]+)/gu)];
   const value = labelled.find(([, label = '']) => readHeading(label).fits.hostname)?.[2];
   return value === undefined ? undefined : (hostnameIn(value) ?? '');
 }
