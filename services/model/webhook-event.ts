@@ -56,7 +56,10 @@ const event = <Type extends string, Shape extends z.ZodRawShape>(type: Type, whe
 
 export const webhookEventSchemas = [
   event('alert.opened', 'An alert opened or came back, or the webhook began to follow it.', { alert, device }),
-  event('alert.worsened', 'An alert turned critical, or its volume reached 0 bytes.', { alert, device }),
+  event('alert.worsened', 'An alert turned critical, its volume reached 0 bytes, or its acknowledgement ended.', {
+    alert,
+    device,
+  }),
   event('alert.acknowledged', 'Someone acknowledged an alert, took it or started its fix.', { alert, device }),
   event('alert.resolved', 'An alert was resolved, or the webhook no longer follows it.', { alert, device }),
   event('job.ended', 'A job ended. The alert is the one that it was to fix, if there is one.', {

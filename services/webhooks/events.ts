@@ -69,9 +69,11 @@ interface Told {
 function eventsBetween(before: Told | undefined, { alert, full }: Told): AlertEventType[] {
   const wasOpen = before?.alert.resolvedAt === null;
   if (before && !wasOpen && alert.resolvedAt !== null) return [];
-  const worse =
-    wasOpen && ((alert.severity === 'critical' && before.alert.severity !== 'critical') || (full && !before.full));
-  const acknowledged = alert.acknowledgedBy !== null && alert.acknowledgedBy !== before?.alert.acknowledgedBy;
+  const reassigned = alert.acknowledgedBy !== (before?.alert.acknowledgedBy ?? null);
+  const acknowledged = reassigned && alert.acknowledgedBy !== null;
+  const needsSomeoneAgain = reassigned && alert.acknowledgedBy === null && alert.resolvedAt === null;
+  const turnedCritical = alert.severity === 'critical' && before?.alert.severity !== 'critical';
+  const worse = wasOpen && (turnedCritical || (full && !before.full) || needsSomeoneAgain);
   const happened: [boolean, AlertEventType][] = [
     [!wasOpen, 'alert.opened'],
     [worse, 'alert.worsened'],
@@ -83,6 +85,8 @@ function eventsBetween(before: Told | undefined, { alert, full }: Told): AlertEv
 
 export interface RoutedAlert {
   alert: Alert;
+  /** What this routing changes in it, such as ending its acknowledgement. */
+  next: Partial<Alert>;
   device: EventDevice;
   inMaintenance: boolean;
 }
@@ -95,7 +99,7 @@ const isNews = ({ severity }: Webhook, { alert, inMaintenance }: RoutedAlert, no
 
 /** How the alert now stands for this webhook, or undefined if it is to hear nothing. */
 function standing(webhook: Webhook, routed: RoutedAlert, before: Told | undefined, now: number): Told | undefined {
-  const { alert, device } = routed;
+  const [alert, { device }] = [{ ...routed.alert, ...routed.next }, routed];
   const wasOpen = before?.alert.resolvedAt === null;
   if (follows(webhook, alert, device))
     return wasOpen || isNews(webhook, routed, now)

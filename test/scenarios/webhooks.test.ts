@@ -88,6 +88,24 @@ test('one incident is one ID, from opening to resolution, and every event is sig
   expect(Object.keys(webhooks)).toEqual(expect.arrayContaining([...psa.types(), 'job.ended', 'audit.entry']));
 });
 
+test.each([
+  [0, ['alert.opened', 'alert.worsened']],
+  [MINUTE, ['alert.opened', 'alert.acknowledged', 'alert.worsened']],
+])('an acknowledgement that a worsening ends %d ms later is not the last word', async (pause, types) => {
+  const { psa, world } = await withHook();
+  const device = await world.device('SQL01', space(8));
+  await world.pass(MINUTE);
+  await world.say('operator', 'ack SQL01');
+  if (pause) await world.pass(pause);
+  await device.report(space(0));
+  await world.settle();
+  await world.settle();
+  expect([psa.types(), psa.taken.at(-1).data.alert.acknowledgedBy]).toEqual([types, null]);
+  await world.say('operator', 'ack SQL01');
+  await world.pass(MINUTE);
+  expect(psa.types()).toEqual([...types, 'alert.acknowledged']);
+});
+
 test('the end of a job names the alert that it was to fix', async () => {
   const { psa, world } = await withHook({ kinds: ['bitlocker'] });
   const device = await world.device('PC1', { bitLocker: SUSPENDED });
@@ -96,6 +114,22 @@ test('the end of a job names the alert that it was to fix', async () => {
   await world.pass(4 * DAY);
   const ended = psa.taken.filter(({ type }) => type === 'job.ended');
   expect(ended).toMatchObject([{ data: { job: { state: 'expired' }, alert: { id: psa.taken[0].data.alert.id } } }]);
+});
+
+test('a fix that fails ends the acknowledgement for the ticket too', async () => {
+  const { psa, world } = await withHook({ kinds: ['bitlocker'] });
+  const device = await world.device('PC1', { bitLocker: SUSPENDED });
+  await world.settle();
+  await world.say('operator', 'ack PC1');
+  await world.startJob(device.id, { kind: 'comply' });
+  await world.pass(MINUTE);
+  await world.pass(4 * DAY);
+  await world.pass(MINUTE);
+  expect(psa.types().filter((type) => type !== 'job.ended')).toEqual([
+    'alert.opened',
+    'alert.acknowledged',
+    'alert.worsened',
+  ]);
 });
 
 test('a failing event is tried again within seconds, keeps its order, survives a restart, and holds up nothing else', async () => {
