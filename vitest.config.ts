@@ -4,7 +4,7 @@ const shared = { setupFiles: ['test/support/seed.ts'], testTimeout: 90_000, hook
 
 /** The suites that run on both databases. Loading the SDK takes seconds, so their workers keep it from file to file. */
 const SERVICE_SUITES = [
-  'test/{audit,bot,graph,imports,scenarios,store,vault}/**/*.test.ts',
+  'test/{audit,bot,graph,history,imports,scenarios,store,vault}/**/*.test.ts',
   // All but the one that replaces a module, and so needs a worker of its own.
   'test/intune/!(commands).test.ts',
   'test/operations/earlier-formats.test.ts',

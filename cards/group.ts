@@ -3,7 +3,7 @@
 import { NEW_DEVICES } from '../services/alerts/types.js';
 import { plural } from '../services/model/text.js';
 import type { GroupView } from '../services/queries/types.js';
-import { execute, openDialog, pager } from './actions.js';
+import { execute, exportButton, openDialog, pager } from './actions.js';
 import { BOLD, type Card, card, dotted, headline, section, tally } from './elements.js';
 import { alertRow } from './rows.js';
 import { causeTitle, count } from './words.js';
@@ -49,6 +49,7 @@ export function groupCard(group: GroupView): Card {
           fixable && openDialog('Fix all', 'bulk.open', { id }),
           group.unacknowledged > 0 && execute('Acknowledge all', 'group.acknowledge', { id }),
           ...actions,
+          exportButton({ query: { subject: 'alerts', where: [] }, group: id }),
         ],
   );
 }

@@ -39,7 +39,7 @@ export function trendCard(
   const { at, counts, causes, places } = summary;
   const known = points.filter((point) => judged(point.counts) > 0);
   const [first = summary] = known;
-  const lowest = known.reduce((low, point) => (share(point.counts) < share(low.counts) ? point : low), first);
+  const lowest = known.reduce((low, point) => (share(point.counts, 3) < share(low.counts, 3) ? point : low), first);
   const stride = Math.ceil(known.length / CHARTED);
   const charted = known.filter((point, n) => n % stride === 0 || point === lowest || point.at === at);
   const isPeriod = dateOf(first.at, moment) !== dateOf(at, moment);

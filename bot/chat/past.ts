@@ -75,6 +75,12 @@ const FORMS: Form[] = [
     ),
   },
   {
+    command: 'history',
+    pattern: form(
+      '(?:has|had|is|was) (.+?) (?:ever|always) (?:been )?(?:not |non[- ]?|un)?(?:encrypted|decrypted|protected|compliant|suspended)',
+    ),
+  },
+  {
     command: 'trend',
     pattern: form(
       `${SHOW}(.*?) ?(?:${TOPIC} (?:trends?|history|over time)|(?:trends?|history) (?:of|in) ${TOPIC})( .+)?|${SHOW}trends?( (?:for|in) .+)?`,
@@ -100,14 +106,20 @@ const FORMS: Form[] = [
   },
   {
     command: 'was',
-    pattern: form(`(.*\\b(?:was|were|did|had|been|state|status|${TOPIC}|encrypted|compliant)\\b.*)`),
+    // The answer about one device covers the whole period, unlike a list.
+    pattern: form(`(.*\\b(?:was|were|did|had|been|state|status|${TOPIC}|encrypted|compliant)\\b.*?)(?: throughout)?`),
     needsTime: true,
     fits: (rest) =>
       isOfOne(rest) &&
       filtersAmong(rest, [...NAMES, ...STATES]) &&
       !/\b(online|seen|report\w*|alerts?)\b/.test(rest.words.join(' ')),
   },
-  { command: 'trend', pattern: form('(.*(?:complian|encrypt|bitlocker|summary).*)'), needsTime: true, fits: isOfFleet },
+  {
+    command: 'trend',
+    pattern: form('(.*(?:complian|encrypt|bitlocker|summary).*?)(?: (?:by|per) (?:organi[sz]ation|customer))?'),
+    needsTime: true,
+    fits: isOfFleet,
+  },
   {
     command: 'was',
     pattern: form('(.*\\b(?:was|were)\\b.*)'),

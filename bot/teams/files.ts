@@ -5,6 +5,7 @@ import { z } from 'zod';
 import { refusalCard } from '../../cards/message.js';
 import type { Actor } from '../../services/access/types.js';
 import { handlesOf } from '../../services/fleet/ownership.js';
+import { outboundFetch } from '../../services/graph/outbound.js';
 import { KB } from '../../services/model/bytes.js';
 import { Failure, messageOf } from '../../services/model/errors.js';
 import { parseBody } from '../../services/model/parse-report.js';
@@ -86,16 +87,15 @@ async function upload(url: string, content: Buffer): Promise<void> {
   for (let from = 0; from < content.length; from += PART) {
     const part = content.subarray(from, from + PART);
     // The address carries its own authorization, and is kept out of messages and the log.
-    const status = await fetch(url, {
+    const status = await outboundFetch(url, {
       method: 'PUT',
       headers: { 'content-range': `bytes ${from}-${from + part.length - 1}/${content.length}` },
       body: new Uint8Array(part),
       redirect: 'manual',
       signal: AbortSignal.timeout(2 * MINUTE),
-    }).then(
-      (response) => response.arrayBuffer().then(() => response.status),
-      () => 0,
-    );
+    })
+      .then((response) => response.arrayBuffer().then(() => response.status))
+      .catch(() => 0);
     if ((from + PART < content.length ? [202] : [200, 201]).includes(status)) continue;
     const cause =
       status === 507

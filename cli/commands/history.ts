@@ -16,7 +16,16 @@ export const command: Command = dataCommand('history', "List the changes of one 
       const { id, hostname } = await findOneDevice(context, actor, name);
       await beginExport(context, actor, 'history', `${hostname} (${id})`);
       const { spans } = await readTimeline(context, actor, id);
-      const columns = ['since', 'until', 'verdict', 'cause', 'protection', 'encryption', 'protectors'] as const;
+      const columns = [
+        'since',
+        'until',
+        'verdict',
+        'cause',
+        'protection',
+        'encryption',
+        'protectors',
+        'lostAt',
+      ] as const;
       await printItems(Object.keys(spanRecordSchema.shape), spans.map(spanRecord), options, [...columns]);
     }),
   );

@@ -6,7 +6,7 @@ import { cleanText } from '../../services/model/text.js';
 import { nowOf } from '../../services/queries/select.js';
 import { statementPage } from '../../services/reports/page/pages.js';
 import { lossStatement } from '../../services/reports/statement.js';
-import { requireWhen } from '../../services/reports/when.js';
+import { isPeriod, requireWhen } from '../../services/reports/when.js';
 import { type DataOptions, dataCommand, withInstallation } from '../installation.js';
 import { checkPagePath, writePage } from '../page-file.js';
 import { type Format, printJson } from '../print.js';
@@ -20,8 +20,10 @@ export const command: Command = dataCommand('lost', 'Mark a device as lost, and 
     withInstallation(options, async (context, actor) => {
       if (out) checkPagePath(out);
       const device = await findOneDevice(context, actor, name);
-      if (on !== undefined)
-        await markLost(context, actor, device.id, requireWhen('--on', on, nowOf(context)).at ?? context.clock());
+      const when = on === undefined ? undefined : requireWhen('--on', on, nowOf(context));
+      if (when && isPeriod(when, context.clock()))
+        throw new Failure('invalid', '--on: give one day or one time, by which it was certainly lost.');
+      if (when) await markLost(context, actor, device.id, when.at ?? context.clock());
       else if (device.lost_at === null)
         throw new Failure('invalid', 'Say when it was lost, like --on 2026-09-30 or --on "yesterday 18:00".');
       const statement = await lossStatement(context, actor, device.id);

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { Failure } from '../../services/model/errors.js';
 import { plural } from '../../services/model/text.js';
+import { formatTime } from '../../services/model/time.js';
 import { placeFilter } from '../../services/queries/parameters.js';
 import { nowOf } from '../../services/queries/select.js';
 import { reportPage } from '../../services/reports/page/pages.js';
@@ -32,7 +33,7 @@ export const command: Command = dataCommand(
         { asOf: ['--as-of', options.asOf], period: ['--period', options.period] },
         nowOf(context),
       );
-      const { devices, markup } = await reportPage(context, actor, placeQuery(places), when);
+      const { devices, markup, at } = await reportPage(context, actor, placeQuery(places), when);
       if (devices === 0 && (places.organization || places.location))
         throw new Failure(
           'not-found',
@@ -40,5 +41,9 @@ export const command: Command = dataCommand(
         );
       writePage(options.out, markup);
       console.log(`Wrote the report on ${plural(devices, 'device')} to ${options.out}.`);
+      if (options.asOf && when.since !== undefined) {
+        const [from, to] = [when.since, at].map((time) => formatTime(time, context.config.timeZone));
+        console.log(`The period is counted from --as-of, so it runs from ${from} to ${to}.`);
+      }
     });
   });

@@ -66,6 +66,16 @@ export async function lastReportBefore(context: Reader, span: Span, time: number
   if (span.cause === SILENT || !device?.reported_at) return { at: span.reportedAt, exact: span.cause === SILENT };
   if (device.reported_at <= time)
     return { at: (await readState(context, device.id))?.collectedAt ?? device.reported_at, exact: true };
+  const silences = context.db
+    .selectFrom('device_history')
+    .where('device_id', '=', device.id)
+    .where('cause', '=', SILENT);
+  const silence = await silences
+    .select('reported_at')
+    .where('reported_at', '<=', time)
+    .where('at', '>', time)
+    .executeTakeFirst();
+  if (silence?.reported_at) return { at: silence.reported_at, exact: true };
   const { gaps, full } = gapsOf(device);
   const [pausedAt] = gaps.find(([from = 0, to = 0]) => from <= time && time < to) ?? [];
   if (pausedAt !== undefined) return { at: pausedAt, exact: true };

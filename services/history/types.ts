@@ -72,7 +72,7 @@ export interface Statement {
   deviceId: string;
   hostname: string;
   lostAt: number;
-  /** Good only if every drive was protected, recently seen, and no key that opens it was revealed. */
+  /** Good only if every drive was protected, recently seen and not seen since, and no key that opens it was revealed. */
   outcome: 'good' | 'warning' | 'attention';
   conclusion: string;
   parts: { label: string; lines: string[] }[];

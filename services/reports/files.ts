@@ -4,6 +4,7 @@ import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
 import { refuse } from '../access/authorize.js';
 import type { Actor } from '../access/types.js';
+import { groupMembers } from '../alerts/alerts.js';
 import { auditReading } from '../audit/write.js';
 import { csvLine } from '../files/csv-line.js';
 import { Failure } from '../model/errors.js';
@@ -13,6 +14,7 @@ import { exportAudit } from '../queries/audit.js';
 import { countRecordSchema, readCounts } from '../queries/counts.js';
 import {
   alertListing,
+  beginExport,
   deviceListing,
   exportListing,
   jobListing,
@@ -22,11 +24,13 @@ import {
 import { readPage } from '../queries/pages.js';
 import { parameterText } from '../queries/parameters.js';
 import type { Query } from '../queries/query.js';
+import { alertRecord } from '../queries/records.js';
+import { placeTitle } from '../settings/place-names.js';
 import type { Context } from '../store/context.js';
 import { reportPage, statementPage } from './page/pages.js';
 import { exportPast, pastRecordSchema } from './past.js';
 import { lossStatement } from './statement.js';
-import type { When } from './when.js';
+import { isPeriod, type When } from './when.js';
 
 export interface ExportFile {
   name: string;
@@ -54,13 +58,19 @@ function fileName({ config }: Context, words: string, time: number, extension: s
   return `${name}-${wallClock(time, config.timeZone).slice(0, 10)}.${extension}`;
 }
 
+/** These files are for people, so a place has its name as it was written. */
+function cellOf(record: object, field: string): string | null | undefined {
+  const cell = (record as Record<string, string | string[] | null>)[field];
+  if (Array.isArray(cell)) return cell.join('; ');
+  return cell && (field === 'organization' || field === 'location') ? placeTitle(cell) : cell;
+}
+
 async function csvFile(name: string, known: string[] | undefined, records: Records): Promise<ExportFile> {
   let fields = known;
   const lines: string[] = [];
   for await (const record of records) {
     fields ??= Object.keys(record);
-    const cells = fields.map((field) => (record as Record<string, string | string[] | null>)[field]);
-    if (lines.push(csvLine(cells.map((cell) => (Array.isArray(cell) ? cell.join('; ') : cell)))) > MOST_ROWS)
+    if (lines.push(csvLine(fields.map((field) => cellOf(record, field)))) > MOST_ROWS)
       throw new Failure(
         'too-large',
         `That is more than ${plural(MOST_ROWS, 'row')}. Narrow the list, or export it with the command line.`,
@@ -95,10 +105,23 @@ export async function listFile(context: Context, actor: Actor, query: Query): Pr
   return csvFile(name, undefined, await audited((await readPage(context, actor, query, { page: 0, size: top })).items));
 }
 
+/** The alerts of a storm's card, open or resolved. */
+export async function groupFile(context: Context, actor: Actor, id: string): Promise<ExportFile> {
+  const scope = await beginExport(context, actor, alertListing.noun, `group ${id}`);
+  const alerts = await groupMembers(context, scope, id).orderBy('name').execute();
+  return csvFile(
+    fileName(context, 'alerts', context.clock(), 'csv'),
+    Object.keys(alertListing.record.shape),
+    alerts.map((alert) => alertRecord(alert, context.clock())),
+  );
+}
+
 export async function pastListFile(context: Context, actor: Actor, query: Query, when: When): Promise<ExportFile> {
   const records = await exportPast(context, actor, query, when);
+  const from = wallClock(when.since, context.config.timeZone).slice(0, 10);
+  const words = isPeriod(when, context.clock()) ? `compliance at some time from ${from} to` : 'compliance';
   return csvFile(
-    fileName(context, 'compliance', when.at ?? context.clock(), 'csv'),
+    fileName(context, words, when.at ?? context.clock(), 'csv'),
     Object.keys(pastRecordSchema.shape),
     records,
   );

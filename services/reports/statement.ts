@@ -11,7 +11,7 @@ import type { LastReport, Span, Statement, Timeline } from '../history/types.js'
 import { sealHistory } from '../history/upkeep.js';
 import { Failure } from '../model/errors.js';
 import { plural } from '../model/text.js';
-import { DAY, formatTime, HOUR, isoTime, MINUTE } from '../model/time.js';
+import { DAY, formatTime, HOUR, isoTime, MINUTE, wallClock } from '../model/time.js';
 import { formatPlace } from '../settings/format-place.js';
 import type { Context } from '../store/context.js';
 import { type KeyRow, keysOfDevice } from '../vault/keys.js';
@@ -25,6 +25,7 @@ interface Evidence {
   shown: Protection;
   last: LastReport;
   time(time: number): string;
+  day(time: number): string;
 }
 
 /** Rounded up, so that a report never seems fresher than it was. */
@@ -32,6 +33,9 @@ function ageOf(length: number): string {
   if (length <= 90 * MINUTE) return plural(Math.max(1, Math.ceil(length / MINUTE)), 'minute');
   return length <= 2 * DAY ? plural(Math.ceil(length / HOUR), 'hour') : plural(Math.ceil(length / DAY), 'day');
 }
+
+const stateWords = (protection: Protection): string =>
+  `its state was: ${protectionWords[protection].replace(/^./, (first) => first.toLowerCase())}`;
 
 const isUnheard = ({ cause, retired }: Span): boolean => cause === SILENT || retired;
 const ageWords = ({ last, lostAt }: Evidence): string =>
@@ -59,55 +63,81 @@ function unbrokenLines({ timeline: { spans }, span, shown, time }: Evidence): st
   if (!first) return ['History does not reach back to that report.'];
   const since = `${shown === 'partial' ? 'The system drive, in' : 'In'} every report from ${time(first.at)} up to that one.`;
   if (!before || before.reportedAt === null || before.until !== first.at) return [since, 'Its history begins there.'];
-  const why = isUnheard(before)
-    ? 'it was not reporting, so its state is unknown'
-    : `its state was: ${protectionWords[before.protection].toLowerCase()}`;
+  const why = isUnheard(before) ? 'it was not reporting, so its state is unknown' : stateWords(before.protection);
   return [since, `Before that, from ${time(before.at)}, ${why}.`];
 }
 
-function keyLines({ span, lostAt, time }: Evidence, keys: KeyRow[], revealed: KeyRow[]): string[] {
+const recoveryKeysIn = ({ volumes }: Span): string[] =>
+  volumes.flatMap(({ protectors }) => protectors).flatMap(({ id, type }) => (type === 'RecoveryPassword' ? id : []));
+
+/** Only an agent's report shows that. A key that Entra has stopped listing may still be on the drive. */
+const hadLeft = ({ key_id, replaced_at }: KeyRow, span: Span, time: number): boolean =>
+  span.source === 'agent' && (replaced_at ?? Infinity) <= time && !recoveryKeysIn(span).includes(key_id);
+
+function keyLines({ timeline, span, lostAt, time }: Evidence, keys: KeyRow[], revealed: KeyRow[]): string[] {
   const short = (id: string): string => id.slice(0, 8);
-  const listed = span.volumes.flatMap(({ protectors }) => protectors).filter(({ type }) => type === 'RecoveryPassword');
-  const unheld = listed.filter(({ id }) => !keys.some(({ key_id }) => key_id === id));
+  const unheld = recoveryKeysIn(span).filter((id) => !keys.some(({ key_id }) => key_id === id));
   const replaced = new Set(
     keys.filter((key) => key.revealed_at !== null && !revealed.includes(key)).map(({ key_id }) => key_id),
   );
-  const lines = revealed.map(({ key_id, revealed_at, replaced_at }) => {
-    const later = replaced_at ? ` It was replaced only on ${time(replaced_at)}.` : '';
-    return `Key ${short(key_id)} was revealed, last on ${time(revealed_at ?? 0)}, ${(revealed_at ?? 0) > lostAt ? 'after' : 'before'} the loss. It ${replaced_at ? 'opened the drive at the time of the loss' : 'may still open the drive'}.${later}`;
+  const lines = revealed.map((key) => {
+    const [revealedAt, replacedAt] = [key.revealed_at ?? 0, key.replaced_at];
+    const opens =
+      replacedAt !== null && hadLeft(key, timeline.spans.at(-1) ?? span, replacedAt)
+        ? `It may have opened the drive at the time of the loss, and was replaced on ${time(replacedAt)}.`
+        : 'It may still open the drive.';
+    return `Key ${short(key.key_id)} was revealed, last on ${time(revealedAt)}, ${revealedAt > lostAt ? 'after' : 'before'} the loss. ${opens}`;
   });
   return [
     ...(lines.length > 0 ? new Set(lines) : ['No key that still opens it was ever revealed through Drivewarden.']),
     ...(replaced.size > 0
       ? [`${plural(replaced.size, 'earlier key')} had been revealed, and had left the drive before the loss.`]
       : []),
-    ...unheld.map(({ id }) => `Key ${short(id)} is not held by Drivewarden, which cannot say who has seen it.`),
+    ...unheld.map((id) => `Key ${short(id)} is not held by Drivewarden, which cannot say who has seen it.`),
     'Copies of a key in Entra, Active Directory, a file or on paper can be read without Drivewarden knowing.',
   ];
 }
 
 function laterLines({ device, spans }: Timeline, lostAt: number, time: Evidence['time']): string[] {
   if ((device.reportedAt ?? 0) <= lostAt) return ['It has not reported since.'];
-  const states = spans.filter((span) => span.at > lostAt && !isUnheard(span) && span.protection !== 'protected');
-  const worse = states[0]
-    ? [`On ${time(states[0].at)} its state was: ${protectionWords[states[0].protection].toLowerCase()}.`]
-    : [];
-  return [`It has reported since, last on ${time(device.reportedAt ?? 0)}.`, ...worse];
+  const states = spans.filter(
+    (span) => span.at > lostAt && !isUnheard(span) && !['protected', 'listed'].includes(span.protection),
+  );
+  const worse = states[0] ? [`On ${time(states[0].at)} ${stateWords(states[0].protection)}.`] : [];
+  return [`It has reported since the loss, last on ${time(device.reportedAt ?? 0)}.`, ...worse];
+}
+
+/** A loss is often known only to the day, and is then dated at the day's end. */
+function sameDayDoubt({ timeline, span, shown, lostAt, time, day }: Evidence): string | false {
+  const other = timeline.spans.findLast(
+    ({ at, until, protection, reportedAt }) =>
+      at < span.at && reportedAt !== null && protection !== shown && day((until ?? at) - 1) === day(lostAt),
+  );
+  return (
+    other !== undefined && `Earlier that day, until ${time(other.until ?? other.at)}, ${stateWords(other.protection)}.`
+  );
 }
 
 function conclusionOf(evidence: Evidence, revealed: KeyRow[]): Pick<Statement, 'outcome' | 'conclusion'> {
-  const { shown, span } = evidence;
+  const { shown, span, timeline, lostAt } = evidence;
   const doubts = [
+    sameDayDoubt(evidence),
     isUnheard(span) && 'It had stopped reporting, so its state at the loss is unknown.',
-    revealed.length > 0 && 'A recovery key that opens it has been revealed.',
+    (timeline.device.reportedAt ?? 0) > lostAt && laterLines(timeline, lostAt, evidence.time).join(' '),
+    revealed.length > 0 && 'A recovery key that may open it has been revealed.',
   ].filter(Boolean);
-  const state = protectionWords[shown];
-  const conclusion = [
-    `At its last report, ${ageWords(evidence)}, its state was: ${state.charAt(0).toLowerCase()}${state.slice(1)}.`,
-    ...doubts,
-  ].join(' ');
+  const conclusion = [`At its last report, ${ageWords(evidence)}, ${stateWords(shown)}.`, ...doubts].join(' ');
   if (shown === 'protected' && doubts.length === 0) return { outcome: 'good', conclusion };
   return { outcome: ['unencrypted', 'suspended', 'converting'].includes(shown) ? 'attention' : 'warning', conclusion };
+}
+
+/** What a device told Intune before the loss can reach history after it, with the next sync. */
+function spanAtLoss(timeline: Timeline, lostAt: number): Span | undefined {
+  const known = lostAt >= timeline.historyStart ? spanAt(timeline, lostAt) : undefined;
+  if (known?.source !== 'intune') return known;
+  const isNewer = ({ reportedAt }: Span): boolean =>
+    reportedAt !== null && reportedAt > (known.reportedAt ?? 0) && reportedAt <= lostAt;
+  return timeline.spans.findLast((one) => one.at > lostAt && !isUnheard(one) && isNewer(one)) ?? known;
 }
 
 async function findingsOf(
@@ -116,7 +146,7 @@ async function findingsOf(
   lostAt: number,
   time: Evidence['time'],
 ): Promise<Pick<Statement, 'outcome' | 'conclusion' | 'parts'>> {
-  const span = lostAt >= timeline.historyStart ? spanAt(timeline, lostAt) : undefined;
+  const span = spanAtLoss(timeline, lostAt);
   const last = span && (await lastReportBefore(context, span, lostAt));
   if (!span || !last) {
     const start = Math.max(
@@ -130,11 +160,10 @@ async function findingsOf(
     span.source === 'agent'
       ? deviceProtection(span.volumes, span.incomplete)
       : (timeline.spans.findLast((one) => one.at <= span.at && !isUnheard(one))?.protection ?? 'unknown');
-  const evidence = { timeline, lostAt, span, shown, last, time };
+  const day = (one: number): string => wallClock(one, context.config.timeZone).slice(0, 10);
+  const evidence = { timeline, lostAt, span, shown, last, time, day };
   const keys = await keysOfDevice(context, timeline.device.id);
-  const revealed = keys.filter(
-    ({ revealed_at, replaced_at }) => revealed_at !== null && (replaced_at ?? Infinity) > lostAt,
-  );
+  const revealed = keys.filter((key) => key.revealed_at !== null && !hadLeft(key, span, lostAt));
   const drives =
     span.source === 'agent'
       ? span.volumes.map(describeVolume)

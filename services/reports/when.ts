@@ -10,6 +10,10 @@ export interface When {
   at?: number;
 }
 
+/** Whether it is longer than a day, which has 25 hours when the clocks go back. */
+export const isPeriod = (when: When | undefined, now: number): boolean =>
+  when !== undefined && (when.at ?? now) - when.since > 25 * HOUR;
+
 const ISO = /^\d{4}-\d\d-\d\dt[\d:.]+(z|[+-]\d\d:\d\d)$/;
 const WITH_TIME = /^(.+?)(?:,? (?:at )?|(?<=\d)t)(\d\d?)(?::(\d\d)(?::(\d\d))? ?([ap]m)?| ?([ap]m))$/;
 const QUARTER = /^(?:(?:in|for|during) )?q([1-4])(?: (2\d{3}))?$/;

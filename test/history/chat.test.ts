@@ -4,6 +4,9 @@ import { SYSTEM } from '../../services/access/actors.js';
 import { assignOwner } from '../../services/admin/devices.js';
 import { DAY, HOUR, MINUTE } from '../../services/model/time.js';
 import { parseWhen } from '../../services/reports/when.js';
+import { transact } from '../../services/store/context.js';
+import { insertKey } from '../../services/vault/insert.js';
+import { createTenant } from '../intune/tenant.js';
 import { textOf } from '../support/cards.js';
 import {
   guidOf,
@@ -60,6 +63,12 @@ const QUESTIONS: [string, RegExp][] = [
   ["FIN-LT-042's history", /NEWEST FIRST/],
   ['history of FIN-LT-042 in September', /^(?![\s\S]*protection off)[\s\S]*Encrypted and protected/],
   ['since when has FIN-LT-042 been encrypted', /NEWEST FIRST/],
+  ['was FIN-LT-042 ever unencrypted', /NEWEST FIRST/],
+  ['has FIN-LT-042 always been encrypted', /NEWEST FIRST/],
+  ['was FIN-LT-042 encrypted throughout October', /Not the whole time/],
+  ['which devices were encrypted throughout October', /^(?![\s\S]*at some time)/],
+  ['compliance by organization last month', /As of Sat,? 31 Oct/],
+  ['lost FIN-LT-042 2027-01-01', /in the future/],
   ['history FIN-LT-04', /Which device do you mean/],
   ['compliance last month', /0% of 1 device compliant\nAs of Sat,? 31 Oct[\s\S]*From 100% on 1 Oct/],
   ['how was compliance in September', /100% of 1 device[\s\S]*History starts on/],
@@ -107,7 +116,9 @@ const lose = async (world, day: string, time = '') =>
 test('a statement claims no more than the reports show', async () => {
   const world = await autumn();
   const fresh = textOf(await lose(world, '2026-10-06', '09:00'));
-  expect(fresh).toContain('At its last report, 24 hours before the loss, its state was: encrypted and protected.\n');
+  expect(fresh).toContain(
+    'At its last report, 24 hours before the loss, its state was: encrypted and protected. It has reported since the loss',
+  );
   expect(fresh).toMatch(
     /In every report from 5 Oct 2026, 09:00 UTC[\s\S]*Before that, from 2 Oct 2026.*protection off/,
   );
@@ -120,6 +131,11 @@ test('a statement claims no more than the reports show', async () => {
   expect(await again('2026-10-25')).toMatch(
     /21 days before the loss.* It had stopped reporting, so its state at the loss is unknown/,
   );
+  expect(await again('2026-10-05')).toMatch(
+    /protected\. Earlier that day, until 5 Oct 2026, 09:00 UTC, .*protection off/,
+  );
+  await transact(world.context, ({ db }) => db.updateTable('devices').set({ report_gaps: null }).execute());
+  expect(await again('2026-10-14')).toContain('At its last report, 10 days before the loss');
   expect(await again('2026-10-03')).toMatch(/protection off[\s\S]*do not show it protected/);
   expect(await again('2026-09-01')).toMatch(/^(?![\s\S]*rotected)[\s\S]*nothing is known of its state before the loss/);
   expect(await again('2027-01-01')).toMatch(/in the future/);
@@ -142,6 +158,38 @@ test('a statement gives a bound where single reports are not kept, and names onl
   expect(textOf(await lose(world, '2026-11-02', '15:30'))).toMatch(
     new RegExp(`has been revealed[\\s\\S]*Key ${guidOf('second').slice(0, 8)} was revealed`),
   );
+});
+
+test('a statement uses what Intune heard before the loss, even if the sync came after it', async () => {
+  const { world, manage, sync } = await createTenant();
+  const record = manage('FIN-LT-042');
+  await sync();
+  await world.settle();
+  world.skip(4 * HOUR);
+  Object.assign(record, { isEncrypted: false, lastSyncDateTime: '2026-11-02T10:00:00Z' });
+  await sync();
+  expect(textOf(await lose(world, '2026-11-02', '11:00'))).toContain(
+    '60 minutes before the loss, its state was: not encrypted',
+  );
+});
+
+test('a statement does not say that a key left the drive because Entra stopped listing it', async () => {
+  const { world, manage, sync } = await createTenant();
+  manage('FIN-LT-042');
+  await sync();
+  await world.settle();
+  const [{ id, name, organization, location }] = await world.devices();
+  const key = { key_id: guidOf('listed'), device_id: id, hostname: name, organization, location };
+  await transact(world.context, async (tx) => {
+    await insertKey(tx, { ...key, source: 'entra', in_entra: 1 } as any, null);
+    await tx.db.updateTable('recovery_keys').set({ revealed_at: tx.clock() }).execute();
+  });
+  await sync();
+  expect(await world.context.db.selectFrom('recovery_keys').select('replaced_at').execute()).toEqual([
+    { replaced_at: expect.any(Number) },
+  ]);
+  world.skip(2 * HOUR);
+  expect(textOf(await lose(world, '2026-11-02', '10:00'))).toMatch(/was revealed, .* It may still open the drive/);
 });
 
 test('a lost device has no self-service, needs approval and is announced when it reports, until it is found', async () => {

@@ -5,7 +5,7 @@ import { sandboxUsers } from '../../sandbox/people.js';
 import { KB } from '../../services/model/bytes.js';
 import { HOUR } from '../../services/model/time.js';
 import { textOf } from '../support/cards.js';
-import { guidOf, passwordOf } from '../support/reports.js';
+import { guidOf, passwordOf, SUSPENDED } from '../support/reports.js';
 import { reveal } from '../support/reveal.js';
 import { createWorld } from '../support/world.js';
 
@@ -59,6 +59,17 @@ test('Export sends the whole list, in scope, to the personal chat, and is audite
     await world.press('admin', await world.say('admin', text), 'Export');
     expect([text, await download(world, 'admin')]).toEqual([text, expect.stringContaining(heading!)]);
   }
+});
+
+test("Export on a storm's card sends the alerts that the asker may see", async () => {
+  const world = await createWorld({ config: viewerOf('contoso') });
+  for (let n = 0; n < 12; n++)
+    await world.device(`PC-${n}`, { organization: n < 11 ? 'contoso' : 'fabrikam', bitLocker: SUSPENDED });
+  await world.settle();
+  await world.say('viewer', 'hello');
+  await world.press('viewer', world.card('12 open'), 'Export');
+  const csv = await download(world, 'viewer');
+  expect([csv.trim().split('\r\n').length, /fabrikam/i.test(csv), csv.includes('Contoso')]).toEqual([12, false, true]);
 });
 
 test('the report keeps to the scope, shows reveals only to those who may audit, and holds no password', async () => {

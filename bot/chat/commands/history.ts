@@ -4,12 +4,13 @@ import { foundCard, lossCard, statementCard } from '../../../cards/lost.js';
 import { trendCard } from '../../../cards/trend.js';
 import { deviceViewOf } from '../../../services/fleet/devices.js';
 import { lastReportBefore, readTimeline, spanAt } from '../../../services/history/device.js';
-import { DAY, HOUR, wallClock } from '../../../services/model/time.js';
+import { wallClock } from '../../../services/model/time.js';
 import { describeQuery } from '../../../services/queries/query.js';
 import { reportFile } from '../../../services/reports/files.js';
 import { DEFAULT_PERIOD } from '../../../services/reports/page/pages.js';
 import { readTrend } from '../../../services/reports/past.js';
 import { lossStatement } from '../../../services/reports/statement.js';
+import { isPeriod } from '../../../services/reports/when.js';
 import { showPastList } from '../../actions/history.js';
 import type { PastRequest as Request } from '../past.js';
 import type { Command } from './command.js';
@@ -18,16 +19,12 @@ import { order, withDevice } from './target.js';
 /** A point for each day of a year, so that the lowest is not missed. */
 const POINTS = 366;
 
-/** One day, or one moment, has no course: it is answered for its end. */
-const isPeriod = ({ when }: Request, now: number): boolean =>
-  when !== undefined && (when.at ?? now) - when.since > DAY + HOUR;
-
 const wasSo: Command['run'] = (turn, request: Request) => {
   const { context, actor, moment } = turn;
   const { when = { since: moment.now }, query, target, it, mine } = request;
   if (!target && !it && !mine) {
     const end = when.at ?? moment.now;
-    return showPastList(turn, query, isPeriod(request, moment.now) ? when : { since: end, at: end });
+    return showPastList(turn, query, isPeriod(when, moment.now) ? when : { since: end, at: end });
   }
   return withDevice(turn, request, async (_, { id }) => {
     const timeline = await readTimeline(context, actor, id);
@@ -69,7 +66,7 @@ export const historyCommands: Record<string, Command> = {
     needs: 'view',
     async run({ context, actor, moment }, request: Request) {
       const { when, query } = request;
-      const since = !when ? moment.now - DEFAULT_PERIOD : isPeriod(request, moment.now) ? when.since : undefined;
+      const since = !when ? moment.now - DEFAULT_PERIOD : isPeriod(when, moment.now) ? when.since : undefined;
       const trend = await readTrend(context, actor, query, { since, at: when?.at }, POINTS);
       return trendCard(trend, query, { stated: describeQuery(query, moment) }, moment);
     },
@@ -81,7 +78,7 @@ export const historyCommands: Record<string, Command> = {
     run({ context, actor, moment, offerFile }, request: Request) {
       const { when, query } = request;
       return offerFile(() =>
-        reportFile(context, actor, query, isPeriod(request, moment.now) ? (when ?? {}) : { at: when?.at }),
+        reportFile(context, actor, query, isPeriod(when, moment.now) ? (when ?? {}) : { at: when?.at }),
       );
     },
   },
@@ -90,9 +87,10 @@ export const historyCommands: Record<string, Command> = {
     does: 'Marks it as lost, and gives a statement for the insurer.',
     ...order('manage', 'device.lost', async ({ context, actor, moment }, device, request: Request) => {
       const { when } = request;
+      if (when && when.since > moment.now) return 'That time is in the future.';
       if (device.lost_at !== null && !when) return statementCard(await lossStatement(context, actor, device.id));
       const [day = '', time = ''] =
-        when && !isPeriod(request, moment.now) ? wallClock(when.at ?? moment.now, moment.timeZone).split(' ') : [];
+        when && !isPeriod(when, moment.now) ? wallClock(when.at ?? moment.now, moment.timeZone).split(' ') : [];
       return lossCard(deviceViewOf(device), { day, time: when?.since === when?.at ? time.slice(0, 5) : '' }, moment);
     }),
   },

@@ -55,7 +55,7 @@ function overview({
     verdictBar(counts),
     common.length > 0 && note(`Most common findings: ${common.join(' · ')}.`),
     note(
-      'A device that had stopped reporting is unknown, and counts against the share. Exempt devices are not counted.',
+      'A device that had stopped reporting is unknown, and counts against the share. Exempt devices are not counted, and shares are rounded down. The policy need not cover data drives; the table of devices says where one is not protected.',
     ),
   ];
 }
@@ -129,7 +129,7 @@ async function reveals(material: Material): Promise<Content> {
       ? note('No recovery key was revealed in this period.')
       : [
           note(
-            `${plural(total, 'reveal')} in this period. A key counts as rotated once its device has reported that it is gone from the drive.`,
+            `${plural(total, 'reveal')} in this period. A key counts as rotated once its device has reported that it is gone from the drive. For a device without an agent, it counts once Entra ID lists a newer key or no longer lists it.`,
           ),
           table(['Device', 'Key ID', 'Revealed', 'To', 'Reason', 'Rotation'], rows),
           cutShort(total, 'audit export --action key.reveal'),
