@@ -21,7 +21,7 @@ import {
 import { findingLines } from './findings.js';
 import { cancelButton, isActive, jobPanel } from './job.js';
 import { freeSpace, outlookOf, spaceChart, usageBar, volumeName } from './volume.js';
-import { causeTitle, dateOf, formatPlace, severityTone, timeOf } from './words.js';
+import { causeTitle, dateOf, formatPlace, listerOf, severityTone, timeOf } from './words.js';
 
 export const SNOOZES = { 4: '4 hours', 24: 'a day', 168: 'a week' } as const;
 
@@ -123,7 +123,7 @@ export function alertCard(view: AlertDetail, moment: Moment): Card {
   const where = dotted(
     formatPlace(device),
     device.role === 'server' ? 'Server' : device.user,
-    device.source === 'intune' && 'From Intune',
+    device.source === 'intune' && `From ${listerOf(device)}`,
   );
   const opened = `Opened ${timeOf(alert.openedAt, moment)}`;
   if (alert.resolvedAt !== null) {

@@ -33,7 +33,16 @@ import { jobPanel } from './job.js';
 import { formatKeysHeldIn } from './keys.js';
 import { dataDrivesNote } from './lists.js';
 import { freeSpace, outlookOf, usageBar, volumeName, volumeTone } from './volume.js';
-import { dateOf, duration, formatHardware, formatPlace, severityTone, timeOf, verdictWords } from './words.js';
+import {
+  dateOf,
+  duration,
+  formatHardware,
+  formatPlace,
+  listerOf,
+  severityTone,
+  timeOf,
+  verdictWords,
+} from './words.js';
 
 const SHOWN_ALERTS = 3;
 
@@ -82,7 +91,7 @@ function volumes({ state, volumes: spaces }: DeviceDetail, moment: Moment): Elem
 
 function about({ device, state, keys }: DeviceDetail, moment: Moment): Elements {
   const facts = state?.device;
-  const source = device.source === 'intune' ? 'Intune' : 'the agent';
+  const source = device.source === 'intune' ? listerOf(device) : 'the agent';
   const age = moment.now - (device.reportedAt ?? 0);
   const seen =
     device.reportedAt &&
@@ -128,8 +137,9 @@ function about({ device, state, keys }: DeviceDetail, moment: Moment): Elements 
 }
 
 /** What the verdict rests on, where that is not a fresh report from the agent. */
-function provenance({ source, cause, verdict }: DeviceView): Element | false {
-  const stale = source === 'intune' ? 'It has stopped syncing with Intune.' : 'It has stopped reporting.';
+function provenance(device: DeviceView): Element | false {
+  const { source, cause, verdict } = device;
+  const stale = source === 'intune' ? `It has stopped syncing with ${listerOf(device)}.` : 'It has stopped reporting.';
   if (cause === 'silent')
     return text([`${stale} What follows is its last known state.`, { ...BOLD, color: 'warning' }]);
   if (source !== 'intune') return false;
@@ -139,7 +149,7 @@ function provenance({ source, cause, verdict }: DeviceView): Element | false {
       : verdict === 'compliant'
         ? 'reports it as encrypted'
         : 'knows it';
-  return text([`Intune ${state}. `, BOLD], 'Install the agent for details and fixes.');
+  return text([`${listerOf(device)} ${state}. `, BOLD], 'Install the agent for details and fixes.');
 }
 
 /** What an admin has decided about the device, or has yet to decide. */

@@ -21,7 +21,7 @@ import {
   tight,
 } from './elements.js';
 import { freeSpace, outlookOf, volumeName, volumeTone } from './volume.js';
-import { causeTitle, formatPlace, severityTone, timeOf, verdictWords } from './words.js';
+import { causeTitle, formatPlace, listerOf, severityTone, timeOf, verdictWords } from './words.js';
 
 const NAME_LENGTH = 64;
 
@@ -42,7 +42,7 @@ export function deviceRow(device: DeviceListing & { retiredAt?: number | null },
     dotted(
       finding && finding !== device.cause && causeTitle(finding),
       formatPlace(device),
-      device.source === 'intune' && 'From Intune',
+      device.source === 'intune' && `From ${listerOf(device)}`,
     ),
   );
 }

@@ -3,14 +3,14 @@ import type { Twins } from '../services/admin/types.js';
 import type { DeviceView } from '../services/fleet/types.js';
 import { openDialog, submit } from './actions.js';
 import { BOLD, type Card, card, clip, dotted, type Element, fact, type Moment, SMALL, text } from './elements.js';
-import { formatPlace, timeOf } from './words.js';
+import { formatPlace, listerOf, timeOf } from './words.js';
 
 export const twinButton = (olderId: string): Element => openDialog('Merge or retire', 'twin.open', { id: olderId });
 
 function deviceFact(label: string, device: DeviceView, moment: Moment): Element {
   const { hostname, serial, owner, reportedAt, source } = device;
   const seen = reportedAt
-    ? `${source === 'intune' ? 'Synced with Intune' : 'Last report'} ${timeOf(reportedAt, moment)}`
+    ? `${source === 'intune' ? `Synced with ${listerOf(device)}` : 'Last report'} ${timeOf(reportedAt, moment)}`
     : 'Never reported';
   const details = dotted(
     serial && `Serial ${clip(serial.toUpperCase(), 40)}`,

@@ -1,5 +1,6 @@
 // How times and states are put into words.
 
+import type { DeviceView } from '../services/fleet/types.js';
 import { plural } from '../services/model/text.js';
 import { DAY, HOUR, MINUTE } from '../services/model/time.js';
 import { titleCase } from '../services/model/title-case.js';
@@ -48,3 +49,7 @@ export const severityTone = { critical: 'attention', warning: 'warning', advice:
 /** Some makers repeat their name in the model. */
 export const formatHardware = (make: string | null | undefined, model: string | null | undefined): string =>
   model?.startsWith(make ?? '') ? model : `${make ?? ''} ${model ?? ''}`.trim();
+
+/** Who lists a device that has no agent. Only Intune knows a serial number, or whether it is encrypted. */
+export const listerOf = ({ serial, verdict }: Partial<DeviceView>): string =>
+  serial || verdict === 'compliant' || verdict === 'non-compliant' ? 'Intune' : 'Entra ID or Intune';

@@ -1,4 +1,5 @@
 import { expect, test, vi } from 'vitest';
+import { listerOf } from '../../cards/words.js';
 import { SYSTEM } from '../../services/access/actors.js';
 import { advanceRun, runToEnd } from '../../services/intune/runs.js';
 import { intuneSync, requestSync } from '../../services/intune/sync.js';
@@ -38,6 +39,9 @@ test('Windows devices appear with their source, age and owner, and without the b
   await world.settle();
   expect(buttonsOf(world.card('LT-2: Drive is not encrypted')).map(({ title }) => title)).not.toContain('Fix');
 });
+
+test('a device that only Entra lists is not said to be from Intune', () =>
+  expect(listerOf({ serial: null, verdict: 'unknown' })).toBe('Entra ID or Intune'));
 
 test('a first sync of many unencrypted devices is one card', async () => {
   const { world, cloud, manage, sync } = await createTenant();
