@@ -13,12 +13,14 @@ const STATES: Record<ApprovalView['state'], [Tone, string]> = {
   expired: ['default', 'Expired'],
 };
 
+const RAISE = 'Raise the limit';
+
 /** Opens the dialog that the requester came from. It does nothing more for anyone else than their role allows. */
 function continueButton(subject: ApprovalSubject): Element {
   if (subject.kind === 'reveal') return openDialog('Continue', 'key.open', { id: subject.id });
   if (subject.kind === 'bulk') return openDialog('Continue', 'bulk.open', { id: subject.groupId });
   if (subject.kind === 'rotation') return execute('Continue', 'rotation.open', { id: subject.listId });
-  if (subject.kind === 'limit') return execute('Raise the limit', 'limit.raise', { ...subject });
+  if (subject.kind === 'limit') return execute(RAISE, 'limit.raise', { ...subject });
   const { deviceId: id, goal } = subject;
   return goal.kind === 'clean-up'
     ? openDialog('Continue', 'cleanup.open', { id, volumeId: goal.volumeId })
@@ -42,7 +44,11 @@ export function approvalCard(
       (state === 'pending' || state === 'approved') && fact('Expires', timeOf(expiresAt, moment)),
       state === 'pending' &&
         text([`Someone other than ${requester} has to decide. Nothing happens until then.`, SMALL]),
-      state === 'approved' && text([`${requester} can now choose Continue, and use this approval once.`, SMALL]),
+      state === 'approved' &&
+        text([
+          `${requester} can now choose ${request.subject.kind === 'limit' ? `"${RAISE}"` : 'Continue'}, and use this approval once.`,
+          SMALL,
+        ]),
     ],
     [decide('Approve', 'approved'), decide('Deny', 'denied'), state === 'approved' && continueButton(request.subject)],
   );

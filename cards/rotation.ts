@@ -21,6 +21,7 @@ export function rotationCard(
   { about, devices, keys, leftOut, atOnce, needsApproval }: RotationPreview,
   id: string,
   pass: string,
+  pending = 0,
 ): Card {
   const title = `Rotate ${plural(keys, 'recovery key')} on ${plural(devices, 'device')}?`;
   return card(
@@ -30,6 +31,11 @@ export function rotationCard(
       text(
         `Each device adds a new key, and removes the old one only once the new one is stored. No device restarts. At most ${atOnce} work at a time, and one that is switched off does it when it is back.`,
       ),
+      pending > 0 &&
+        text([
+          `An earlier rotation has ${plural(pending, 'key')} to go ("rotation progress"). This one would also replace keys that it has just made.`,
+          { color: 'warning' },
+        ]),
       leftOut > 0 &&
         text([
           `Left out: ${plural(leftOut, 'key')} on devices that have no agent or are revoked.`,
@@ -48,7 +54,7 @@ const progressLines = (
   stack([
     text([`${count(replaced)} of ${plural(keys, 'key')} replaced`, BOLD]),
     { type: 'ProgressBar', value: replaced, max: keys, spacing: 'Small', fallback: 'drop' },
-    waiting > 0 && near(text(`Waiting for their turn, or for their drive to be reported: ${count(waiting)}`)),
+    waiting > 0 && near(text(`Under way, or waiting for their turn or their drive: ${count(waiting)}`)),
     stopped > 0 &&
       near(
         text([

@@ -35,8 +35,7 @@ export const rotation: Command = dataCommand('rotation', 'Show how far each bulk
   .option('--json', 'print JSON')
   .action((options: DataOptions & Format & { wait?: boolean; cancel?: boolean }) =>
     withInstallation(options, async (context, actor) => {
-      if (options.cancel)
-        console.error(`The rotation of ${plural(await cancelRotation(context, actor), 'key')} is cancelled.`);
+      if (options.cancel) console.error(await cancelRotation(context, actor));
       for (let shown = 0; options.wait; await sleep(5 * SECOND)) {
         const waiting = (await rotationProgress(context, actor)).reduce((sum, one) => sum + one.waiting, 0);
         if (waiting === 0) break;

@@ -35,7 +35,8 @@ export async function offerRotation(turn: Turn, listId: string): Promise<Answer>
     actor,
     deviceSelection(context, await keptList(context, listId), listId),
   );
-  return rotationCard(preview, listId, await issuePass(turn, [PURPOSE, listId]));
+  const pending = (await rotationProgress(context, actor)).reduce((sum, { waiting }) => sum + waiting, 0);
+  return rotationCard(preview, listId, await issuePass(turn, [PURPOSE, listId]), pending);
 }
 
 export const showRotations = async ({ context, actor, moment }: Turn): Promise<Answer> =>

@@ -10,7 +10,7 @@ import { Failure } from '../model/errors.js';
 import { plural } from '../model/text.js';
 import { DAY } from '../model/time.js';
 import { policyFor } from '../settings/resolve-policy.js';
-import { type Context, transact } from '../store/context.js';
+import { type Context, type Reader, transact } from '../store/context.js';
 import { countOf } from '../store/page.js';
 import type { Tables } from '../store/tables.js';
 import type { RotationPreview, RotationProgress } from './types.js';
@@ -112,12 +112,17 @@ export async function startRotation(
   return preview;
 }
 
-const wishesWithin = ({ db }: Context, scope: Scope) =>
+const wishesWithin = ({ db }: Reader, scope: Scope) =>
   db
     .selectFrom('bulk_rotations')
     .innerJoin('recovery_keys', 'recovery_keys.id', 'bulk_rotations.id')
     .innerJoin('devices', 'devices.id', 'recovery_keys.device_id')
     .where(withinScope(scope, 'devices'));
+
+/** A job goes on after its rotation is cancelled. */
+const HAS_JOB = `exists (select 1 from jobs where jobs.device_id = devices.id and jobs.finished_at is null
+  and jobs.goal like '{"kind":"rotate"%' || recovery_keys.key_id || '%')`;
+const IS_PENDING = `(due_at is not null or ${HAS_JOB})`;
 
 /** Newest first. A key counts as replaced only once a report has shown its drive without it. */
 export async function rotationProgress(context: Context, actor: Actor): Promise<RotationProgress[]> {
@@ -126,23 +131,28 @@ export async function rotationProgress(context: Context, actor: Actor): Promise<
   const all = await wishesWithin(context, scope)
     .select(['asked_at as askedAt', 'asked_by as askedBy', sql<number>`count(*)`.as('keys')])
     .select(among('replaced_at is not null').as('replaced'))
-    .select(among('replaced_at is null and due_at is not null').as('waiting'))
-    .select(among('replaced_at is null and due_at is null').as('stopped'))
+    .select(among(`replaced_at is null and ${IS_PENDING}`).as('waiting'))
+    .select(among(`replaced_at is null and not ${IS_PENDING}`).as('stopped'))
     .groupBy(['asked_at', 'asked_by'])
     .orderBy('asked_at', 'desc')
     .execute();
   return all.filter(({ waiting, askedAt }) => waiting > 0 || askedAt > context.clock() - SHOWN_FOR);
 }
 
-/** Gives the number of keys that were still to be rotated. Jobs that are already queued go on. */
-export async function cancelRotation(context: Context, actor: Actor): Promise<number> {
+/** Says how many keys now stay, and how many are still replaced because they have a job. */
+export async function cancelRotation(context: Context, actor: Actor): Promise<string> {
   const action = 'key.rotate-cancel';
   const scope = await authorize(context, actor, 'fix', { action });
-  const waiting = wishesWithin(context, scope).select('bulk_rotations.id').where('replaced_at', 'is', null);
   return transact(context, async (tx) => {
+    const waiting = wishesWithin(tx, scope).select('bulk_rotations.id').where('replaced_at', 'is', null);
+    const withJob = waiting.where(sql.raw<boolean>(HAS_JOB));
+    const [underWay, spared] = [await countOf(withJob), await countOf(withJob.where('due_at', 'is not', null))];
     const open = tx.db.updateTable('bulk_rotations').set({ due_at: null }).where('due_at', 'is not', null);
-    const keys = Number((await open.where('id', 'in', waiting).executeTakeFirst()).numUpdatedRows);
+    const keys = Number((await open.where('id', 'in', waiting).executeTakeFirst()).numUpdatedRows) - spared;
     await writeAudit(tx, actor, { action, detail: plural(keys, 'key') });
-    return keys;
+    const cancelled = keys > 0 ? `The rotation of ${plural(keys, 'key')} is cancelled.` : 'No key was left to cancel.';
+    return underWay > 0
+      ? `${cancelled} Jobs for ${plural(underWay, 'key')} are already queued or running, and go on.`
+      : cancelled;
   });
 }

@@ -28,6 +28,8 @@ async function putOff({ db }: Transaction, wishes: Wish[], due_at: number | null
   await db
     .updateTable('bulk_rotations')
     .set(changes)
+    // One that was cancelled since it was read stays cancelled.
+    .where('due_at', 'is not', null)
     .where(
       'id',
       'in',

@@ -5,7 +5,8 @@ import { authorize } from '../access/authorize.js';
 import type { Actor, Scope } from '../access/types.js';
 import { type AlertQuery, alertById, alertViewOf, groupMembers } from '../alerts/alerts.js';
 import { cleanUpsOf, RECURRING } from '../alerts/clean-up-first.js';
-import type { PlacedAlert } from '../alerts/types.js';
+import { fixedBy } from '../alerts/observe.js';
+import type { Alert, PlacedAlert } from '../alerts/types.js';
 import { deviceById, deviceViewOf } from '../fleet/devices.js';
 import { diagnosisOf } from '../fleet/diagnosis.js';
 import { readState, volumeViewOf } from '../fleet/state.js';
@@ -21,16 +22,46 @@ import { checksOfDevice } from './checks.js';
 import type { AlertDetail, AlertListing, GroupView } from './types.js';
 
 const GROUP_PAGE = 10;
+/** SQLite limits the depth of an expression. */
+const JOBS_A_QUERY = 100;
+
+/** The latest job that was meant to end the alert. */
+async function fixOf(context: Reader, alert: Alert): Promise<AlertDetail['job']> {
+  const itself = context.db.selectFrom('alerts').where('id', '=', alert.id);
+  for (const job of await recentJobs(context, alert.device_id)) {
+    const overlaps =
+      (job.finishedAt ?? Infinity) >= alert.opened_at && job.createdAt <= (alert.resolved_at ?? Infinity);
+    if (overlaps && (await itself.select('id').where(fixedBy(job.goal)).executeTakeFirst())) return job;
+  }
+  return null;
+}
+
+/** How many of these alerts have an unfinished job that is meant to end them. */
+async function countBeingFixed({ db }: Reader, alerts: AlertQuery): Promise<number> {
+  const jobs = await db
+    .selectFrom('jobs')
+    .select(['device_id', 'goal'])
+    .where('finished_at', 'is', null)
+    .where('device_id', 'in', alerts.clearSelect().select('alerts.device_id'))
+    .execute();
+  let count = 0;
+  for (let first = 0; first < jobs.length; first += JOBS_A_QUERY) {
+    const some = jobs.slice(first, first + JOBS_A_QUERY);
+    const fixed = db
+      .selectFrom('alerts')
+      .select('id')
+      .where((eb) =>
+        eb.or(some.map(({ device_id, goal }) => eb('device_id', '=', device_id).and(fixedBy(JSON.parse(goal))(eb)))),
+      );
+    count += await countOf(alerts.where('alerts.id', 'in', fixed));
+  }
+  return count;
+}
 
 export async function alertDetail(context: Reader, id: string): Promise<AlertDetail> {
   const alert = await alertById(context, id);
   const volumes = context.db.selectFrom('volumes').selectAll().where('device_id', '=', alert.device_id);
   const volume = await volumes.where('id', '=', alert.subject).executeTakeFirst();
-  const job = (await recentJobs(context, alert.device_id)).find(({ goal, createdAt, finishedAt }) => {
-    const subject = goal.kind === 'clean-up' ? goal.volumeId : goal.kind === 'check' && goal.name;
-    const related = subject ? subject === alert.subject : alert.kind === 'bitlocker';
-    return related && (finishedAt ?? Infinity) >= alert.opened_at && createdAt <= (alert.resolved_at ?? Infinity);
-  });
   const [device, state] = [await deviceById(context, alert.device_id), await readState(context, alert.device_id)];
   const checks = alert.kind === 'check' ? await checksOfDevice(context, alert.device_id) : [];
   return {
@@ -41,7 +72,7 @@ export async function alertDetail(context: Reader, id: string): Promise<AlertDet
     findings: alert.kind === 'bitlocker' ? (state?.findings ?? []) : [],
     diagnosis: diagnosisOf(state, alert.subject, 'channel'),
     recurring: volume && (await cleanUpsOf(context, alert)).isRecurring ? RECURRING : undefined,
-    job: job ?? null,
+    job: await fixOf(context, alert),
   };
 }
 
@@ -78,7 +109,6 @@ export async function groupView(context: Reader, scope: Scope, id: string, page:
     alerts: sum(tallies.filter((row) => row.cause === cause)),
   }));
   const members = await pageOf(urgentFirst(all), { page, size: GROUP_PAGE });
-  const working = context.db.selectFrom('jobs').select('device_id').where('finished_at', 'is', null);
   return {
     id,
     rule: post.ref,
@@ -86,7 +116,7 @@ export async function groupView(context: Reader, scope: Scope, id: string, page:
     critical: sum(tallies.filter(({ severity }) => severity === 'critical')),
     resolved: members.total - sum(tallies),
     unacknowledged: sum(tallies) - sum(tallies, 'acknowledged'),
-    fixing: await countOf(open.where('device_id', 'in', working)),
+    fixing: await countBeingFixed(context, open),
     causes: causes.sort((a, b) => b.alerts - a.alerts),
     members: mapPage(members, alertListingOf),
   };

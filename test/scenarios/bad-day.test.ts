@@ -2,10 +2,13 @@
 import { inflateSync } from 'node:zlib';
 import zxing from '@zxing/library';
 import { describe, expect, test } from 'vitest';
+import { SYSTEM } from '../../services/access/actors.js';
+import { GB } from '../../services/model/bytes.js';
 import { DAY, HOUR } from '../../services/model/time.js';
+import { alertDetail, readGroup } from '../../services/queries/alerts.js';
 import { buttonsOf, textOf } from '../support/cards.js';
 import { workshop } from '../support/machines.js';
-import { guidOf, passwordOf } from '../support/reports.js';
+import { guidOf, passwordOf, SERVER, SUSPENDED } from '../support/reports.js';
 import { reveal } from '../support/reveal.js';
 import { createWorld } from '../support/world.js';
 
@@ -37,6 +40,7 @@ describe('a raised limit', () => {
     for (const user of ['admin', 'operator', 'local'])
       expect(textOf(await world.press(user, await request(), 'Approve'))).toContain('not allowed');
     await world.press('custodian', await request(), 'Approve');
+    expect(textOf(await request())).toContain('can now choose "Raise the limit"');
     expect(textOf(await world.press('custodian', await request(), 'Raise the limit'))).toContain('not allowed');
     expect(textOf(await world.press('admin', await request(), 'Raise the limit'))).toContain(
       'may reveal 7 keys an hour until',
@@ -66,7 +70,9 @@ describe('a raised limit', () => {
     const { world } = await scene();
     for (const [rest, answer] of [
       ['', 'I need a number'],
-      ['to 50 for custodian@example.com', 'I need a number'],
+      ['to 50 for custodian@example.com', 'I need a time.'],
+      ['to 50 for 8 hours', 'I need the people.'],
+      ['to 50 for Custodian for 8 hours', 'by their address'],
       ['to 50 for everyone for 2 hours', 'I did not understand "everyone"'],
       ['to 50 for me for 4 days', '1 to 72 hours'],
       ['to 5000 for me for 4 hours', 'at most 1000'],
@@ -169,6 +175,31 @@ describe('a bulk rotation', () => {
     expect(await world.ask('operator', 'cancel rotation')).toContain('7 keys is cancelled');
     await work(berlin, 2);
     expect(unrotated(berlin)).toHaveLength(5);
+  });
+
+  test('goes on showing the jobs that a cancellation does not stop', async () => {
+    const { world } = await scene();
+    await world.press('operator', await world.say('operator', 'rotate all keys in Paris'), 'Rotate the keys');
+    await world.settle(1);
+    expect(await world.ask('operator', 'rotate all keys')).toContain('An earlier rotation has 1 key to go');
+    expect(await world.ask('operator', 'cancel rotation')).toContain('No key was left to cancel. Jobs for 1 key');
+    expect(await world.ask('viewer', 'rotation progress')).toContain('Keys are being rotated');
+  });
+
+  test('is not shown as the fix of an alert', async () => {
+    const world = await createWorld();
+    const low = { device: SERVER, volume: { size: 100 * GB, free: GB } };
+    await world.device('PAUSED', { bitLocker: SUSPENDED });
+    for (let n = 0; n < 12; n++) await world.device(`S${n}`, low);
+    await world.settle();
+    await world.cli(['keys', 'rotate', '--yes']);
+    await world.settle();
+    const { db } = world.context;
+    expect(await db.selectFrom('jobs').select('id').execute()).toHaveLength(13);
+    const alert = await db.selectFrom('alerts').select('id').where('kind', '=', 'bitlocker').executeTakeFirstOrThrow();
+    expect((await alertDetail(world.context, alert.id)).job).toBeNull();
+    const group = await db.selectFrom('posts').select('id').where('kind', '=', 'group').executeTakeFirstOrThrow();
+    expect((await readGroup(world.context, SYSTEM, group.id, 0)).fixing).toBe(0);
   });
 
   test('is never taken for one device, nor one device for it', async () => {

@@ -4,7 +4,6 @@ import { authorize, authorizeGlobal } from '../../../services/access/authorize.j
 import type { LimitRequest } from '../../../services/approvals/types.js';
 import { cancelRotation } from '../../../services/jobs/bulk-rotation.js';
 import { Failure } from '../../../services/model/errors.js';
-import { plural } from '../../../services/model/text.js';
 import { keepList } from '../../../services/queries/fixable.js';
 import { limitOf, raisedLimits, resetLimits } from '../../../services/vault/reveal-limit.js';
 import { askToRaise, describeRaised, offerRotation, showRotations } from '../../actions/emergency.js';
@@ -14,6 +13,7 @@ import type { Command } from './command.js';
 import { onCallCommands } from './on-call.js';
 
 const RAISE = 'raise reveal limit to 200 for @colleague for 8 hours';
+const NAMING = 'Name each person by their address, as "me", or with a mention in a channel that they are in.';
 const LIMIT = 'the? hourly? reveal|reveals|key? limit(s)';
 const JOINING_WORDS = /^(to|for|of|and|,|&|keys|reveals|an|a|per|each|hour|the|next)?$/;
 
@@ -27,10 +27,15 @@ function parseRaise({ actor }: Turn, rest: string): LimitRequest {
   const [perHour, ...otherNumbers] = words.filter((word) => /^\d+$/.test(word));
   const named = words.filter((word) => word === 'me' || word.includes('@'));
   const unknown = [...otherNumbers, ...words.filter((word) => !named.includes(word) && !/^\d+$/.test(word))];
-  if (unknown.length > 0 || !perHour || !length || named.length === 0) {
+  const missing = [!perHour && 'a number', named.length === 0 && 'the people', !length && 'a time'].flatMap(
+    (part) => part || [],
+  );
+  if (unknown.length > 0 || missing.length > 0) {
     const lead =
-      unknown.length > 0 ? `I did not understand "${unknown.join(' ')}".` : 'I need a number, the people and a time.';
-    throw new Failure('invalid', `${lead} Say it like "${RAISE}".`);
+      unknown.length > 0
+        ? `I did not understand "${unknown.join(' ')}".`
+        : `I need ${new Intl.ListFormat('en-GB').format(missing)}.`;
+    throw new Failure('invalid', `${lead} Say it like "${RAISE}". ${NAMING}`);
   }
   const people = named.map((word) => (word === 'me' ? actor.id : word));
   return { people, perHour: Number(perHour), hours: Number(length) * (unit.startsWith('d') ? 24 : 1) };
@@ -98,7 +103,6 @@ export const emergencyCommands: Record<string, Command> = {
     example: 'cancel rotation',
     does: 'Rotates no more keys than those that already have a job.',
     needs: 'fix',
-    run: async ({ context, actor }) =>
-      `The rotation of ${plural(await cancelRotation(context, actor), 'key')} is cancelled. Jobs that were already queued go on.`,
+    run: ({ context, actor }) => cancelRotation(context, actor),
   },
 };
