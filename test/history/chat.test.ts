@@ -138,7 +138,8 @@ test('a statement claims no more than the reports show', async () => {
   expect(await again('2026-10-14')).toContain('At its last report, 10 days before the loss');
   expect(await again('2026-10-03')).toMatch(/protection off[\s\S]*do not show it protected/);
   expect(await again('2026-09-01')).toMatch(/^(?![\s\S]*rotected)[\s\S]*nothing is known of its state before the loss/);
-  expect(await again('2027-01-01')).toMatch(/in the future/);
+  const offer = await world.say('admin', 'lost FIN-LT-042 yesterday');
+  expect(textOf(await world.press('admin', offer, 'Mark as lost', { day: '2027-01-01' }))).toMatch(/in the future/);
 });
 
 test('a statement gives a bound where single reports are not kept, and names only keys that still open the drive', async () => {
