@@ -16,7 +16,7 @@ import {
   serverUrlOf,
   signedAgentFiles,
 } from '../../services/packaging/agent-package.js';
-import { checkFiles, readChecks, signedChecks } from '../../services/packaging/checks.js';
+import { checkFiles, readChecks, signedChecks, stampOf } from '../../services/packaging/checks.js';
 import { cleanUpFolderOf } from '../../services/packaging/clean-up-folders.js';
 import { inspectPackage } from '../../services/packaging/inspect-package.js';
 import { DEFAULT_PLACE } from '../../services/settings/config.js';
@@ -67,6 +67,8 @@ async function writePackage(options: PackageOptions): Promise<void> {
   const agent = signed ? signedAgentFiles(signed) : agentFiles();
   const checks = signed ? signedChecks(signed, ...foldersOf(options)) : readChecks(...foldersOf(options));
   const files = { ...agent, ...checkFiles(checks) };
+  // The ready-made checks change only with the agent's version, which has its own rule.
+  const checksStamp = (options.checks ?? signed) === undefined ? undefined : stampOf(checks);
   try {
     accessSync(dirname(file), constants.W_OK);
   } catch (error) {
@@ -82,7 +84,9 @@ async function writePackage(options: PackageOptions): Promise<void> {
     try {
       // A file that is written over would keep its permissions.
       rmSync(file, { force: true });
-      writeFileSync(file, agentPackage(format, { url, enrollmentToken, cleanUpFolders }, files), { mode: 0o600 });
+      writeFileSync(file, agentPackage(format, { url, enrollmentToken, cleanUpFolders, checksStamp }, files), {
+        mode: 0o600,
+      });
     } catch (error) {
       await revokeToken(context, actor, id);
       throw unwritable(error);
@@ -97,6 +101,7 @@ async function writePackage(options: PackageOptions): Promise<void> {
       url,
       token,
       ...settings,
+      checksStamp,
       checks: checks.map(({ name, hash }) => ({ name, hash })),
     });
   const how =
@@ -105,6 +110,10 @@ async function writePackage(options: PackageOptions): Promise<void> {
       : 'In Intune, add it as a Windows app (Win32) with';
   const who = maxUses === null ? 'devices' : plural(maxUses, 'device');
   console.log(`Wrote ${file}, for ${url}.\n${how}:\n${instructions(settings)}`);
+  if (checksStamp)
+    console.log(
+      `To deploy changed checks, add a second rule on that key: the string ChecksStamp equals ${checksStamp}.`,
+    );
   if (checks.length > 0)
     console.log(
       `It holds the checks ${checks.map(({ name }) => name).join(', ')}. None runs until policy turns it on.`,

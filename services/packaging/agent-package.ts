@@ -90,7 +90,7 @@ export function signedAgentFiles(folder: string): AgentFiles {
 
 export function agentPackage(
   format: PackageFormat,
-  settings: { url: string; enrollmentToken: string; cleanUpFolders?: CleanUpFolder[] },
+  settings: { url: string; enrollmentToken: string; cleanUpFolders?: CleanUpFolder[]; checksStamp?: string },
   files = agentFiles(),
 ): Uint8Array {
   const zip = zipSync({ ...files, [SETTINGS_FILE]: Buffer.from(JSON.stringify(settings, null, 2)) });

@@ -88,9 +88,14 @@ function settingsOf(name: string, file: Buffer | undefined): z.infer<typeof sett
   return data;
 }
 
+const sha256 = (content: Buffer | string): string => createHash('sha256').update(content).digest('hex');
+
+/** Changes with any check. The installer writes it to the registry, where a detection rule can test it. */
+export const stampOf = (checks: PackagedCheck[]): string =>
+  sha256(checks.map(({ name, hash }) => name + hash).join()).slice(0, 12);
+
 /** The agent's Get-CheckHash gives the same. */
 function hashOf(files: Files): string {
-  const sha256 = (content: Buffer | string): string => createHash('sha256').update(content).digest('hex');
   const lines = [...files].map(([path, content]) => `${sha256(content)} ${path}`);
   return sha256(lines.sort().join('\n'));
 }

@@ -12,8 +12,10 @@ import { powerShell } from '../support/tools.js';
 import { createWorld } from '../support/world.js';
 import { agentFolder, dataFile, installedDevice, listen, noPowerShell, run, runAgent, traces } from './harness.js';
 import { machineIn } from './managed-device.js';
-import { type Machine, newMachine, writeFile } from './windows/machine.js';
+import { type Machine, newMachine, registryOf, setRegistry, writeFile } from './windows/machine.js';
 import { encrypt } from './windows/protectors.js';
+
+const KEY = 'HKLM:\\SOFTWARE\\Drivewarden';
 
 /** Puts the real PowerShell where Windows has its own. */
 function withPowerShell(machine: Machine) {
@@ -43,6 +45,7 @@ async function deployed(files: Record<string, string | Uint8Array>, names: strin
   const script = `Import-Module '${agentFolder}/Drivewarden/Drivewarden.psd1'; Install-DrivewardenAgent '${unpacked}' ${options}`;
   const install = async () => expect(await run(machine, script)).toMatchObject({ code: 0 });
   await install();
+  expect(made.stdout).toContain(`ChecksStamp equals ${registryOf(machine, KEY).ChecksStamp}.`);
   const id = async () => (await world.devices())[0].id;
   async function results() {
     const views = await checksOfDevice(world.context, await id());
@@ -91,7 +94,9 @@ describe.skipIf(noPowerShell)('site checks', { timeout: 240_000 }, () => {
     });
     expect([(await results()).spooler, fixesOn(machine)]).toEqual([expect.stringContaining('match no version'), '']);
 
+    setRegistry(machine, `${KEY}\\Checks\\smb1`, { Since: 1 });
     await install();
+    expect(registryOf(machine, `${KEY}\\Checks\\smb1`), "a check's notes outlast an upgrade").toEqual({ Since: 1 });
     await agentRuns();
     await pressFix();
     await agentRuns();

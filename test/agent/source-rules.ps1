@@ -15,6 +15,7 @@ $commands = @{
     'ForEach-Object' = ''; 'Where-Object' = ''; 'Select-Object' = 'First Last'; 'Sort-Object' = 'Property Descending'
     'Set-StrictMode' = 'Version'; 'Copy-Item' = 'LiteralPath Destination Recurse'; 'Test-Path' = 'LiteralPath'
     'Get-Item' = 'LiteralPath'; 'New-Item' = 'Path Force'; 'Remove-Item' = 'LiteralPath Recurse'
+    'Remove-ItemProperty' = 'LiteralPath Name'
     'New-ItemProperty' = 'LiteralPath Name PropertyType Value Force'; 'Get-Acl' = 'LiteralPath'; 'Set-Acl' = 'LiteralPath AclObject'
     'Get-CimInstance' = 'Namespace ClassName Filter'; 'Invoke-CimMethod' = 'InputObject MethodName Arguments'
     'Remove-CimInstance' = 'InputObject'; 'Get-WinEvent' = 'FilterHashtable MaxEvents'

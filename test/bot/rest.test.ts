@@ -52,6 +52,8 @@ test('only a live API token is taken, and it cannot act as an agent', async () =
   await revokeToken(world.context, SYSTEM, revoked.id);
   for (const token of ['', device.token, await world.enrollmentToken(), revoked.token]) {
     for (const { path } of endpoints) expect((await client.get(path.replace('/api/v1/', ''), token)).status).toBe(401);
+    // So many refusals at once would be turned away unread.
+    world.skip(DAY / 24);
   }
   expect((await world.post('enroll', client.token, { hostname: 'X' })).status).toBe(401);
   world.skip(DAY);

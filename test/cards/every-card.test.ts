@@ -24,7 +24,7 @@ describe.each(Object.entries(DATA))('with %s data', (kind, cards) => {
   });
 });
 
-const WITHOUT_OUTSIDE_TEXT = ['bulk dialog', 'help', 'welcome', 'sample alert', 'sample dialog'];
+const WITHOUT_OUTSIDE_TEXT = ['help', 'welcome', 'sample alert', 'sample dialog'];
 
 test.each(Object.entries(DATA.hostile))('the %s card shows hostile text literally', (name, { content }) => {
   expect(textOf(content).includes(HOSTILE.slice(0, 60))).toBe(!WITHOUT_OUTSIDE_TEXT.includes(name));

@@ -40,6 +40,8 @@ function Install-DrivewardenAgent {
     $state.Remove('checking')
     Write-DataFile 'state.json' @{ Text = ConvertTo-Json -InputObject $state -Depth 5 }
 
+    $stamp = (Read-JsonFile ([IO.Path]::Combine($Package, 'drivewarden.json'))).checksStamp
+    if ($stamp) { Set-RegistryValue $layout.Key 'ChecksStamp' 'String' "$stamp" }
     Register-Agent
     Write-Host "Installed the Drivewarden agent $($layout.Version), reporting to $($settings.url)."
 }

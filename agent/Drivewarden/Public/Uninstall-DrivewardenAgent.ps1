@@ -7,6 +7,7 @@ function Uninstall-DrivewardenAgent {
 
     $layout = Get-Layout
     Unregister-Agent
+    if (Test-Path -LiteralPath $layout.Key) { Remove-Item -LiteralPath $layout.Key -Recurse }
     foreach ($folder in $layout.Data, $layout.Code, "$($layout.Code).new") { Remove-Tree $folder }
     Remove-ScratchDisk $layout.Scratch
     Write-Host 'Removed the Drivewarden agent.'

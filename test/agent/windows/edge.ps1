@@ -101,6 +101,7 @@ $commands = @{
     'Test-Path'                        = '[string] $LiteralPath'
     'New-Item'                         = '[string] $Path, [switch] $Force'
     'Remove-Item'                      = '[string] $LiteralPath, [switch] $Recurse'
+    'Remove-ItemProperty'              = '[string] $LiteralPath, [string] $Name'
     'New-ItemProperty'                 = '[string] $LiteralPath, [string] $Name, [string] $PropertyType, $Value, [switch] $Force'
     'Set-Acl'                          = '[string] $LiteralPath, $AclObject'
     'Get-Service'                      = '[string] $Name'

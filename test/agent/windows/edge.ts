@@ -122,8 +122,17 @@ const commands: Record<string, (machine: Machine, args: any, name: string) => un
   },
   // With -Force, a key that exists loses its values.
   'New-Item': ({ registry }, { Path }) => void registry.set(keyOf(Path), []),
-  'Remove-Item': ({ registry }, { LiteralPath }) =>
-    void (registry.delete(keyOf(LiteralPath)) || fail('Cannot find path.')),
+  'Remove-Item': ({ registry }, { LiteralPath }) => {
+    if (!registry.delete(keyOf(LiteralPath))) fail('Cannot find path.');
+    for (const key of registry.keys()) if (key.startsWith(`${keyOf(LiteralPath)}\\`)) registry.delete(key);
+  },
+  'Remove-ItemProperty': ({ registry }, { LiteralPath, Name }) => {
+    const values = registry.get(keyOf(LiteralPath)) ?? fail('Cannot find path.');
+    registry.set(
+      keyOf(LiteralPath),
+      values.filter(({ name }) => name !== Name),
+    );
+  },
   'New-ItemProperty': (machine, { LiteralPath, Name, PropertyType, Value }) => {
     if (!machine.registry.has(keyOf(LiteralPath))) fail('Cannot find path.');
     if (PropertyType === 'DWord' && Value !== (Value | 0))

@@ -6,7 +6,8 @@ function Unregister-Agent {
     param()
 
     $layout = Get-Layout
-    if (Test-Path -LiteralPath $layout.Key) { Remove-Item -LiteralPath $layout.Key -Recurse }
+    # The key itself stays, since checks keep notes under it that must outlast an upgrade.
+    foreach ($name in (Get-RegistryValue $layout.Key).Keys) { Remove-ItemProperty -LiteralPath $layout.Key -Name $name }
     if (-not (Get-ScheduledTask -TaskName $layout.Task -ErrorAction SilentlyContinue)) { return }
     # Disabled first, or the queued run would start as soon as this one stops.
     $null = Disable-ScheduledTask -TaskName $layout.Task -ErrorAction Stop
