@@ -4,6 +4,7 @@ param([string] $Module, [string] $Tree, [int] $Rounds)
 & (Import-Module $Module -PassThru) {
     param([string] $Tree, [int] $Rounds)
 
+    Import-WholeAgent
     function Measure-BareWalk([string] $Root) {
         $bytes = [long] 0
         $pending = [Collections.Queue]::new()

@@ -6,13 +6,8 @@ $ProgressPreference = 'SilentlyContinue'
 
 Add-Type -AssemblyName System.Security, System.Runtime.Serialization, System.DirectoryServices
 
-foreach ($folder in 'Private', 'Public') {
-    foreach ($file in [IO.Directory]::GetFiles([IO.Path]::Combine($PSScriptRoot, $folder), '*.ps1', 'AllDirectories')) {
-        . $file
-    }
+# Most runs only check in. Import-WholeAgent reads the other files once there turns out to be work.
+foreach ($folder in 'Public', [IO.Path]::Combine('Private', 'CheckIn')) {
+    foreach ($file in [IO.Directory]::GetFiles([IO.Path]::Combine($PSScriptRoot, $folder), '*.ps1')) { . $file }
 }
-
-# Most runs have no check to do, so that code is read only where `. $LoadChecks` asks for it.
-$LoadChecks = {
-    foreach ($file in [IO.Directory]::GetFiles([IO.Path]::Combine($PSScriptRoot, 'OnDemand', 'Checks'), '*.ps1')) { . $file }
-}
+$IsWholeAgentLoaded = $false

@@ -20,7 +20,7 @@ export const referenceOf = ({ serviceUrl, conversation }: Activity): Reference =
   threaded: conversation.conversationType === 'channel',
 });
 
-export const findReference = ({ kv }: Context, conversation: string): Promise<Reference | undefined> =>
+export const findReference = ({ kv }: Pick<Context, 'kv'>, conversation: string): Promise<Reference | undefined> =>
   kv.get(nameOf(conversation));
 
 export const saveReference = ({ kv }: Context, conversation: string, reference: Reference): Promise<boolean> =>

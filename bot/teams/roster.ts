@@ -13,7 +13,7 @@ const TIMEOUT = 10 * SECOND;
 export function rosterOf(settings: TeamsSettings, kv: Context['kv']): Roster {
   const authentication = createAuthentication(settings);
   return async (channel, person) => {
-    const reference = await findReference({ kv } as Context, channel);
+    const reference = await findReference({ kv }, channel);
     if (!reference || !isTrustedServiceUrl(settings, reference.serviceUrl)) return false;
     const client = new ConnectorClient(await authentication.credentials(), { baseUri: reference.serviceUrl });
     return (await teamsIdIn(client, channel, person, { abortSignal: AbortSignal.timeout(TIMEOUT) })) !== undefined;

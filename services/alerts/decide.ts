@@ -29,9 +29,10 @@ export function transitionOf(alert: Alert | undefined, observation: Observation,
   return severity === alert.severity && cause === alert.cause && summary === alert.summary ? 'unchanged' : 'changed';
 }
 
-/** From when the alert's news may be told. The first time that it turns critical never waits. */
-export function newsDueAt({ news, notified_at, severity, peak }: Alert): number {
-  const first = severity === 'critical' && peak !== 'critical';
+/** From when the alert's news may be told. It never waits the first time that it turns critical, nor when an acknowledged volume
+ * is full. Telling that ends the acknowledgement, so it cannot repeat. */
+export function newsDueAt({ news, notified_at, severity, peak, acknowledged_by }: Alert): number {
+  const first = (severity === 'critical' && peak !== 'critical') || (news === 'full' && acknowledged_by !== null);
   return news === null || notified_at === null || first ? 0 : notified_at + (REST_TIMES[news] ?? 0);
 }
 

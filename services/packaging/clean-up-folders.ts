@@ -12,6 +12,13 @@ export interface CleanUpFolder {
 /** What the agent would refuse, as far as that can be told without the device. */
 const CLOSED = /^[a-z]:\\(Windows(\\|$)|(Program Files[^\\]*|ProgramData)(\\Drivewarden(\\|$)|$)|$)|\\Users(\\|$)|~\d/i;
 
+/** The usual names of a folder that holds everyone's own files. Windows ignores a dot or a space at a name's end. */
+const HOMES =
+  /[. ](\\|$)|\\(user|(user ?)?(profiles|homes?)|(home|user) ?(data|dirs|drives|files|folders|shares)|(folder ?)?redirect[^\\]*)\$?(\\|$)/i;
+
+const takesPrograms = (path: string, pattern = ''): boolean =>
+  /^.:\\Program Files/i.test(path) && !/\.(?!exe$|dll$)\w+$/i.test(pattern);
+
 /** Reads `D:\Logs=30` or `D:\Logs\*.log=30`. */
 export function cleanUpFolderOf(text: string): CleanUpFolder {
   const [, written, days] = /^([a-z]:[\\/][^<>:"|?\p{Cc}]*)=(\d{1,4})$/iu.exec(text.trim()) ?? [];
@@ -21,9 +28,9 @@ export function cleanUpFolderOf(text: string): CleanUpFolder {
   if (!written || Number(days) < 1 || path.includes('*'))
     throw new Failure(
       'invalid',
-      `--clean-up ${text} must be a folder and an age of 1 day or more, like D:\\Logs\\*.log=30.`,
+      `--clean-up ${text} must be a folder and an age of 1 day or more, like D:\\Logs\\*.log=30. The folder needs a drive letter, and can have neither a variable nor *.`,
     );
-  if (CLOSED.test(path))
+  if (CLOSED.test(path) || HOMES.test(path) || takesPrograms(path, pattern))
     throw new Failure(
       'invalid',
       `--clean-up ${text} could hold files of Windows, of programs or of users. Name a narrower folder.`,

@@ -105,12 +105,11 @@ describe.skipIf(noPowerShell)('site checks', { timeout: 240_000 }, () => {
     );
     expect([(await results()).spooler, fixesOn(machine)]).toEqual(['passed: Läuft', 'fixed\n']);
 
-    // Until its interval is over, nothing of checks is even loaded.
+    // Until its interval is over, it is not run again.
     rmSync(join(machine.paths.data, 'Running'), { recursive: true });
     world.skip(HOUR);
     await agentRuns();
     expect(existsSync(join(machine.paths.data, 'Running'))).toBe(false);
-    expect((await run(machine, '& (Get-Module Drivewarden) { Get-Command *-CheckScript }')).output.trim()).toBe('');
   });
 
   test('a fix that is interrupted is not run again, and the job says how things stand', async () => {

@@ -36,6 +36,15 @@ async function enrolledDevice() {
 }
 
 describe.skipIf(noPowerShell)('talking to the server', () => {
+  test('an idle check-in loads only the code that it needs, and a report the rest', async () => {
+    const { machine, after } = await enrolledDevice();
+    const knowsReports = async () =>
+      (await run(machine, '& (Get-Module Drivewarden) { [bool] (Get-Command New-Repor*) }')).output.trim();
+    await run(machine, 'Get-Module Drivewarden | Remove-Module');
+    expect([await after(5), await knowsReports()]).toEqual([['check-in'], 'False']);
+    expect([await after(30), await knowsReports()]).toEqual([['reports'], 'True']);
+  });
+
   test('enrolls once, checks in on each run, and reports every half hour or when asked', async () => {
     const { machine, server, after } = await enrolledDevice();
     expect([await after(5), await after(20), await after(5)]).toEqual([['check-in'], ['check-in'], ['reports']]);

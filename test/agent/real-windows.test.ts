@@ -94,7 +94,7 @@ describe.skipIf(noPowerShell)('the agent', () => {
     const [reserved, other] = ['nul', 'z'].map((name) => writeFile(join(machine.folder, 'Temp', name), 'x'));
     const { output } = await run(
       machine,
-      `& (Import-Module '${join(agentFolder, 'Drivewarden')}' -PassThru) {
+      `& (Import-Module '${join(agentFolder, 'Drivewarden')}' -PassThru) { Import-WholeAgent
         function Test-DirectPath($Path) { if ($Path -like '*nul') { throw [NotSupportedException]::new() } $true }
         Invoke-Sweep @{} '${join(machine.folder, 'Temp')}' @{} @{} -Delete }`,
     );

@@ -10,7 +10,8 @@ import { agentFolder, installedDevice, noPowerShell, run, runAgent } from './har
 import { put, seededTree } from './trees.js';
 import { addProfile } from './windows/clutter.js';
 
-const inModule = (script: string) => `& (Import-Module '${agentFolder}/Drivewarden' -PassThru) { ${script} }`;
+const inModule = (script: string) =>
+  `& (Import-Module '${agentFolder}/Drivewarden' -PassThru) { Import-WholeAgent; ${script} }`;
 
 async function scanningDevice() {
   const device = await installedDevice();

@@ -66,7 +66,7 @@ function Test-File([string] $Path) {
         $previous = $token
     }
     foreach ($node in $tree.FindAll({ $true }, $true)) { Test-Node $node }
-    if ($Path -notmatch '/(Public|Private|OnDemand)/') { return }
+    if ($Path -notmatch '/(Public|Private)/') { return }
     $functions = @($tree.FindAll({ $args[0] -is [FunctionDefinitionAst] }, $true))
     $alone = $functions.Count -eq 1 -and $tree.EndBlock.Statements.Count -eq 1
     if (-not $alone -or $functions[0].Name -cne [IO.Path]::GetFileNameWithoutExtension($Path)) { 'must hold one function, of its own name' }

@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { packageRoot } from '../../services/model/package-root.js';
@@ -11,12 +11,21 @@ import { newMachine, writeFile } from './windows/machine.js';
 const rules = fileURLToPath(new URL('source-rules.ps1', import.meta.url));
 const lines = async (script: string) => (await run(newMachine(), script)).output.split('\n').filter(Boolean).sort();
 const inModule = (script: string) =>
-  lines(`& (Import-Module '${join(agentFolder, 'Drivewarden')}' -PassThru) { ${script} }`);
+  lines(`& (Import-Module '${join(agentFolder, 'Drivewarden')}' -PassThru) { Import-WholeAgent; ${script} }`);
 
 test("the module's version is the package's", () => {
   const { version } = JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8'));
   const manifest = readFileSync(join(agentFolder, 'Drivewarden/Drivewarden.psd1'), 'utf8');
   expect(/ModuleVersion += '(.*)'/.exec(manifest)?.[1]).toBe(version);
+});
+
+test('the check-in calls other functions only where it has loaded the whole agent', () => {
+  const folder = join(agentFolder, 'Drivewarden/Private');
+  const files = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((file) => file.endsWith('.ps1'));
+  const [first, later] = [true, false].map((wanted) => files.filter((file) => file.startsWith('CheckIn') === wanted));
+  const called = first.flatMap((file) => readFileSync(join(folder, file), 'utf8').match(/\b[A-Z]\w+-\w+/g));
+  const outside = later.map((file) => basename(file, '.ps1')).filter((name) => called.includes(name));
+  expect(outside.sort()).toEqual(['Invoke-CheckTurn', 'Invoke-ScanTurn', 'Sync-Device']);
 });
 
 describe.skipIf(noPowerShell || !frameworkReferences())("the agent's source", () => {

@@ -101,6 +101,16 @@ test('an acknowledged alert that eases and then reaches 0 bytes notifies and esc
   expect(replies(world)).toEqual(['Now full', ESCALATED]);
 });
 
+test('an acknowledged volume that reaches 0 bytes does not wait for the rest time', async () => {
+  const world = await start({ alerts: {} });
+  const after = later(world, await world.device('PC1', LOW));
+  await world.settle();
+  await after(HOUR / 6, CRITICAL);
+  await world.press('operator', world.card('PC1'), 'Acknowledge');
+  await after(HOUR / 6, FULL);
+  expect(replies(world)).toEqual(['Now critical', 'Now full']);
+});
+
 test('hovering between two severities is told once, and again only after the rest time', async () => {
   const world = await start({ alerts: {} });
   const after = later(world, await world.device('PC1', LOW));

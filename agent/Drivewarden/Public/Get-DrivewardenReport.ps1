@@ -5,5 +5,6 @@ function Get-DrivewardenReport {
     #>
     param()
 
+    Import-WholeAgent
     ConvertTo-Json -InputObject (New-Report @{} { $false }) -Depth 10
 }

@@ -7,6 +7,7 @@ function Install-DrivewardenAgent {
     #>
     param([string] $Package, [hashtable] $Options)
 
+    Import-WholeAgent
     $layout = Get-Layout
     $trusted = Confirm-DataFolder
     $settings = Resolve-InstallSetting $Package $Options $trusted

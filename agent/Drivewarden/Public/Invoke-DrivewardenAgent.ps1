@@ -13,6 +13,7 @@ function Invoke-DrivewardenAgent {
             if ($agent.Lock) { Invoke-CheckInLoop $agent }
             return 0
         }
+        Import-WholeAgent
         $reply = (Send-Report $agent @{}).Reply
         # Intune and most RMMs show only one line.
         $findings = @($reply.findings | ForEach-Object { $_.message })
@@ -26,10 +27,7 @@ function Invoke-DrivewardenAgent {
         Write-AgentLog (Get-ErrorText $_)
         throw
     } finally {
-        if ($agent.Checking) {
-            . $LoadChecks
-            Stop-Detection $agent
-        }
+        if ($agent.Checking) { Stop-Detection $agent }
         if ($agent.Lock) { $agent.Lock.Dispose() }
     }
 }

@@ -11,8 +11,8 @@ function Test-DrivewardenAgent {
     #>
     param([string] $Package, [switch] $Encrypt, [string] $Check, [switch] $Fix)
 
+    Import-WholeAgent
     if ($Check) {
-        . $LoadChecks
         return Test-Check $Package $Check -Fix:$Fix
     }
     $rows = [Collections.ArrayList]::new()

@@ -5,6 +5,7 @@ function Uninstall-DrivewardenAgent {
     #>
     param()
 
+    Import-WholeAgent
     $layout = Get-Layout
     Unregister-Agent
     if (Test-Path -LiteralPath $layout.Key) { Remove-Item -LiteralPath $layout.Key -Recurse }

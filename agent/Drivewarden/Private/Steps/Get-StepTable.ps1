@@ -38,7 +38,7 @@ function Get-StepTable {
         'restart'               = @{ Run = { Request-Restart $Step } }
         'apply-baseline'        = @{ Run = { Set-Baseline $Step } }
         'update-secure-boot'    = @{ Run = { Update-SecureBoot $Step } }
-        'run-check'             = @{ Run = { . $LoadChecks; Invoke-CheckStep $Step } }
+        'run-check'             = @{ Run = { Invoke-CheckStep $Step } }
         'set-firmware'          = @{ Run = { Set-LenovoFirmware $Step } }
     }
 }

@@ -27,6 +27,7 @@ function Invoke-CheckInLoop {
                 $due = $reply.reportNow -or $state.reportedAt -eq 0
             }
             if ($due) {
+                Import-WholeAgent
                 $outcome = Sync-Device $Agent
                 $hold = $outcome.Hold
                 $steps = $outcome.Steps
@@ -44,10 +45,8 @@ function Invoke-CheckInLoop {
         }
         # While the server holds, a step may come at any moment. Otherwise the next run is minutes away.
         $until = [Math]::Min([long] $started + 120, [long] $state.reportedAt + 29 * 60)
-        if ($Agent.Checking -or $Agent.ChecksDue) {
-            . $LoadChecks
-            Invoke-CheckTurn $Agent 10
-        }
+        if ($state.scans) { Import-WholeAgent }
+        if ($Agent.Checking -or $Agent.ChecksDue) { Invoke-CheckTurn $Agent 10 }
         $checking = $Agent.Checking -or $Agent.ChecksDue -or $Agent.Checked
         $busy = $checking -or ($state.scans -and (Invoke-ScanTurn $Agent $(if ($hold) { 3 } else { $until - (Get-UnixTime) })))
         # A server that keeps answering at once, with nothing to do, is asked less and less often.
