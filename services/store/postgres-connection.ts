@@ -27,6 +27,8 @@ export function connectionOn(client: pg.PoolClient): Connection {
   // After an outage the connection is closed, which rolls back. It may lead to a server that is now a standby.
   let failure: Failure | undefined;
   let inTransaction = false;
+  // Once a statement has failed, PostgreSQL takes `commit` for `rollback`, and reports no error.
+  let abortedBy: unknown;
   let unsent: PreparedQuery[] = [];
   const readAhead = new Map<string, Result>();
   const keyOf = ({ sql, parameters }: PreparedQuery): string => `${sql} ${JSON.stringify(parameters)}`;
@@ -40,13 +42,14 @@ export function connectionOn(client: pg.PoolClient): Connection {
 
   /** One round trip. The first error is the one that is thrown, since PostgreSQL refuses all that follows it. */
   async function flush(): Promise<Result> {
-    if (failure) throw failure;
+    if (failure || abortedBy) throw failure ?? abortedBy;
     const [queries, { stream }] = [unsent.splice(0), (client as unknown as pg.Client).connection];
     stream.cork();
     const sent = Promise.all(queries.map(send));
     stream.uncork();
     const results = await sent.catch((error: unknown) => {
       if (isOutage(error)) failure = outage(error);
+      if (inTransaction) abortedBy = error;
       throw failure ?? error;
     });
     for (const [index, query] of queries.entries()) {
@@ -80,6 +83,12 @@ export function connectionOn(client: pg.PoolClient): Connection {
     return inTransaction && (query.isAhead || query.writesTo) ? NO_ROWS : flush();
   }
 
+  function end(statement: PreparedQuery): Promise<Result> {
+    inTransaction = false;
+    unsent.push(statement);
+    return flush().finally(() => readAhead.clear());
+  }
+
   return {
     executeQuery,
     streamQuery(): never {
@@ -89,13 +98,10 @@ export function connectionOn(client: pg.PoolClient): Connection {
       inTransaction = true;
       unsent.push(CompiledQuery.raw(`begin ${modes}`));
     },
-    commit() {
-      unsent.push(COMMIT);
-      return flush();
-    },
+    commit: () => end(COMMIT),
     rollBack() {
-      unsent = [ROLLBACK];
-      return flush();
+      [unsent, abortedBy] = [[], undefined];
+      return end(ROLLBACK);
     },
     release: () => client.release(failure),
   };

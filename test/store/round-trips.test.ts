@@ -1,6 +1,7 @@
 // What PostgreSQL's connection gathers into one round trip, and that this changes no result.
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
+import { sql } from 'kysely';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { hashToken } from '../../services/access/tokens.js';
 import { requireDeviceToken } from '../../services/identity/by-token.js';
@@ -13,6 +14,10 @@ import { prepared } from '../../services/store/prepared.js';
 import { onPostgres } from '../support/database.js';
 import { falling, reportOf } from '../support/reports.js';
 import { createWorld } from '../support/world.js';
+
+const read = prepared((db, { name }: any) => db.selectFrom('meta').select('value').where('name', '=', name));
+const insert = prepared((db, row: any) => db.insertInto('meta').values(row));
+const update = prepared((db, { name, value }: any) => db.updateTable('meta').set({ value }).where('name', '=', name));
 
 /** A store behind a relay that counts how often the client speaks again after the server has. */
 async function countingStore(target: string) {
@@ -51,12 +56,45 @@ describe.runIf(onPostgres)('on PostgreSQL', () => {
     }
     expect(counts).toEqual([4, 4, 4, 4, 4, 5]);
   });
+
+  test('a failed write is not acknowledged, even if the query that reported it was allowed to fail', async () => {
+    const { store, db } = (await createWorld({ subscribed: false })).context;
+    const writing = store.write(async (tx) => {
+      for (const name of ['a', 'a']) await insert(tx, { name, value: '1' });
+      await read(tx, { name: 'optional' }).catch(() => []);
+    });
+    await expect(writing).rejects.toThrow(/unique/i);
+    expect(await read(db, { name: 'a' })).toEqual([]);
+  });
+
+  test('a deadlock between writes that travel with the commit is retried', async () => {
+    const { store, db } = (await createWorld({ subscribed: false })).context;
+    let arrived = 0;
+    const crossing = (first: string, second: string) =>
+      store.write(async (tx) => {
+        await sql`set local deadlock_timeout = 50`.execute(tx);
+        await tx.updateTable('meta').set({ value: first }).where('name', '=', first).execute();
+        arrived++;
+        await expect.poll(() => arrived).toBeGreaterThan(1);
+        await update(tx, { name: second, value: first });
+      });
+    for (const name of ['a', 'b']) await insert(db, { name, value: '' });
+    await Promise.all([crossing('a', 'b'), crossing('b', 'a')]);
+    expect(arrived).toBe(3);
+    expect(await read(db, { name: 'a' })).toEqual(await read(db, { name: 'b' }));
+  });
+
+  test('a connection that is kept after its transaction holds no write back', async () => {
+    const { db } = (await createWorld({ subscribed: false })).context;
+    await db.connection().execute(async (kept) => {
+      await kept.transaction().execute((tx) => read.ahead(tx, { name: 'a' }));
+      await insert(kept, { name: 'a', value: '1' });
+    });
+    expect(await read(db, { name: 'a' })).toEqual([{ value: '1' }]);
+  });
 });
 
 describe('prepared queries', () => {
-  const read = prepared((db, { name }: any) => db.selectFrom('meta').select('value').where('name', '=', name));
-  const insert = prepared((db, row: any) => db.insertInto('meta').values(row));
-
   test('what was read ahead is never older than a write of the same transaction', async () => {
     const { store } = (await createWorld({ subscribed: false })).context;
     const writes = [(db, row) => insert(db, row), (db, row) => db.insertInto('meta').values(row).execute()];
