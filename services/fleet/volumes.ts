@@ -1,6 +1,6 @@
 // Each volume's history and outlook.
 
-import { isCalm } from '../forecast/calm.js';
+import { hasSettled, isCalm } from '../forecast/calm.js';
 import { addSamples, decodeHistory, encodeHistory, everySampleOf } from '../forecast/history.js';
 import type { History, Sample, SpaceStatus } from '../forecast/types.js';
 import { watchVolume } from '../forecast/watch.js';
@@ -106,7 +106,8 @@ async function judge(
     settings: policy.forecast,
   });
   const previous: SpaceStatus | null = before && !fromFuture ? JSON.parse(before.status) : null;
-  const status = watchVolume({ history, latest, size, mountPoint, policy }, previous);
+  const input = { history, latest, size, mountPoint, policy };
+  const status = watchVolume(input, previous);
   const row: Volume = {
     ...key,
     mount_point: mountPoint,
@@ -115,7 +116,8 @@ async function judge(
     sampled_at: latest.at,
     status: JSON.stringify(status),
     full_at: status.outlook.trend === 'filling' ? Math.round(status.outlook.fullAt) : null,
-    recent: storedRecent([latest]),
+    // Without a reading to compare with, the next one is judged too.
+    recent: storedRecent(hasSettled(input) ? [latest] : []),
   };
   await (before ? updateVolume(tx.db, row) : tx.db.insertInto('volumes').values(row).execute());
   await upsertHistory(tx.db, { ...key, history: encodeHistory(history) });

@@ -135,7 +135,10 @@ export interface Tables extends CheckTables {
     sampled_at: number;
     status: Json;
     full_at: number | null;
-    /** Pairs of time and free space: the reading that `status` was worked out at, then those that the history lacks. */
+    /**
+     * Pairs of time and free space: the reading that `status` was worked out at, then those that the history lacks.
+     * Empty while every reading must be judged.
+     */
     recent: Json;
   };
   /** Apart from `volumes`, so that most reports neither read nor rewrite it. */

@@ -1,10 +1,11 @@
 // A calm volume's readings are only noted for some hours. That must lose no sample and delay no warning.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { isCalm } from '../../services/forecast/calm.js';
 import { addSamples, samplesOf } from '../../services/forecast/history.js';
 import { watchVolume } from '../../services/forecast/watch.js';
 import { GB } from '../../services/model/bytes.js';
-import { MINUTE } from '../../services/model/time.js';
+import { DAY, HOUR, MINUTE } from '../../services/model/time.js';
 import { defaultPolicy as policy } from '../../services/settings/policy.js';
 import { falling } from '../support/reports.js';
 import { histories } from '../support/volume-histories.js';
@@ -42,7 +43,13 @@ test('the server warns at the same reading as a forecast that judges every one, 
     }
     expect(samplesOf((await histories(world.context))[0])).toEqual(samplesOf(history));
   });
-  await fc.assert(property, { numRuns: 12 });
+  // A burst is only recognized some readings after it has slowed down.
+  const burst = [
+    { readings: 6, drop: 0.15 },
+    { readings: 9, drop: 4 },
+    { readings: 12, drop: 0.25 },
+  ];
+  await fc.assert(property, { numRuns: 12, examples: [[burst]] });
   expect(Math.min(noted, warned)).toBeGreaterThan(20);
 });
 
@@ -55,4 +62,31 @@ test('a threshold that is raised applies at the next report', async () => {
   await device.report({ volume });
   await world.settle();
   expect(world.card('PC')).toBeDefined();
+});
+
+const steady = (count: number, every: number, free = 300 * GB) =>
+  Array.from({ length: count }, (_, n) => ({ at: n * every, free }));
+const withForecast = (changes) => ({ policy: { ...policy, forecast: { ...policy.forecast, ...changes } } });
+
+test.each([
+  ['it has a warning', { status: { warning: { kind: 'threshold', severity: 'warning' } } }],
+  ['a forecast was borne out', { status: { confirmed: { at: 0, room: GB } } }],
+  ['it has too little history', { status: { outlook: { trend: 'too-little-history' } } }],
+  ['it fills within two months', { status: { outlook: { trend: 'filling', fullAt: 59 * DAY } } }],
+  ['six hours have passed', { recent: steady(2, 6 * HOUR) }],
+  ['many readings wait', { recent: steady(25, MINUTE) }],
+  ['it is near a threshold', { recent: steady(2, HOUR, 55 * GB) }],
+  ['it moves fast', { recent: [...steady(1, 0), { at: HOUR, free: 299 * GB }] }],
+  ['its size is unknown', { volume: { size: null } }],
+  ['the method is linear', { volume: withForecast({ method: 'linear' }) }],
+  ['a date is forced', { volume: withForecast({ force: true }) }],
+])('a volume is not calm when %s', (_, change: any) => {
+  const calm = ({ status, recent = steady(2, HOUR), volume }: any) =>
+    isCalm({ outlook: { trend: 'stable' }, warning: null, ...status }, recent, {
+      size: SIZE,
+      mountPoint: 'C:',
+      policy,
+      ...volume,
+    });
+  expect([calm({}), calm(change)]).toEqual([true, false]);
 });
