@@ -9,6 +9,8 @@ export const MAX_BYTES = GB / 4;
 
 const END = Buffer.from('PK\x05\x06', 'latin1');
 const DIRECTORY_ENTRY = 0x02014b50;
+/** In place of a count of files that only a Zip64 record can hold. */
+const ZIP64_COUNT = 0xffff;
 const [STORED, DEFLATED] = [0, 8];
 
 export const damaged = (cause: string): Failure =>
@@ -33,7 +35,13 @@ function contentOf(zip: Buffer, at: number, name: string): Buffer {
 function* filesOf(zip: Buffer, end: number): Generator<[string, Buffer]> {
   let at = zip.readUInt32LE(end + 16);
   let total = 0;
-  for (let left = zip.readUInt16LE(end + 10); left > 0; left--) {
+  const count = zip.readUInt16LE(end + 10);
+  if (count === ZIP64_COUNT)
+    throw new Failure(
+      'too-large',
+      'The package counts its files in Zip64 format, as one with 65,535 or more does. That is not inspected.',
+    );
+  for (let left = count; left > 0; left--) {
     if (zip.readUInt32LE(at) !== DIRECTORY_ENTRY) throw damaged('its list of files is broken');
     total += Math.max(zip.readUInt32LE(at + 20), zip.readUInt32LE(at + 24));
     if (total > MAX_BYTES) throw tooLarge();

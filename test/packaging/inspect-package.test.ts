@@ -7,6 +7,7 @@ import { GB, MB } from '../../services/model/bytes.js';
 import { Failure } from '../../services/model/errors.js';
 import { inspectPackage } from '../../services/packaging/inspect-package.js';
 import { sealIntuneWin } from '../../services/packaging/intunewin.js';
+import { directoryOf, newEntry } from '../../services/packaging/write-zip.js';
 import { scratchFolder } from '../support/cli.js';
 
 const DETECTION = 'IntuneWinPackage/Metadata/Detection.xml';
@@ -87,6 +88,11 @@ test('what inflates beyond the limit, or beyond what it states, is refused', asy
   writeFileSync(sparse, 'PK');
   truncateSync(sparse, GB);
   await expect(inspectPackage(sparse)).rejects.toThrow('more than 256 MB');
+});
+
+test('a zip whose count of files is in its Zip64 record is refused, and not listed in part', async () => {
+  const files = Array.from({ length: 0x10000 }, (_, n) => newEntry(String(n), 0));
+  await expect(inspect(Buffer.concat([Buffer.from('PK\x03\x04'), ...directoryOf(files, 4)]))).rejects.toThrow('Zip64');
 });
 
 test('what is no package is named for what it is, without quoting it', async () => {
