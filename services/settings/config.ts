@@ -118,4 +118,3 @@ export const configSchema = settingsSchema.superRefine(({ organizations, intune 
 });
 
 export type Config = z.infer<typeof configSchema>;
-export type Grant = z.infer<typeof grantSchema>;
