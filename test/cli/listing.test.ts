@@ -48,7 +48,7 @@ test('compliance, volumes and alerts take filters', async () => {
   expect(await json('alerts', '--state', 'resolved')).toEqual([]);
   expect(await world.cli(['alerts', '--kind', 'disk'])).toMatchObject({
     code: 1,
-    stderr: '--kind must be one of space, bitlocker, silent.\n',
+    stderr: '--kind must be one of space, bitlocker, silent, check.\n',
   });
 });
 
