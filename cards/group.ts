@@ -49,7 +49,7 @@ export function groupCard(group: GroupView): Card {
           fixable && openDialog('Fix all', 'bulk.open', { id }),
           group.unacknowledged > 0 && execute('Acknowledge all', 'group.acknowledge', { id }),
           ...actions,
-          exportButton({ query: { subject: 'alerts', where: [] }, group: id }),
+          exportButton({ group: id }),
         ],
   );
 }

@@ -3,7 +3,7 @@
 import type { Page } from '../services/model/page.js';
 import type { CallerCheck } from '../services/queries/types.js';
 import type { KeyView } from '../services/vault/types.js';
-import { openDialog, pager } from './actions.js';
+import { exportButton, openDialog, pager } from './actions.js';
 import {
   actionSet,
   BOLD,
@@ -116,6 +116,6 @@ export function keysCard(
   return card(
     title,
     [headline(asked ? 'warning' : 'default', 'Recovery keys', title, question), ...rows, ...position],
-    actions,
+    [...actions, !asked && exportButton({ terms })],
   );
 }

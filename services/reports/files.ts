@@ -27,6 +27,8 @@ import type { Query } from '../queries/query.js';
 import { alertRecord } from '../queries/records.js';
 import { placeTitle } from '../settings/place-names.js';
 import type { Context } from '../store/context.js';
+import { findKeys } from '../vault/find.js';
+import type { KeyView } from '../vault/types.js';
 import { reportPage, statementPage } from './page/pages.js';
 import { exportPast, pastRecordSchema } from './past.js';
 import { lossStatement } from './statement.js';
@@ -114,6 +116,23 @@ export async function groupFile(context: Context, actor: Actor, id: string): Pro
     Object.keys(alertListing.record.shape),
     alerts.map((alert) => alertRecord(alert, context.clock())),
   );
+}
+
+const KEY_FIELDS = [
+  'keyId',
+  'hostname',
+  'serial',
+  'organization',
+  'location',
+  'mountPoint',
+  'state',
+] satisfies (keyof KeyView)[];
+
+/** The keys that a look-up found, without their passwords. */
+export async function keysFile(context: Context, actor: Actor, terms: string[]): Promise<ExportFile> {
+  const { items } = await findKeys(context, actor, terms, { page: 0, size: MOST_ROWS + 1 });
+  await auditReading(context, actor, { action: 'key.list', detail: `${plural(items.length, 'key')}, as a file` });
+  return csvFile(fileName(context, 'key IDs', context.clock(), 'csv'), KEY_FIELDS, items);
 }
 
 export async function pastListFile(context: Context, actor: Actor, query: Query, when: When): Promise<ExportFile> {

@@ -5,7 +5,7 @@ import { sandboxUsers } from '../../sandbox/people.js';
 import { KB } from '../../services/model/bytes.js';
 import { HOUR } from '../../services/model/time.js';
 import { textOf } from '../support/cards.js';
-import { guidOf, passwordOf, SUSPENDED } from '../support/reports.js';
+import { guidOf, passwordOf, recoveryProtector, SUSPENDED } from '../support/reports.js';
 import { reveal } from '../support/reveal.js';
 import { createWorld } from '../support/world.js';
 
@@ -70,6 +70,16 @@ test("Export on a storm's card sends the alerts that the asker may see", async (
   await world.press('viewer', world.card('12 open'), 'Export');
   const csv = await download(world, 'viewer');
   expect([csv.trim().split('\r\n').length, /fabrikam/i.test(csv), csv.includes('Contoso')]).toEqual([12, false, true]);
+});
+
+test('Export on a list of keys sends their IDs, and no password', async () => {
+  const world = await createWorld();
+  await world.device('PC1', { bitLocker: { protectors: [recoveryProtector('a'), recoveryProtector('b')] } });
+  await world.press('custodian', await world.say('custodian', 'key PC1'), 'Export');
+  const csv = await download(world, 'custodian');
+  for (const seed of ['a', 'b'])
+    expect([csv.includes(guidOf(seed)), csv.includes(passwordOf(seed))]).toEqual([true, false]);
+  expect(await world.audit('key.list')).toHaveLength(1);
 });
 
 test('the report keeps to the scope, shows reveals only to those who may audit, and holds no password', async () => {
