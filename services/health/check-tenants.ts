@@ -5,7 +5,7 @@ import { checkTenants } from '../intune/check-tenants.js';
 import { syncAppFrom } from '../settings/sync-app.js';
 import { type Check, DEMO, failed, NO_CONFIG, ok, skipped } from './examination.js';
 
-const FIX = 'The other tenants are synced all the same. See "Serve several customers" in docs/intune.md.';
+const FIX = 'The other tenants are synced all the same. See "When a tenant is in trouble" in docs/customers.md.';
 
 export const tenants: Check = {
   name: "customers' tenants",
