@@ -1,6 +1,7 @@
-// The benchmark's devices: two volumes each, with 14 days of half-hourly history and a daily scan.
+// The benchmark's devices: two volumes each, with 14 days of half-hourly history and a daily scan and check.
 import { createHash } from 'node:crypto';
 import { GB } from '../services/model/bytes.js';
+import type { CheckVersion } from '../services/model/check.js';
 import { DAY, isoTime, MINUTE } from '../services/model/time.js';
 
 export const INTERVAL = 30 * MINUTE;
@@ -9,6 +10,17 @@ export const HISTORY = 14 * DAY;
 export const KINDS = 200;
 
 const VOLUME_IDS = ['5d1c0c57-2a39-4f0e-8d53-7b6a0e9f1a00', '5d1c0c57-2a39-4f0e-8d53-7b6a0e9f1a01'];
+
+export const CHECK: CheckVersion = {
+  name: 'smb1',
+  hash: 'a'.repeat(64),
+  title: 'SMB1 is installed',
+  severity: 'warning',
+  advice: null,
+  intervalHours: 24,
+  seconds: 120,
+  fixSeconds: null,
+};
 
 export const hostnameOf = (n: number): string => `PC-${String(n).padStart(6, '0')}`;
 export const tokenOf = (n: number): string => `dwd_bench_${n}`;
@@ -127,6 +139,9 @@ export function reportOf(n: number, time: number, start: number, since?: number)
       winRe: true,
     },
     volumes: [volume(0), volume(1)],
+    checks: isDaily
+      ? [{ name: CHECK.name, hash: CHECK.hash, outcome: 'passed', output: 'SMB1 is not installed.' }]
+      : undefined,
     scans: isDaily ? VOLUME_IDS.map(scanOf) : undefined,
   };
 }

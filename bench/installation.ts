@@ -23,7 +23,7 @@ export function newSite(databaseUrl?: string, webhookUrl?: string): Site {
   const events = ['alert.opened', 'alert.worsened', 'alert.acknowledged', 'alert.resolved', 'job.ended', 'audit.entry'];
   const settings = {
     access: { revealsPerHour: 1_000_000 },
-    policy: { space: { cleanUpFirst: true }, bitLocker: { resealAfterRecovery: true } },
+    policy: { checks: { smb1: 'on' }, space: { cleanUpFirst: true }, bitLocker: { resealAfterRecovery: true } },
     webhooks: webhookUrl ? [{ name: 'bench', url: webhookUrl, secretFile: 'secret', events }] : [],
   };
   writeFileSync(folder.config, JSON.stringify(settings));

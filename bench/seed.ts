@@ -13,10 +13,21 @@ import { seal } from '../services/store/keyring.js';
 import { prepared } from '../services/store/prepared.js';
 import type { Row, Tables } from '../services/store/tables.js';
 import { bindingOf, secretIdOf } from '../services/vault/keys.js';
-import { HISTORY, hostnameOf, INTERVAL, KINDS, keyIdOf, passwordOf, placeOf, reportOf, tokenOf } from './fleet.js';
+import {
+  CHECK,
+  HISTORY,
+  hostnameOf,
+  INTERVAL,
+  KINDS,
+  keyIdOf,
+  passwordOf,
+  placeOf,
+  reportOf,
+  tokenOf,
+} from './fleet.js';
 
 /** The tables whose rows a copy has under its own ID, and otherwise unchanged. */
-const ALIKE = ['volumes', 'volume_histories'] as const;
+const ALIKE = ['volumes', 'volume_histories', 'check_results'] as const;
 /** A calm volume is judged at every twelfth report. Devices start at different points of that round. */
 const ROUND = 12;
 
@@ -87,6 +98,14 @@ async function copy(tx: Transaction, original: Original, n: number): Promise<voi
 }
 
 export async function seed(context: Context, devices: number, start: number): Promise<void> {
+  await transact(context, (tx) =>
+    insert(tx, 'check_versions', {
+      name: CHECK.name,
+      hash: CHECK.hash,
+      version: JSON.stringify(CHECK),
+      packaged_at: start,
+    }),
+  );
   const ids = await Promise.all(Array.from({ length: KINDS }, (_, n) => enrollWithHistory(context, n, start)));
   const originals = await Promise.all(ids.map((id) => originalOf(context, id)));
   // Large transactions, since each commit rewrites pages all over the indexes.
