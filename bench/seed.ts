@@ -1,5 +1,6 @@
 // Fills a database. The first devices go through the real intake; the rest are copies of their rows.
 import { randomUUID } from 'node:crypto';
+import { sql } from 'kysely';
 import { hashToken } from '../services/access/tokens.js';
 import { recordChange } from '../services/fleet/changes.js';
 import { newDevice } from '../services/fleet/devices.js';
@@ -108,10 +109,12 @@ export async function seed(context: Context, devices: number, start: number): Pr
   );
   const ids = await Promise.all(Array.from({ length: KINDS }, (_, n) => enrollWithHistory(context, n, start)));
   const originals = await Promise.all(ids.map((id) => originalOf(context, id)));
-  // Large transactions, since each commit rewrites pages all over the indexes.
-  for (let first = KINDS; first < devices; first += 25 * KINDS)
+  // Large transactions and a large cache, since each commit rewrites pages all over the indexes.
+  if (context.store.dialect === 'sqlite')
+    await transact(context, ({ db }) => sql`pragma cache_size = -1000000`.execute(db));
+  for (let first = KINDS; first < devices; first += 100 * KINDS)
     await transact(context, async (tx) => {
-      for (let n = first; n < Math.min(devices, first + 25 * KINDS); n++)
+      for (let n = first; n < Math.min(devices, first + 100 * KINDS); n++)
         await copy(tx, originals[n % KINDS] as Original, n);
     });
   await sealHistory(context);

@@ -57,7 +57,8 @@ test('an export longer than a batch has every device once', async () => {
   const devices = Array.from({ length: 1001 }, (_, n) =>
     newDevice({ hostname: `PC${n % 7}` }, { organization: 'a', location: 'b' }, 0),
   );
-  await transact(world.context, ({ db }) => db.insertInto('devices').values(devices).execute());
+  for (const half of [devices.slice(0, 500), devices.slice(500)])
+    await transact(world.context, ({ db }) => db.insertInto('devices').values(half).execute());
   const listed = JSON.parse((await world.cli(['devices', '--json'])).stdout);
   expect(listed.map(({ id }) => id).sort()).toEqual(devices.map(({ id }) => id).sort());
 });

@@ -9,7 +9,7 @@ export const execute = (title, more = {}) => ({
   fallback: { type: 'Action.Submit', title, data: { verb: title }, ...more },
 });
 
-const day = (n, y) => ({ x: `2026-12-0${n}T12:00:00Z`, y });
+const day = (n, y) => ({ x: `2026-12-0${n}`, y });
 
 /** One of everything that the page draws itself. */
 export const sampleCard = card(
