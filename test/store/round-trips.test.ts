@@ -99,8 +99,9 @@ describe('prepared queries', () => {
     const { store } = (await createWorld({ subscribed: false })).context;
     const writes = [(db, row) => insert(db, row), (db, row) => db.insertInto('meta').values(row).execute()];
     for (const [index, write] of writes.entries())
-      for (const name of [`early ${index}`, `late ${index}`])
+      for (const name of [`early ${index}`, `late ${index}`, `together ${index}`])
         await store.write(async (db) => {
+          if (name.startsWith('together')) await read(db, { name: 'another' });
           await read.ahead(db, { name });
           if (name.startsWith('late')) await read(db, { name: 'another' });
           await write(db, { name, value: '1' });
