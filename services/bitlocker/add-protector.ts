@@ -2,7 +2,7 @@
 import { letterOf } from '../forecast/thresholds.js';
 import type { PolicyProtector } from '../model/step.js';
 import { blocked, lastDone, needsAgent, on, type Progress, restart, restartedSince, run } from './decisions.js';
-import { secretOf } from './describe.js';
+import { describeProtector, secretOf } from './describe.js';
 import { type Drive, driveOf, isProtected, systemVolume } from './drives.js';
 import { encryptionConflict } from './encrypt.js';
 import { configuredPcrs, forbiddenBy, secretProblem } from './group-policy.js';
@@ -40,7 +40,7 @@ function objection(progress: Progress, drive: Drive, type: Addable): string | un
   const path = policy.bitLocker.pathOrAdAccount;
   const secret = secretOf(type);
   const value = forbiddenBy(device, type, drive.isSystem);
-  if (value) return `Group policy forbids a ${type} protector (${value}). Change it, or keyProtectorType.`;
+  if (value) return `Group policy forbids ${describeProtector(type)} (${value}). Change it, or keyProtectorType.`;
   if (type === 'Password' && tpmProtectors(drive).length > 0) {
     return `Windows allows no password beside the TPM protector of ${drive.name}. Set keyProtectorType to TpmPin, or choose Re-encrypt.`;
   }
@@ -57,12 +57,12 @@ function objection(progress: Progress, drive: Drive, type: Addable): string | un
   const unfit = (secret === 'pin' || secret === 'password') && secretProblem(progress, secret, drive.isSystem);
   if (unfit) return `${unfit} Store one that fits in the vault.`;
   if (secret && !secrets.has(secret)) {
-    return `A ${type} protector needs a ${secret === 'pin' ? 'PIN' : 'password'}. Store one in the vault, and tell the user.`;
+    return `Adding ${describeProtector(type)} needs a ${secret === 'pin' ? 'PIN' : 'password'}. Store one in the vault, and tell the user.`;
   }
   if (takesPathOrAccount(type) && !path)
-    return `A protector of type ${type} needs pathOrAdAccount. Set it in the policy.`;
+    return `Adding ${describeProtector(type)} needs pathOrAdAccount. Set it in the policy.`;
   if (type === 'AdAccountOrGroup' && device.joined?.domain === false) {
-    return 'An AdAccountOrGroup protector needs a domain. Join the device to one, or change keyProtectorType.';
+    return 'A domain account protector needs a domain. Join the device to one, or change keyProtectorType.';
   }
   const letter = letterOf(path?.slice(0, 2));
   const onStick = letter && volumes.some((one) => one.driveType === 'Removable' && letterOf(one.mountPoint) === letter);

@@ -1,6 +1,7 @@
 // Steps and goals in words, for dialogs and cards.
 import type { CleanUpTarget, FirmwareSetting, Goal, KeyDirectory, PolicyProtector, Step } from '../model/step.js';
 import { plural } from '../model/text.js';
+import { cipherName } from './display-names.js';
 import type { SecretKind } from './types.js';
 
 interface CleanUpEntry {
@@ -60,6 +61,9 @@ const protectors: Record<PolicyProtector, { name: string; secret?: SecretKind }>
   AdAccountOrGroup: { name: 'a domain account protector' },
 };
 
+/** Like "a TPM and PIN protector". */
+export const describeProtector = (type: PolicyProtector): string => protectors[type].name;
+
 export const secretOf = (type: PolicyProtector): SecretKind | null => protectors[type].secret ?? null;
 
 /** The secret that travels with a step. A firmware password is optional: many devices have none. */
@@ -77,11 +81,11 @@ export function describeStep(step: Step): string {
     case 'add-recovery-password':
       return `Add a recovery password to ${drive} and escrow it`;
     case 'add-protector':
-      return `Add ${protectors[step.type].name} to ${drive}${step.pcrs ? `, bound to PCR ${step.pcrs.join(', ')}` : ''}`;
+      return `Add ${describeProtector(step.type)} to ${drive}${step.pcrs ? `, bound to PCR ${step.pcrs.join(', ')}` : ''}`;
     case 'remove-protector':
       return `Remove protector ${step.protectorId.slice(0, 8)} from ${drive}`;
     case 'encrypt':
-      return `Encrypt ${step.usedSpaceOnly ? 'the used space of ' : ''}${drive} with ${step.method}`;
+      return `Encrypt ${step.usedSpaceOnly ? 'the used space of ' : ''}${drive} with ${cipherName(step.method)}`;
     case 'decrypt':
       return `Decrypt ${drive}`;
     case 'resume-protection':

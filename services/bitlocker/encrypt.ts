@@ -1,6 +1,7 @@
 // The kind of encryption that Windows will accept for a drive.
 import type { Cipher } from '../model/step.js';
 import { attemptsAt, blocked, on, type Progress, run } from './decisions.js';
+import { cipherName } from './display-names.js';
 import { type Drive, hasWeakCipher } from './drives.js';
 import { enforcedCipher, forcedUsedSpaceOnly, requiresBackUp } from './group-policy.js';
 import { explainHresult } from './hresults.js';
@@ -21,7 +22,7 @@ export function encryptionConflict(progress: Progress, drive: Drive): Decision |
   const enforced = enforcedCipher(device, drive.isSystem);
   if (enforced && hasWeakCipher({ method: enforced.cipher }, wanted)) {
     return blocked(
-      `Group policy or Intune enforces ${enforced.cipher} (${enforced.name}), and encryptionMethod asks for ${wanted}. Make the two agree.`,
+      `Group policy or Intune enforces ${cipherName(enforced.cipher)} (${enforced.name}), and encryptionMethod asks for ${cipherName(wanted)}. Make the two agree.`,
     );
   }
   if (isThin(progress, drive) && forcedUsedSpaceOnly(device, drive.isSystem) === false) {

@@ -2,6 +2,7 @@
 import type { Goal } from '../model/step.js';
 import { addProtector, beforeAdding, beforeEncrypting, provideUnlock } from './add-protector.js';
 import { attemptsAt, backUp, blocked, mayHaveRun, on, type Progress, run } from './decisions.js';
+import { cipherName, protectorNames } from './display-names.js';
 import { type Drive, hasWeakCipher, isEncrypted, usesAutoUnlock } from './drives.js';
 import { encryptionConflict } from './encrypt.js';
 import { forbiddenBy, requiresBackUp } from './group-policy.js';
@@ -28,7 +29,7 @@ function objection(progress: Progress, drive: Drive, approved: boolean): string 
       type !== 'ExternalKey' && (['secret', 'key'] as const).some((one) => asksFor(type, one) && !asksFor(wanted, one)),
   );
   if (lost && !approved) {
-    return `Decrypting ${drive.name} would drop its ${lost.type} protector. Set keyProtectorType to match, or choose Re-encrypt.`;
+    return `Decrypting ${drive.name} would drop a protector (${protectorNames[lost.type]}). Set keyProtectorType to match, or choose Re-encrypt.`;
   }
   return undefined;
 }
@@ -61,7 +62,7 @@ export function reEncryption(
   if (mayHaveRun(progress, 'encrypt', drive)) {
     if (!weak) return undefined;
     return blocked(
-      `Windows encrypted ${drive.name} with ${drive.method}. Look for a group policy that sets the cipher.`,
+      `Windows encrypted ${drive.name} with ${cipherName(drive.method)}. Look for a group policy that sets the cipher.`,
     );
   }
   const conflict = encryptionConflict(progress, drive);

@@ -106,7 +106,7 @@ describe('Fix', () => {
       'before it drops a PIN',
       { c: { method: 'Aes128', protectors: keys('TpmPin', 'RecoveryPassword') } },
       { reEncrypt: true },
-      /drop its TpmPin/,
+      /drop a protector \(TPM with PIN\)/,
     ],
     ['where it could not encrypt again', { device: { bootableMedia: true } }, { force: true }, /Eject/],
     [
@@ -197,7 +197,7 @@ test('steps are put in words, and name the secret that they need', () => {
   expect(steps.map((step) => [describeStep(step), secretFor(step)])).toEqual([
     ['Add a recovery password to C: and escrow it', null],
     ['Add a TPM and PIN protector to C:', 'pin'],
-    ['Encrypt C: with XtsAes128', null],
+    ['Encrypt C: with XTS-AES 128', null],
     ['Restart, warning the user 15 minutes ahead', null],
   ]);
 });

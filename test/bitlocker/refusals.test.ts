@@ -18,7 +18,7 @@ test.each<[string, any, any, RegExp]>([
     'a weaker enforced cipher',
     fve({ EncryptionMethodWithXtsOs: 6 }),
     { encryptionMethod: 'XtsAes256' },
-    /enforces XtsAes128 \(EncryptionMethodWithXtsOs\).*XtsAes256/,
+    /enforces XTS-AES 128 \(EncryptionMethodWithXtsOs\).*XTS-AES 256/,
   ],
   [
     'an unconfigured start-up policy',
@@ -160,7 +160,7 @@ test.each(['keys', 'temporary'] as const)('a mountPoint that names a %s volume e
 
 test('an enforced cipher is named before anyone is told to choose Re-encrypt', () => {
   const situation = situationOf(fve({ EncryptionMethodWithXtsOs: 6 }), { encryptionMethod: 'XtsAes256' });
-  expect(plan(situation, { kind: 'comply' }).blocked).toMatch(/^Group policy or Intune enforces XtsAes128/);
+  expect(plan(situation, { kind: 'comply' }).blocked).toMatch(/^Group policy or Intune enforces XTS-AES 128/);
   expect(assess(situation).findings[0].message).toContain('group policy or Intune enforces XTS-AES 128');
 });
 

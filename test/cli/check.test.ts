@@ -33,7 +33,7 @@ test.each([
 test('says in words what is wrong, and what Fix would do', async () => {
   const { stdout } = await check(reportOf('unencrypted'), { args: [] });
   expect(stdout).toMatch(/^SIM-FIN-LT-042: non-compliant\n\ncritical unencrypted: C: is not encrypted\./);
-  expect(stdout).toContain('  3. Encrypt C: with XtsAes128\nSomeone has to restart the device.');
+  expect(stdout).toContain('  3. Encrypt C: with XTS-AES 128\nSomeone has to restart the device.');
 });
 
 test('an invalid password is not escrowed', async () => {

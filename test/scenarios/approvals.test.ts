@@ -114,7 +114,7 @@ test('re-encryption always takes a second person, unless policy itself asks for 
   expect(buttonsOf(fix).map(({ title }) => title)).toEqual(['Re-encrypt']);
   const dialog = await world.press('operator', fix, 'Re-encrypt');
   expect(textOf(dialog)).toMatch(
-    /1\. Decrypt C:[\s\S]*Encrypt C: with XtsAes256[\s\S]*unprotected while[\s\S]*second person/,
+    /1\. Decrypt C:[\s\S]*Encrypt C: with XTS-AES 256[\s\S]*unprotected while[\s\S]*second person/,
   );
   await world.press('operator', dialog, 'Ask for approval');
   expect((await device.report()).step).toBeNull();
