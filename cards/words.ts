@@ -2,7 +2,7 @@
 
 import type { DeviceView } from '../services/fleet/types.js';
 import { plural } from '../services/model/text.js';
-import { DAY, HOUR, MINUTE } from '../services/model/time.js';
+import { DAY, formatterFor, HOUR, MINUTE } from '../services/model/time.js';
 import { titleCase } from '../services/model/title-case.js';
 import type { Moment } from './elements.js';
 
@@ -20,13 +20,9 @@ const STYLES = {
   date: { day: 'numeric', month: 'short', year: 'numeric' },
   year: { year: 'numeric' },
 } as const;
-const formats = new Map<string, Intl.DateTimeFormat>();
 
-function format(style: keyof typeof STYLES, time: number, timeZone: string): string {
-  const known = formats.get(style + timeZone) ?? new Intl.DateTimeFormat('en-GB', { ...STYLES[style], timeZone });
-  formats.set(style + timeZone, known);
-  return known.format(time);
-}
+const format = (style: keyof typeof STYLES, time: number, timeZone: string): string =>
+  formatterFor(STYLES[style], timeZone).format(time);
 
 /** A posted card is read for days, so it names a time rather than say "just now". */
 export const timeOf = (time: number, { now, timeZone }: Moment): string =>

@@ -1,16 +1,14 @@
-import { DAY, HOUR, MINUTE } from '../model/time.js';
+import { DAY, formatterFor, HOUR, MINUTE } from '../model/time.js';
 import type { Config } from '../settings/config.js';
 import { type MaintenanceWindow, weekdays } from '../settings/policy.js';
 import { type PolicyTarget, policyFor } from '../settings/resolve-policy.js';
 
 const WEEK = 7 * DAY;
-const formats = new Map<string, Intl.DateTimeFormat>();
+const WEEKDAY_AND_TIME = { weekday: 'short', hour: 'numeric', minute: 'numeric', hourCycle: 'h23' } as const;
 
 /** The time since Sunday 00:00 on the wall clock. */
 function timeOfWeek(now: number, timeZone: string): number {
-  const options = { timeZone, weekday: 'short', hour: 'numeric', minute: 'numeric', hourCycle: 'h23' } as const;
-  const format = formats.get(timeZone) ?? new Intl.DateTimeFormat('en-US', options);
-  formats.set(timeZone, format);
+  const format = formatterFor(WEEKDAY_AND_TIME, timeZone);
   const parts = Object.fromEntries(format.formatToParts(now).map(({ type, value }) => [type, value]));
   const day = (weekdays as readonly string[]).indexOf(parts.weekday ?? '');
   return day * DAY + Number(parts.hour) * HOUR + Number(parts.minute) * MINUTE + (now % MINUTE);

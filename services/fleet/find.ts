@@ -35,13 +35,20 @@ function slipsOf(name: string): string[] {
   return [...new Set(slips)];
 }
 
-async function select({ db }: Reader, scope: Scope, condition: Condition): Promise<Device[]> {
+/** Those in use come first, and then they are in the order of their names. */
+export async function devicesMatching(
+  { db }: Reader,
+  scope: Scope,
+  condition: Condition | Expression<SqlBool>,
+  limit?: number,
+): Promise<Device[]> {
   const devices = await db
     .selectFrom('devices')
     .selectAll()
     .where(condition)
     .where('merged_into', 'is', null)
     .where(withinScope(scope, 'devices'))
+    .$if(limit !== undefined, (rows) => rows.limit(limit as number))
     .execute();
   const retired = (device: Device): number => Number(device.retired_at !== null);
   return devices.sort(
@@ -59,7 +66,7 @@ function isNamed(terms: string[]): Condition {
 
 /** All of them, with retired devices last. A device that was merged away stands for the one that remains. */
 export function exactMatches(context: Reader, scope: Scope, terms: string[]): Promise<Device[]> {
-  return select(context, scope, (eb) => eb('id', 'in', namedIds(context, terms)));
+  return devicesMatching(context, scope, (eb) => eb('id', 'in', namedIds(context, terms)));
 }
 
 export const namedIds = ({ db }: Reader, terms: string[]): SelectQueryBuilder<Tables, 'devices', { id: string }> =>
@@ -72,16 +79,16 @@ async function nearMatches(context: Reader, scope: Scope, terms: string[]): Prom
   const words = terms.map(searchName).filter((name) => name.length >= 3 && name.length <= 32);
   const name = words.find((word) => /[\d-]/.test(word)) ?? words[0];
   if (!name) return [];
-  const slipped = await select(context, scope, (eb) => eb('name', 'in', slipsOf(name)));
+  const slipped = await devicesMatching(context, scope, (eb) => eb('name', 'in', slipsOf(name)));
   if (slipped.length > 0) return slipped;
   const partial = context.db.selectFrom('devices').select('name').where(contains('name', name));
-  return select(context, scope, (eb) =>
+  return devicesMatching(context, scope, (eb) =>
     eb('name', 'in', partial.where(withinScope(scope, 'devices')).limit(MAX_SUGGESTIONS)),
   );
 }
 
 async function ownedDevices(context: Reader, actor: Actor): Promise<Device[]> {
-  const owned = await select(context, UNRESTRICTED, (eb) => eb('owner', 'in', handlesOf(actor)));
+  const owned = await devicesMatching(context, UNRESTRICTED, (eb) => eb('owner', 'in', handlesOf(actor)));
   return owned.filter((device) => servesSelf(context, actor, device));
 }
 
@@ -118,7 +125,7 @@ export async function myDevices(context: Context, actor: Actor): Promise<Device[
   const { scope, owned } = await authorizeLookUp(context, actor, 'device.find');
   if (areasOf(actor, 'view').length === 0) return owned;
   const handles = handlesOf(actor);
-  const mine = await select(context, scope, (eb) =>
+  const mine = await devicesMatching(context, scope, (eb) =>
     eb.or([eb('owner', 'in', handles), eb('claimed_user', 'in', handles)]),
   );
   return distinct([...owned, ...mine.filter((device) => device.retired_at === null)]);

@@ -1,6 +1,6 @@
 import { formatBytes } from '../model/bytes.js';
 import { plural } from '../model/text.js';
-import { DAY, HOUR } from '../model/time.js';
+import { DAY, formatterFor, HOUR } from '../model/time.js';
 import type { Outlook } from './types.js';
 
 /** Each unit serves up to `below`. */
@@ -16,15 +16,9 @@ const SINCE_FORMATS = {
   date: { day: 'numeric', month: 'long' },
 } as const;
 
-/** Making a formatter takes far longer than using one. */
-const formatters = new Map<string, Intl.DateTimeFormat>();
-
 function describeSince(since: number, now: number, timeZone: string): string {
   const style = now - since < 20 * HOUR ? 'time' : now - since < 6 * DAY ? 'weekday' : 'date';
-  const key = `${style} ${timeZone}`;
-  const formatter = formatters.get(key) ?? new Intl.DateTimeFormat('en-GB', { ...SINCE_FORMATS[style], timeZone });
-  formatters.set(key, formatter);
-  return formatter.format(since);
+  return formatterFor(SINCE_FORMATS[style], timeZone).format(since);
 }
 
 function describeWhen(left: number, least: number, most: number): string {

@@ -17,6 +17,16 @@ export function startOfDay(day: string, timeZone: string): number | undefined {
   return utc - offsetAt(utc - offsetAt(utc));
 }
 
+const formatters = new Map<Intl.DateTimeFormatOptions, Map<string, Intl.DateTimeFormat>>();
+
+/** Making a formatter takes far longer than using one, so each is kept. `style` must be a constant. */
+export function formatterFor(style: Intl.DateTimeFormatOptions, timeZone: string): Intl.DateTimeFormat {
+  const byZone = formatters.get(style) ?? new Map<string, Intl.DateTimeFormat>();
+  const formatter = byZone.get(timeZone) ?? new Intl.DateTimeFormat('en-GB', { ...style, timeZone });
+  formatters.set(style, byZone.set(timeZone, formatter));
+  return formatter;
+}
+
 /** Like "2026-12-19 09:30:00". */
 export const wallClock = (time: number, timeZone: string): string =>
   new Date(time).toLocaleString('sv-SE', { timeZone });

@@ -2,6 +2,7 @@
 import { type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
 import { covers, EVERYWHERE, withinScope } from '../access/scope.js';
 import type { Scope } from '../access/types.js';
+import { devicesMatching } from '../fleet/find.js';
 import type { Device } from '../fleet/types.js';
 import type { Reader } from '../store/context.js';
 import { contains } from '../store/like.js';
@@ -30,19 +31,8 @@ export async function placeNames(
   };
 }
 
-async function devicesWhere({ db }: Reader, scope: Scope, test: Sql): Promise<Device[]> {
-  const devices = await db
-    .selectFrom('devices')
-    .selectAll()
-    .where(test)
-    .where('merged_into', 'is', null)
-    .where(withinScope(scope, 'devices'))
-    .limit(MAX_DEVICES)
-    .execute();
-  return devices.sort(
-    (a, b) => Number(a.retired_at !== null) - Number(b.retired_at !== null) || a.name.localeCompare(b.name),
-  );
-}
+const devicesWhere = (context: Reader, scope: Scope, test: Sql): Promise<Device[]> =>
+  devicesMatching(context, scope, test, MAX_DEVICES);
 
 /** The devices whose hostname is one of these, apart from spaces and hyphens. */
 export const devicesSpelled = (context: Reader, scope: Scope, names: string[]): Promise<Device[]> =>
