@@ -17,10 +17,11 @@ import { encrypt } from './windows/protectors.js';
 
 const KEY = 'HKLM:\\SOFTWARE\\Drivewarden';
 
-/** Puts the real PowerShell where Windows has its own. */
-function withPowerShell(machine: Machine) {
+/** Puts the real PowerShell where Windows has its own. It runs `fakes` ahead of the command, which is its last argument. */
+function withPowerShell(machine: Machine, fakes?: string) {
   const program = join(machine.paths.windows, 'System32/WindowsPowerShell/v1.0/powershell.exe');
-  chmodSync(writeFile(program, `#!/bin/sh\nexec ${powerShell()!.join(' ')} "$@"\n`), 0o755);
+  const args = fakes ? `$1 $2 $3 $4 $5 ". '${writeFile(join(machine.folder, 'fakes.ps1'), fakes)}'; $6"` : '"$@"';
+  chmodSync(writeFile(program, `#!/bin/sh\nexec ${powerShell()!.join(' ')} ${args}\n`), 0o755);
   return machine;
 }
 
@@ -134,6 +135,56 @@ describe.skipIf(noPowerShell)('site checks', { timeout: 240_000 }, () => {
       'The fix was interrupted, and was not run again. The check still fails.',
       'begun\n',
     ]);
+  });
+
+  test('a detection that restarts the device is not run again, though another check comes before it', async () => {
+    const files = { 'first/Detect.ps1': "'Fine'", 'restarts/Detect.ps1': `'begun' >> ${MENDED}` };
+    const { world, machine, results, agentRuns } = await deployed(files, ['first', 'restarts']);
+    await agentRuns();
+    world.skip(DAY + HOUR);
+    const state = join(machine.paths.data, 'state.json');
+    writeFileSync(state, readFileSync(state, 'utf8').replace('{', '{"checking":"restarts",'));
+    await agentRuns();
+    expect([await results(), fixesOn(machine)]).toEqual([
+      { first: 'passed: Fine', restarts: 'unknown: The agent or the device was stopped while Detect.ps1 ran.' },
+      'begun\n',
+    ]);
+  });
+
+  test("a ready-made check fails, and its fix installs the site's provisioning package", async () => {
+    const name = 'fast-first-sign-in';
+    const { world, machine, id, results, agentRuns } = await deployed({ [`${name}/Site.ppkg`]: 'Settings' }, [name]);
+    withPowerShell(
+      machine,
+      `function Test-Path { $true }
+      function Get-ItemProperty { @{ '01' = 1; CurrentBuildNumber = '22631'; EnableFastFirstSignIn = [int] [IO.File]::Exists(${MENDED}) } }
+      function Install-ProvisioningPackage($PackagePath) { Get-Content $PackagePath >> ${MENDED} }`,
+    );
+    await agentRuns();
+    expect((await results())[name]).toMatch(/^failed: This device is in Shared PC mode/);
+    await world.startJob(await id(), { kind: 'check', name });
+    await agentRuns();
+    expect([(await world.job(await id())).note, (await results())[name], fixesOn(machine)]).toEqual([
+      'The check passes. Fix.ps1 ran. Installed Site.ppkg.',
+      'passed: Fast first sign-in is on.',
+      'Settings\n',
+    ]);
+  });
+
+  test('a password is removed though it is wrapped, cut short or printed in UTF-16', async () => {
+    const password = passwordOf('printed');
+    const forms = [
+      `${password.slice(0, 24)}\r\n${password.slice(24)}`,
+      password.slice(0, 45),
+      [...password].join('\0'),
+    ];
+    const text = Buffer.from(`${forms.join(' and ')} on 2026-12-20, build 226310`).toString('base64');
+    const folder = siteChecks({
+      'Detect.ps1': `[Text.Encoding]::UTF8.GetString([Convert]::FromBase64String('${text}'))`,
+    });
+    expect((await runAgent(withPowerShell(newMachine()), `-Check '${folder}'`)).output).toContain(
+      `told: ${forms.map(() => '[password removed]').join(' and ')} on 2026-12-20, build 226310`,
+    );
   });
 
   test('one that hangs, crashes or floods is unknown, and costs the keys and the others nothing', async () => {

@@ -10,6 +10,15 @@ function Invoke-CheckTurn {
 
     $state = $Agent.State
     $watch = [Diagnostics.Stopwatch]::StartNew()
+    # A script that restarts the device would do so at every start, unless it is reported before any other runs.
+    foreach ($request in $Agent.ChecksDue) {
+        if ($Agent.Checking -or -not $state.checking -or $request.name -cne $state.checking) { continue }
+        $output = 'The agent or the device was stopped while Detect.ps1 ran.'
+        $Agent.Checked = @(@{ name = $state.checking; hash = $request.hash; outcome = 'unknown'; output = $output })
+        Write-AgentLog "Check $($state.checking) was interrupted."
+        Stop-Detection $Agent
+        return
+    }
     while (($Agent.Checking -or $Agent.ChecksDue) -and $watch.Elapsed.TotalSeconds -lt $Seconds) {
         $request = if ($Agent.Checking) { $Agent.Checking.Request } else { $Agent.ChecksDue[0] }
         $name = "$($request.name)"
@@ -19,8 +28,6 @@ function Invoke-CheckTurn {
             if (-not $Agent.Checking) {
                 # A server that keeps asking must not keep the device busy.
                 if (++$Agent.CheckCounts[$name] -gt 10) { continue }
-                # Otherwise a script that restarts the device would do so at every start.
-                if ($state.checking -ceq $name) { throw 'The agent or the device was stopped while Detect.ps1 ran.' }
                 $check = Open-Check $request
                 if ($check.Folder) {
                     $state.checking = $name

@@ -22,9 +22,7 @@ function Wait-CheckScript {
     $text, $errors = foreach ($stream in $Run.Streams) {
         # A program that the script left running can keep the pipe open for ever.
         $null = ([IAsyncResult] $stream.Copy).AsyncWaitHandle.WaitOne(2000)
-        $printed = [Text.Encoding]::UTF8.GetString($stream.Bytes, 0, $stream.Memory.Position) -replace '\x1b\[[0-9;]*m|\uFEFF'
-        # Before anything is cut, since half a password would no longer be recognized.
-        ($printed -replace '[0-9]{6}([\s\p{Pd}_.,]{0,3}[0-9]{6}){7,}', '[password removed]').Trim()
+        Format-CheckOutput @{ Text = [Text.Encoding]::UTF8.GetString($stream.Bytes, 0, $stream.Memory.Position) }
     }
     if (& $isFlooded) { $fault = 'printed more than 1 MB, and was stopped'; $text = $errors = '' }
     $code = if (-not $fault) { $process.ExitCode }
