@@ -1,22 +1,21 @@
 import { Command } from 'commander';
+import { checksInPolicy, misspeltChecks } from '../../services/health/misspelt-checks.js';
+import { ANY_CHECK } from '../../services/model/check.js';
+import { Failure } from '../../services/model/errors.js';
 import { isoTime } from '../../services/model/time.js';
 import { readChecks } from '../../services/packaging/checks.js';
+import { isAboutChecks } from '../../services/queries/check-filters.js';
 import { packagedVersions, readCheckCounts } from '../../services/queries/checks.js';
 import { checkListing } from '../../services/queries/listings.js';
 import { type DataOptions, dataCommand, withInstallation } from '../installation.js';
-import { type ListingOptions, listingCommand, printItems, printListing } from '../listing.js';
+import { type ListingOptions, listingCommand, printItems, printListing, queryOf } from '../listing.js';
 import type { Format } from '../print.js';
 
 const list = (options: DataOptions & Format): Promise<void> =>
   withInstallation(options, async (context, actor) => {
     const [readyMade, packaged] = [readChecks(), await packagedVersions(context)];
     const counts = await readCheckCounts(context, actor, []);
-    const layers = [context.config, ...Object.values(context.config.organizations)].flatMap((level) =>
-      'locations' in level ? [level, ...Object.values(level.locations), ...Object.values(level.devices)] : [level],
-    );
-    const turnedOn = layers.flatMap(({ policy }) =>
-      Object.entries(policy.checks ?? {}).flatMap(([name, mode]) => (mode === 'off' ? [] : name)),
-    );
+    const turnedOn = checksInPolicy(context.config);
     const names = new Set([...[...readyMade, ...packaged].map(({ name }) => name), ...turnedOn]);
     const records = [...names].sort().map((check) => {
       const [own, versions] = [
@@ -32,7 +31,8 @@ const list = (options: DataOptions & Format): Promise<void> =>
         severity: shown?.severity ?? null,
         hasFix: Boolean(shown?.fixSeconds),
         intervalHours: shown?.intervalHours ?? null,
-        turnedOn: turnedOn.includes(check),
+        // A result shows that the running server has it on, as the demo's has without a word in its settings.
+        turnedOn: turnedOn.includes(check) || counted !== undefined,
         versions: versions.length,
         hash: newest?.hash ?? null,
         packagedAt: newest ? isoTime(newest.packagedAt) : null,
@@ -56,6 +56,21 @@ const list = (options: DataOptions & Format): Promise<void> =>
     ]);
   });
 
+async function results(options: ListingOptions): Promise<void> {
+  const named = queryOf(checkListing.subject, options)
+    .where.filter(isAboutChecks)
+    .flatMap(({ values }) => values.map(String));
+  await withInstallation(options, async (context) => {
+    const known = [ANY_CHECK, ...checksInPolicy(context.config)];
+    const faults = await misspeltChecks(
+      context,
+      named.filter((name) => !known.includes(name)),
+    );
+    if (faults.length > 0) throw new Failure('invalid', faults.join(' '));
+  });
+  await printListing(checkListing, options, ['hostname', 'check', 'outcome', 'checkedAt', 'output']);
+}
+
 export const command: Command = new Command('checks')
   .description('Site checks: ready-made ones, and your own detect and fix scripts')
   .addCommand(
@@ -64,8 +79,4 @@ export const command: Command = new Command('checks')
       .option('--csv', 'print CSV')
       .action(list),
   )
-  .addCommand(
-    listingCommand('results', "List each device's latest results", checkListing).action((options: ListingOptions) =>
-      printListing(checkListing, options, ['hostname', 'check', 'outcome', 'checkedAt', 'output']),
-    ),
-  );
+  .addCommand(listingCommand('results', "List each device's latest results", checkListing).action(results));

@@ -5,7 +5,8 @@ import { dirname, extname, join, sep } from 'node:path';
 import { zipSync } from 'fflate';
 import { Failure } from '../model/errors.js';
 import { packageRoot } from '../model/package-root.js';
-import { checkFiles, isScript, type PackagedCheck } from './checks.js';
+import { isScript } from './check-folders.js';
+import { checkFiles, type PackagedCheck } from './checks.js';
 import type { CleanUpFolder } from './clean-up-folders.js';
 import { sealIntuneWin } from './intunewin.js';
 

@@ -1,75 +1,45 @@
 // Reads folders of checks, as they go into the agent's package.
-import { isAscii, isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
 import { z } from 'zod';
 import { decodeText } from '../files/decode.js';
-import { MB } from '../model/bytes.js';
-import { ANY_CHECK, type CheckVersion, checkNameSchema, checkSeverities, MAX_CHECKS } from '../model/check.js';
+import { type CheckVersion, checkSeverities, MAX_CHECKS } from '../model/check.js';
 import { choice } from '../model/choice.js';
-import { Failure, messageOf } from '../model/errors.js';
+import { messageOf } from '../model/errors.js';
 import { packageRoot } from '../model/package-root.js';
 import { cleanText, closest } from '../model/text.js';
-
-/** A check's files, by their path within its folder. */
-type Files = Map<string, Buffer>;
+import {
+  checkFoldersIn,
+  checkNameOf,
+  DETECT,
+  FIX,
+  type Files,
+  invalid,
+  isScript,
+  isSigned,
+  layFolderOver,
+  SETTINGS,
+} from './check-folders.js';
 
 export interface PackagedCheck extends CheckVersion {
   files: Files;
 }
 
 export const READY_MADE = join(packageRoot, 'checks');
-const [DETECT, FIX, SETTINGS] = ['Detect.ps1', 'Fix.ps1', 'check.yaml'];
-const MAX_BYTES = 50 * MB;
-const MAX_FILES = 200;
-/** Windows must unpack a file under the very name that was hashed. */
-const PORTABLE_NAME = /^(?!(con|prn|aux|nul|com\d|lpt\d)(\.|$))[\w ()+,.@=[\]#&'!~-]*[\w()\]]$/i;
-const CLUTTER = /^(\..*|thumbs\.db|desktop\.ini)$/i;
 
+const HOURS = 'must be a number of hours from 1 to 8760, like 24';
 const SECONDS = 'must be a whole number of seconds from 1 to 3600';
 const seconds = z.int(SECONDS).min(1, SECONDS).max(3600, SECONDS);
 const settingsSchema = z.object({
   title: z.string().min(1).max(100).optional(),
   severity: choice(checkSeverities).default('advice'),
-  intervalHours: z.number().min(1).max(8760).default(24),
+  intervalHours: z.number(HOURS).min(1, HOURS).max(8760, HOURS).default(24),
   timeLimitSeconds: seconds.default(120),
   fixTimeLimitSeconds: seconds.optional(),
   advice: z.string().max(2000).optional(),
 });
-
-const invalid = (message: string): Failure => new Failure('invalid', message);
-
-export const isScript = (path: string): boolean => /\.ps[md]?1$/i.test(path);
-export const isSigned = (script: Buffer): boolean => decodeText(script).includes('# SIG # Begin signature block');
-
-/** Windows PowerShell reads a script without a byte order mark as ANSI. A signed script must keep its bytes. */
-function withByteOrderMark(script: Buffer): Buffer {
-  if (/^(efbbbf|fffe|feff)/.test(script.toString('hex', 0, 3)) || isSigned(script)) return script;
-  const mark = script[1] === 0 ? 'fffe' : script[0] === 0 ? 'feff' : isUtf8(script) && !isAscii(script) ? 'efbbbf' : '';
-  return Buffer.concat([Buffer.from(mark, 'hex'), script]);
-}
-
-/** Adds a folder's files. Windows ignores case, so a file replaces one whose name differs only in that. */
-function addFiles(files: Files, folder: string, prefix = ''): void {
-  for (const name of readdirSync(folder).filter((one) => !CLUTTER.test(one))) {
-    const [source, stats] = [join(folder, name), statSync(join(folder, name))];
-    if (!PORTABLE_NAME.test(name) || (prefix + name).length > 150)
-      throw invalid(`${source} may not keep its name on Windows. Give it a short name of ASCII letters and digits.`);
-    if (stats.isDirectory()) {
-      addFiles(files, source, `${prefix}${name}/`);
-      continue;
-    }
-    const known = [DETECT, FIX, SETTINGS, ...files.keys()];
-    const path = known.find((one) => one.toLowerCase() === (prefix + name).toLowerCase()) ?? prefix + name;
-    const bytes = [...files.values()].reduce((sum, { length }) => sum + length, stats.size);
-    if (!stats.isFile()) throw invalid(`${source} is not a file. Remove it from the check.`);
-    if (bytes > MAX_BYTES || files.size >= MAX_FILES)
-      throw invalid(`With ${source}, the check is over ${MAX_BYTES / MB} MB or ${MAX_FILES} files. Make it smaller.`);
-    files.set(path, isScript(path) ? withByteOrderMark(readFileSync(source)) : readFileSync(source));
-  }
-}
 
 function settingsOf(name: string, file: Buffer | undefined): z.infer<typeof settingsSchema> {
   const place = `${SETTINGS} of the check ${name}`;
@@ -80,7 +50,8 @@ function settingsOf(name: string, file: Buffer | undefined): z.infer<typeof sett
     throw invalid(`${place} is not valid YAML: ${messageOf(error).split('\n')[0]}`);
   }
   const { data, error } = settingsSchema.safeParse(written);
-  if (!data) throw invalid(`${[place, ...(error.issues[0]?.path ?? []), error.issues[0]?.message].join(': ')}.`);
+  if (!data)
+    throw invalid(error.issues.map(({ path, message }) => `${[place, ...path, message].join(': ')}.`).join('\n'));
   const known = Object.keys(settingsSchema.shape);
   const stray = Object.keys(written as object).find((key) => !known.includes(key));
   if (stray)
@@ -100,13 +71,27 @@ function hashOf(files: Files): string {
   return sha256(lines.sort().join('\n'));
 }
 
-function checkOf([name, files]: [string, Files]): PackagedCheck {
-  if (!files.get(DETECT)?.length)
-    throw invalid(
-      `The check ${name} has no ${DETECT}. Give its detection script that name, and its remediation ${FIX}.`,
-    );
-  const misnamed = [...files.keys()].find((path) => /^(remediat|fix)[^/]*\.ps1$/i.test(path) && !files.has(FIX));
-  if (misnamed) throw invalid(`The check ${name} has ${misnamed}, which would never run. Rename it to ${FIX}.`);
+function refuseMisnamedFiles(name: string, files: Files): void {
+  const find = (pattern: RegExp): string | undefined => [...files.keys()].find((path) => pattern.test(path));
+  if (!files.get(DETECT)?.length) {
+    const nested = find(/\/detect[^/]*\.ps1$/i);
+    const remedy = nested
+      ? `Checks cannot be nested, so move the folder of ${nested} up beside it.`
+      : `Give its detection script that name, and its remediation ${FIX}.`;
+    throw invalid(`The check ${name} has no ${DETECT}. ${remedy}`);
+  }
+  const fix = !files.has(FIX) && find(/^(remediat|fix)[^/]*\.ps1$/i);
+  if (fix) throw invalid(`The check ${name} has ${fix}, which would never run. Rename it to ${FIX}.`);
+  const settings = [...files.keys()].find(
+    (path) => path !== SETTINGS && /\.ya?ml$/i.test(path) && closest(path, [SETTINGS]),
+  );
+  if (settings) throw invalid(`The check ${name} has ${settings}, which would not be read. Rename it to ${SETTINGS}.`);
+}
+
+function checkOf(name: string, folders: string[]): PackagedCheck {
+  const files: Files = new Map();
+  for (const folder of folders) layFolderOver(files, folder);
+  refuseMisnamedFiles(name, files);
   const settings = settingsOf(name, files.get(SETTINGS));
   const advice = settings.advice?.split('\n').map((line) => cleanText(line, 2000));
   return {
@@ -122,31 +107,24 @@ function checkOf([name, files]: [string, Files]): PackagedCheck {
   };
 }
 
-function checkFoldersIn(folder: string): [name: string, path: string][] {
-  if (!existsSync(folder) || !statSync(folder).isDirectory()) throw invalid(`${folder} is not a folder.`);
-  const entries = readdirSync(folder).filter((name) => !CLUTTER.test(name));
-  const loose = entries.find(isScript);
-  if (loose)
-    throw invalid(`${join(folder, loose)} is in no check. Each check is a folder within ${folder}, with a ${DETECT}.`);
-  const folders = entries.filter((name) => statSync(join(folder, name)).isDirectory());
-  if (folders.length === 0) throw invalid(`${folder} holds no check. Each check is a folder in it, with a ${DETECT}.`);
-  return folders.map((written) => {
-    const { data: name, error } = checkNameSchema.safeParse(written);
-    if (name && name !== ANY_CHECK) return [name, join(folder, written)];
-    throw invalid(`The name of ${join(folder, written)} ${error?.issues[0]?.message ?? 'is reserved'}. Rename it.`);
-  });
-}
-
-/** The ready-made checks, with these folders of checks laid over them, file by file. */
+/** The ready-made checks, with these folders of checks laid over them, file by file. An error names every faulty check. */
 export function readChecks(...folders: string[]): PackagedCheck[] {
-  const checks = new Map<string, Files>();
-  for (const [name, path] of [...[READY_MADE].filter(existsSync), ...folders].flatMap(checkFoldersIn)) {
-    const files = checks.get(name) ?? new Map();
-    addFiles(files, path);
-    checks.set(name, files);
+  const faults: string[] = [];
+  function unlessFaulty<Result>(read: () => Result): Result[] {
+    try {
+      return [read()];
+    } catch (error) {
+      faults.push(messageOf(error));
+      return [];
+    }
   }
-  if (checks.size > MAX_CHECKS) throw invalid(`A package holds at most ${MAX_CHECKS} checks, not ${checks.size}.`);
-  return [...checks].map(checkOf).sort((a, b) => a.name.localeCompare(b.name));
+  const layers = new Map<string, string[]>();
+  for (const path of [...[READY_MADE].filter(existsSync), ...folders].flatMap(checkFoldersIn))
+    for (const name of unlessFaulty(() => checkNameOf(path))) layers.set(name, [...(layers.get(name) ?? []), path]);
+  if (layers.size > MAX_CHECKS) throw invalid(`A package holds at most ${MAX_CHECKS} checks, not ${layers.size}.`);
+  const checks = [...layers].flatMap(([name, paths]) => unlessFaulty(() => checkOf(name, paths)));
+  if (faults.length > 0) throw invalid(faults.join('\n'));
+  return checks.sort((a, b) => a.name.localeCompare(b.name));
 }
 
 export const CHECKS_FOLDER = 'Checks';

@@ -46,7 +46,8 @@ function targetOf({ out, setupFile }: AppRequest): string {
   const setupName = basename(setupFile.replaceAll('\\', '/'));
   const named = `${basename(setupName, extname(setupName))}.intunewin`;
   const file = resolve(out === undefined || isFolder(out) ? join(out ?? '.', named) : out);
-  if (!/\.intunewin$/i.test(file)) throw new Failure('invalid', '--out must be a folder, or end in .intunewin.');
+  if (!/\.intunewin$/i.test(file))
+    throw new Failure('invalid', '--out must be a folder that exists, or end in .intunewin.');
   if (!isFolder(dirname(file)))
     throw new Failure('invalid', `${dirname(file)} is not a folder. Choose another file with --out.`);
   return join(realpathSync(dirname(file)), basename(file));

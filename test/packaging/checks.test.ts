@@ -21,6 +21,21 @@ test("a site's folder adds to the ready-made check of its name", () => {
   ]);
 });
 
+test('a folder that was made for Intune is packaged as it is', () => {
+  const written = { 'Detection.ps1': 'exit 1', 'Remediate_Cache.ps1': 'exit 0', 'check.yml': 'severity: critical' };
+  const files = Object.entries(written).map(([name, text]) => [`Teams - Clear Cache/${name}`, text]);
+  const check = read(Object.fromEntries(files), 'teams-clear-cache');
+  expect([check.severity, [...check.files.keys()].sort()]).toEqual([
+    'critical',
+    ['Detect.ps1', 'Fix.ps1', 'check.yaml'],
+  ]);
+});
+
+test("a site's own detection does not inherit the ready-made fix", () => {
+  expect(read({ 'smb1/detect.ps1': 'exit 1' }, 'smb1').fixSeconds).toBeNull();
+  expect(() => read({ 'smb1/Detect.ps1': 'exit 1', 'smb1/Fix-Smb.ps1': 'x' })).toThrow('Rename it to Fix.ps1');
+});
+
 test.each([
   ['UTF-8', Buffer.from("'Größe'"), 'efbbbf'],
   ['UTF-16', Buffer.from("'Größe'", 'utf16le'), 'fffe'],
@@ -36,9 +51,13 @@ test.each([
 test.each([
   [{ 'Detect.ps1': 'x' }, 'is in no check'],
   [{ 'notes.txt': 'x' }, 'holds no check'],
-  [{ 'own/Detect_Printer.ps1': 'x' }, 'has no Detect.ps1'],
-  [{ 'own/Detect.ps1': 'x', 'own/Remediate.ps1': 'x' }, 'Rename it to Fix.ps1'],
-  [{ 'my check/Detect.ps1': 'x' }, 'must be the name of a check'],
+  [{ 'own/Detect_A.ps1': 'x', 'own/Detect_B.ps1': 'x' }, 'has no Detect.ps1'],
+  [{ 'network/dns/Detect.ps1': 'x' }, 'move the folder of dns/Detect.ps1 up'],
+  [{ 'own/Detect.ps1': 'x', 'own/chek.yaml': '' }, 'Rename it to check.yaml'],
+  [{ 'a!/Detect.ps1': 'x', 'b/notes.txt': 'x' }, /a! must be.*\nThe check b has no/],
+  [{ 'own/Detect.ps1': 'x', 'own/check.yaml': 'intervalHours: daily\nseverity: bad' }, /severity.*\n.*hours/],
+  [{ 'own/Detect.ps1': 'x', 'own/Remediate1.ps1': 'x', 'own/Remediate2.ps1': 'x' }, 'Rename it to Fix.ps1'],
+  [{ 'my+check/Detect.ps1': 'x' }, 'must be the name of a check'],
   [{ 'any/Detect.ps1': 'x' }, 'is reserved'],
   [{ 'own/Detect.ps1': 'x', 'own/Größe.txt': 'x' }, 'may not keep its name'],
   [{ 'own/Detect.ps1': 'x', 'own/check.yaml': 'severty: warning' }, 'Use severity'],

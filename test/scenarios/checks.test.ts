@@ -229,6 +229,10 @@ test('chat, the command line, REST, the report and webhooks tell the same, each 
   expect(listed).toContainEqual(expect.objectContaining({ check: 'smb1', source: 'ready-made', turnedOn: false }));
   const csv = (await world.cli(['checks', 'results', '--failing', 'old-java', '--csv'])).stdout;
   expect(csv.trim().split('\n').slice(1)).toEqual([expect.stringMatching(/NORTH1.*old-java.*Java <8>/)]);
+  expect(await world.cli(['checks', 'results', '--failing', 'smb'])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('named smb. Did you mean smb1?'),
+  });
 
   const client = await restClient(world, { organization: 'south' });
   const get = async (path: string) => (await client.get(path)).body;
