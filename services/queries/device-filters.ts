@@ -9,7 +9,7 @@ import { choice } from '../model/choice.js';
 import { titleCase } from '../model/title-case.js';
 import { placeName } from '../settings/config.js';
 import { placeTitle } from '../settings/place-names.js';
-import { contains } from '../store/like.js';
+import { contains, likeInIndex } from '../store/like.js';
 import {
   anyOf,
   during,
@@ -52,10 +52,19 @@ const factIs = (column: string, value: string): Sql =>
   value === 'unknown' ? sql<SqlBool>`not ${hasFact(sql`${sql.ref(column)} <> 'unknown'`)}` : hasFact(is(column, value));
 
 /** An account like payroll@example.com or CONTOSO\payroll also answers to "payroll". */
-export function isAccount(name: string): Sql {
-  const short = escapeLike(name);
-  const patterns = /[@\\]/.test(name) ? [short] : [short, `${short}@%`, `%\\${short}`];
-  return anyOf(['claimed_user', 'owner'].flatMap((column) => patterns.map((one) => like(`devices.${column}`, one))));
+export function isAccount(written: string): Sql {
+  const name = written.toLowerCase();
+  return anyOf(
+    (['claimed_user', 'owner'] as const).flatMap((column) => {
+      const stored = sql.ref(`devices.${column}`);
+      // "A" is the character after "@".
+      const byShortName = [
+        sql<SqlBool>`(${stored} >= ${`${name}@`} and ${stored} < ${`${name}A`})`,
+        likeInIndex(column, `%\\${escapeLike(name)}`),
+      ];
+      return [is(`devices.${column}`, name), ...(/[@\\]/.test(name) ? [] : byShortName)];
+    }),
+  );
 }
 
 export const namePattern = (name: string): Sql =>

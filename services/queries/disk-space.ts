@@ -1,4 +1,5 @@
 // What fills one device's volumes, and what fills the fleet's.
+import { type SqlBool, sql } from 'kysely';
 import { authorize } from '../access/authorize.js';
 import { withinScope } from '../access/scope.js';
 import type { Actor, Scope } from '../access/types.js';
@@ -72,8 +73,11 @@ export async function diskUsage(context: Context, actor: Actor, deviceId: string
   return { ...usage, scan: requested ? 'requested' : 'fresh' };
 }
 
+/** Word for word as in the index `volumes_low`, which is used only then. */
+const IS_LOW = sql<SqlBool>`(device_id, volumes.id) in (select device_id, id from volumes where status like '%"kind":"threshold"%')`;
+
 async function lowVolumes(context: Reader, scope: Scope): Promise<SpaceDigest['low']> {
-  const low = selectVolumes(context, scope, []).where('status', 'like', '%"kind":"threshold"%');
+  const low = selectVolumes(context, scope, []).where(IS_LOW);
   const rows = await low
     .select([
       'volumes.id',

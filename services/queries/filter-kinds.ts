@@ -39,7 +39,9 @@ export function wholeNumber(least: number, most: number): z.ZodType<number> {
 }
 
 export const is = (column: string, value: unknown): Sql => sql<SqlBool>`${sql.ref(column)} = ${value}`;
-export const anyOf = (tests: Sql[]): Sql => sql<SqlBool>`(${sql.join([sql`false`, ...tests], sql` or `)})`;
+/** A needless `false` among them would keep SQLite from using an index for each. */
+export const anyOf = (tests: Sql[]): Sql =>
+  sql<SqlBool>`(${sql.join(tests.length > 0 ? tests : [sql`false`], sql` or `)})`;
 export const allOf = (tests: Sql[]): Sql =>
   tests.length === 0 ? sql<SqlBool>`true` : sql<SqlBool>`(${sql.join(tests, sql` and `)})`;
 

@@ -1,11 +1,12 @@
 // What the words of a question name in the part of the fleet that the asker may see.
 import { type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
-import { covers, EVERYWHERE, withinScope } from '../access/scope.js';
+import { covers, EVERYWHERE, inScope, withinScope } from '../access/scope.js';
 import type { Scope } from '../access/types.js';
 import { devicesMatching } from '../fleet/find.js';
 import type { Device } from '../fleet/types.js';
+import type { Place } from '../settings/resolve-policy.js';
 import type { Reader } from '../store/context.js';
-import { contains } from '../store/like.js';
+import { likeInIndex } from '../store/like.js';
 import type { Tables } from '../store/tables.js';
 import { isAccount } from './device-filters.js';
 import { anyOf, escapeLike, like, type Sql } from './filter-kinds.js';
@@ -19,12 +20,18 @@ export async function placeNames(
   { db }: Reader,
   scope: Scope,
 ): Promise<{ organizations: string[]; locations: string[] }> {
-  const rows = await db
-    .selectFrom('devices')
-    .select(['organization', 'location'])
-    .distinct()
-    .where(withinScope(scope, 'devices'))
-    .execute();
+  // Every message needs these. Stepping along the index from each place to the next reads one row a place.
+  const firstIn = (test: string) =>
+    sql.raw(`(select id from devices where ${test} order by organization, location limit 1)`);
+  const { rows: all } = await sql<Place>`
+    with recursive places as (
+      select organization, location from devices where id = ${firstIn('true')}
+      union all
+      select next.organization, next.location from places join devices next on next.id = coalesce(
+        ${firstIn('organization = places.organization and location > places.location')},
+        ${firstIn('organization > places.organization')})
+    ) select * from places`.execute(db);
+  const rows = all.filter((place) => inScope(scope, place));
   return {
     organizations: rows.map(({ organization }) => organization),
     locations: rows.map(({ location }) => location),
@@ -79,7 +86,7 @@ export async function devicesPartlyNamed(
   const devices = await devicesWhere(
     context,
     scope,
-    sql<SqlBool>`${contains('name', word)} and ${anyOf(patterns.map(fits))}`,
+    sql<SqlBool>`${likeInIndex('name', `%${escapeLike(word)}%`)} and ${anyOf(patterns.map(fits))}`,
   );
   if (devices.length === MAX_DEVICES) return { patterns, devices };
   const finds = (pattern: string): boolean =>
