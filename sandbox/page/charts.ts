@@ -65,7 +65,9 @@ export function lineChart({ title, data = [], xAxisTitle, yAxisTitle, yMin, yMax
   if (points.length === 0) return chart([title]);
   const dated = points.some(({ x }) => typeof x === 'string');
   const position = ({ x }: Point): number => (typeof x === 'string' ? Date.parse(x) : x);
-  const [left, right] = [Math.min(...points.map(position)), Math.max(...points.map(position))];
+  const [first, last] = [Math.min(...points.map(position)), Math.max(...points.map(position))];
+  // Even ends make all three labels whole numbers.
+  const [left, right] = dated ? [first, last] : [2 * Math.floor(first / 2), 2 * Math.ceil(last / 2)];
   const bottom = yMin ?? Math.min(0, ...points.map(({ y }) => y));
   const top = yMax ?? roundUp(Math.max(0, ...points.map(({ y }) => y)));
   const [across, down] = [scale(left, right), scale(top, bottom)];

@@ -1,7 +1,9 @@
 // Names in settings and flags that match nothing. They are warnings, since a place or a device may be named before it exists.
+
 import { closest } from '../model/text.js';
 import { type Config, DEFAULT_PLACE } from '../settings/config.js';
 import type { Reader } from '../store/context.js';
+import { checksInPolicy, misspeltChecks } from './misspelt-checks.js';
 
 type Kind = 'organization' | 'location';
 type Places = Record<Kind, string[]>;
@@ -23,7 +25,12 @@ async function placesInUse({ db }: Source): Promise<Places> {
   return { organization: names('organization'), location: names('location') };
 }
 
-function placesInSettings({ organizations, access, intune }: Config): [setting: string, Kind, name: string][] {
+function placesInSettings({
+  organizations,
+  access,
+  intune,
+  webhooks,
+}: Config): [setting: string, Kind, name: string][] {
   const each = (setting: string, kind: Kind, names: string[] = []): [string, Kind, string][] =>
     names.filter((name) => name !== DEFAULT_PLACE).map((name) => [setting, kind, name]);
   return [
@@ -34,6 +41,10 @@ function placesInSettings({ organizations, access, intune }: Config): [setting: 
     ...access.grants.flatMap((grant) => [
       ...each('access.grants', 'organization', grant.organizations),
       ...each('access.grants', 'location', grant.locations),
+    ]),
+    ...webhooks.flatMap((webhook) => [
+      ...each('webhooks', 'organization', webhook.organizations),
+      ...each('webhooks', 'location', webhook.locations),
     ]),
     ...each('intune.organization', 'organization', [intune.organization]),
     ...each('intune.location', 'location', [intune.location]),
@@ -84,7 +95,8 @@ export async function misspeltSettings(source: Source): Promise<string[]> {
     const isDue = hasDevices && !setting.startsWith('intune.');
     return near || isDue ? [`${setting}: no device is in the ${kind} ${name}.${suggestion(near)}`] : [];
   });
-  return [...new Set([...places, ...(await deviceWarnings(source))])];
+  const checks = await misspeltChecks(source, checksInPolicy(source.config));
+  return [...new Set([...places, ...(await deviceWarnings(source)), ...checks])];
 }
 
 /** A flag may well name a new place, so only a name that is close to a known one gets a warning. */

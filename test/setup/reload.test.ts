@@ -161,6 +161,12 @@ test('a misspelt name in the settings or in a flag gets a warning with the neare
     'organizations.contoso.devices: FAB-1 is in fabrikam, so this entry does not apply to it.',
   ]);
 
+  const webhooks = [{ url: 'https://psa.example.com', secretFile: 's', organizations: ['contso'] }];
+  expect(await warnings({ webhooks, policy: { checks: { smb2: 'on' } } })).toEqual([
+    'webhooks: no device is in the organization contso. Did you mean contoso?',
+    'No package holds a check named smb2.',
+  ]);
+
   const listed = await world.cli([
     'devices',
     '--organization',
