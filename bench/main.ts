@@ -25,7 +25,7 @@ import { seed } from './seed.js';
 import { databaseBytes, storageOverTime } from './storage.js';
 
 const [SMALL, MEDIUM, LARGE] = [10_000, 100_000, 250_000];
-const [CONNECTIONS, ROUNDS, ROUND_SECONDS] = [32, 3, 8];
+const [CONNECTIONS, WARM_UP_SECONDS, ROUNDS, ROUND_SECONDS] = [32, 12, 3, 6];
 const [CADENCE_SECONDS, SURGE_SECONDS] = [75, 90];
 const POSTGRES = process.env.BENCH_DATABASE_URL;
 const wanted = (part: string): boolean => process.argv.length === 2 || process.argv.includes(part);
@@ -108,7 +108,7 @@ async function throughput(large: Fleet | undefined): Promise<void> {
     if (fleet) contenders.push({ fleet, server: await serve(fleet), rates: [] });
   for (let round = -1; round < ROUNDS; round++) {
     for (const { server, fleet, rates } of contenders) {
-      const perSecond = await flood(server.url, fleet.agents, CONNECTIONS, round < 0 ? 4 : ROUND_SECONDS);
+      const perSecond = await flood(server.url, fleet.agents, CONNECTIONS, round < 0 ? WARM_UP_SECONDS : ROUND_SECONDS);
       if (round >= 0) rates.push(perSecond);
     }
   }

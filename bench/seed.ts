@@ -5,7 +5,7 @@ import { hashToken } from '../services/access/tokens.js';
 import { recordChange } from '../services/fleet/changes.js';
 import { newDevice } from '../services/fleet/devices.js';
 import { writeState } from '../services/fleet/state.js';
-import type { Device } from '../services/fleet/types.js';
+import type { Device, DeviceState } from '../services/fleet/types.js';
 import { sealHistory } from '../services/history/upkeep.js';
 import { receiveReport } from '../services/intake/receive-report.js';
 import { parseReport } from '../services/model/parse-report.js';
@@ -28,9 +28,10 @@ import {
 } from './fleet.js';
 
 /** The tables whose rows a copy has under its own ID, and otherwise unchanged. */
-const ALIKE = ['volumes', 'volume_histories', 'check_results'] as const;
+const ALIKE = ['volumes', 'volume_histories', 'volume_scans', 'check_results'] as const;
 /** A calm volume is judged at every twelfth report. Devices start at different points of that round. */
 const ROUND = 12;
+const AT_ONCE = 10;
 
 interface Original {
   device: Device;
@@ -92,8 +93,9 @@ async function copy(tx: Transaction, original: Original, n: number): Promise<voi
     await insert(tx, 'recovery_keys', { ...own, secret_id: secretIdOf(tx, password), ...sealed });
     state = state.replaceAll(key.key_id, own.key_id);
   }
-  await writeState(tx, device_id, JSON.parse(state));
-  await insert(tx, 'devices', { ...device, ...(await recordChange(tx, device, device)) });
+  const reported: DeviceState = JSON.parse(state);
+  await writeState(tx, device_id, reported);
+  await insert(tx, 'devices', { ...device, ...(await recordChange(tx, device, device, reported)) });
   for (const [table, row] of original.alike) await insert(tx, table, { ...row, device_id });
   for (const alert of original.alerts) await insert(tx, 'alerts', { ...alert, id: randomUUID(), device_id });
 }
@@ -107,15 +109,26 @@ export async function seed(context: Context, devices: number, start: number): Pr
       packaged_at: start,
     }),
   );
-  const ids = await Promise.all(Array.from({ length: KINDS }, (_, n) => enrollWithHistory(context, n, start)));
-  const originals = await Promise.all(ids.map((id) => originalOf(context, id)));
+  const originals: Original[] = [];
+  for (let first = 0; first < KINDS; first += AT_ONCE) {
+    const some = Array.from({ length: AT_ONCE }, async (_, n) =>
+      originalOf(context, await enrollWithHistory(context, first + n, start)),
+    );
+    originals.push(...(await Promise.all(some)));
+  }
   // Large transactions and a large cache, since each commit rewrites pages all over the indexes.
   if (context.store.dialect === 'sqlite')
     await transact(context, ({ db }) => sql`pragma cache_size = -1000000`.execute(db));
   for (let first = KINDS; first < devices; first += 100 * KINDS)
     await transact(context, async (tx) => {
+      // A plan that was made for a nearly empty table would go on reading all of it.
+      if (context.store.dialect === 'postgres')
+        for (const statement of ['set local enable_seqscan = off', 'discard plans'])
+          await sql.raw(statement).execute(tx.db);
       for (let n = first; n < Math.min(devices, first + 100 * KINDS); n++)
         await copy(tx, originals[n % KINDS] as Original, n);
     });
   await sealHistory(context);
+  // What autovacuum would have done for a fleet that grew over time.
+  if (context.store.dialect === 'postgres') await sql`vacuum analyze`.execute(context.db);
 }

@@ -114,7 +114,8 @@ export function createConversations(directory: Directory, history: History, coun
       });
     }
     if ((tenantId ?? channelData?.tenant?.id) !== SANDBOX_TENANT_ID) throw badArgument("tenantId: must be the user's");
-    const user = members?.length === 1 && directory.userWithId(members[0]?.id ?? '');
+    // An address finds someone on a roster, but opens no chat.
+    const user = members?.length === 1 && !members[0]?.id.includes('@') && directory.userWithId(members[0]?.id ?? '');
     if (!user) throw badArgument('members: must be one user, by Teams ID or Entra object ID');
     const chat = directory.place(PERSONAL, user);
     // The Teams ID from the roster of a team that has the bot needs no personal installation. An object ID does.

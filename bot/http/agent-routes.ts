@@ -22,11 +22,11 @@ export function agentRoutes(context: Context, room: WaitingRoom, admission: Admi
   const perEnrollmentToken = rateLimit(context, 'enroll', ENROLLMENTS_A_MINUTE);
 
   /** Before the body is read, so that a stranger cannot make the server parse anything. */
-  async function deviceToken({ request }: Call): Promise<string> {
+  async function deviceToken({ request }: Call): Promise<{ hash: string; holder?: string }> {
     const hash = hashToken(bearerToken(request));
-    await requireDeviceToken(context, hash);
+    const holder = await requireDeviceToken(context, hash);
     await within(perDevice, hash);
-    return hash;
+    return { hash, holder };
   }
 
   async function onEnroll({ request, address }: Call): Promise<Reply> {
@@ -38,15 +38,15 @@ export function agentRoutes(context: Context, room: WaitingRoom, admission: Admi
   }
 
   async function onReport(call: Call): Promise<Reply> {
-    const hash = await deviceToken(call);
+    const { hash, holder } = await deviceToken(call);
     const bytes = await readBody(call.request);
     const receive = async (): Promise<unknown> =>
-      receiveReport(context, hash, parseReport(parseJson(bytes)), `agent at ${call.address}`);
+      receiveReport(context, hash, parseReport(parseJson(bytes)), `agent at ${call.address}`, holder);
     return { body: await admission.report(bytes.length, receive) };
   }
 
   async function onCheckIn(call: Call): Promise<Reply> {
-    const hash = await deviceToken(call);
+    const { hash } = await deviceToken(call);
     const { waitSeconds, ...identity } = parseBody(checkInSchema, await readJson(call.request));
     const { deviceId, reportNow, hold } = await checkIn(context, hash, identity);
     if (reportNow || !deviceId || waitSeconds === 0) return { body: { reportNow, hold } };

@@ -1,8 +1,10 @@
 import type { Scan } from '../model/report.js';
 import type { CleanUpTarget } from '../model/step.js';
 
-/** A scan as a device's state keeps it. `at` is when the server received it. */
+/** `at` is when the server received it. */
 export type StoredScan = Scan & { at: number };
+/** What a device's state keeps of a scan. */
+export type ScanTime = Pick<StoredScan, 'volumeId' | 'at'>;
 
 export interface Cause {
   /** As it reads in the middle of a sentence. */

@@ -1,7 +1,7 @@
 import { diagnose } from '../diagnosis/diagnose.js';
 import type { Audience, Diagnosis } from '../diagnosis/types.js';
 import { HOUR } from '../model/time.js';
-import { type Context, transact } from '../store/context.js';
+import { type Context, type Reader, transact } from '../store/context.js';
 import { lockDevice, updateDevice } from './devices.js';
 import { readState, writeState } from './state.js';
 import type { DeviceState } from './types.js';
@@ -9,10 +9,22 @@ import type { DeviceState } from './types.js';
 /** A person who asks gets a fresh scan when the last is older than this. */
 const FRESH_FOR = HOUR;
 
-export function diagnosisOf(state: DeviceState | undefined, volumeId: string, audience: Audience): Diagnosis | null {
-  const scan = state?.scans?.find((one) => one.volumeId === volumeId);
+export async function diagnosisOf(
+  { db }: Reader,
+  deviceId: string,
+  state: DeviceState | undefined,
+  volumeId: string,
+  audience: Audience,
+): Promise<Diagnosis | null> {
+  const scanned = state?.scans?.find((one) => one.volumeId === volumeId);
+  const stored = db
+    .selectFrom('volume_scans')
+    .select('scan')
+    .where('device_id', '=', deviceId)
+    .where('id', '=', volumeId);
+  const row = scanned && (await stored.executeTakeFirst());
   const mountPoint = state?.volumes.find(({ id }) => id === volumeId)?.mountPoint ?? null;
-  return scan ? diagnose(scan, mountPoint, audience) : null;
+  return row ? diagnose({ ...JSON.parse(row.scan), at: scanned.at }, mountPoint, audience) : null;
 }
 
 export const canScan = (state: DeviceState | undefined): boolean =>

@@ -1,6 +1,6 @@
 import type { KeptVolume } from '../bitlocker/protection.js';
 import type { Assessment } from '../bitlocker/types.js';
-import type { StoredScan } from '../diagnosis/types.js';
+import type { ScanTime } from '../diagnosis/types.js';
 import type { SpaceStatus } from '../forecast/types.js';
 import type { CheckState } from '../model/check.js';
 import type { Verdict } from '../model/protocol.js';
@@ -25,7 +25,7 @@ export interface DeviceState {
   findings: Assessment['findings'];
   measured: { at: number; volumes: Measurement[] } | null;
   /** Newest first. */
-  scans?: StoredScan[];
+  scans?: ScanTime[];
   /** Someone asked for scans that are newer than this. */
   rescanBefore?: number;
   /** The site checks that policy has turned on. */

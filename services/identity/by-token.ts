@@ -33,15 +33,18 @@ export function matchHardware<Candidate extends Hardware>(
 }
 
 const anyHolder = prepared((db, { tokenHash }: { tokenHash: string }) =>
-  db.selectFrom('devices').select('token_hash').where('token_hash', '=', tokenHash),
+  db.selectFrom('devices').select('id').where('token_hash', '=', tokenHash),
 );
 
-const lockHolders = prepared((db, { tokenHash }: { tokenHash: string }) =>
+export const lockHolders = prepared((db, { tokenHash }: { tokenHash: string }) =>
   locked({ db }, db.selectFrom('devices').selectAll().where('token_hash', '=', tokenHash)),
 );
 
-export async function requireDeviceToken({ db }: Reader, tokenHash: string): Promise<void> {
-  if ((await anyHolder(db, { tokenHash })).length === 0) throw unknownToken();
+/** Gives the ID of the device that holds the token, unless clones share it. */
+export async function requireDeviceToken({ db }: Reader, tokenHash: string): Promise<string | undefined> {
+  const [holder, clone] = await anyHolder(db, { tokenHash });
+  if (!holder) throw unknownToken();
+  return clone ? undefined : holder.id;
 }
 
 async function addClone(tx: Transaction, original: Device, identity: Identity, origin: string): Promise<Device> {

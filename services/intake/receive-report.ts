@@ -34,7 +34,7 @@ import { dueChecks, showChecks, takeChecks } from './checks.js';
 import { announceFirstDevice } from './first-device.js';
 import { bitLockerObservations, identityColumns, nextState, unknownObservations, verdictColumns } from './judge.js';
 import { readAhead } from './read-ahead.js';
-import { dueScans, showScans } from './scans.js';
+import { dueScans, storeScans } from './scans.js';
 import { closeRemoved, dropLeftOut, takeSamples } from './space.js';
 import { clockSkewOf, serverTime } from './timing.js';
 
@@ -129,7 +129,7 @@ async function apply(
   ];
   const open = await observeAlerts(tx, device, observations, before.reported_at === null);
   const alerts = await closeRemoved(tx, device, parsed, open);
-  await showScans(tx, report, alerts);
+  await storeScans(tx, device.id, report, state, alerts);
   await showChecks(tx, report, alerts);
   return { device, alerts, rejected: space.rejected };
 }
@@ -140,13 +140,14 @@ export function receiveReport(
   tokenHash: string,
   parsed: ParsedReport,
   origin: string,
+  likelyDeviceId?: string,
 ): Promise<ReportReply> {
   const { report } = parsed;
   const clockSkew = clockSkewOf(report, context.clock());
   const collectedAt = Math.min(serverTime(report.collectedAt, clockSkew), context.clock());
   return transact(context, async (tx) => {
+    if (likelyDeviceId) await readAhead(tx, tokenHash, likelyDeviceId);
     const known = await identify(tx, tokenHash, report.device, origin);
-    await readAhead(tx, known.id);
     const before = await readState(tx, known.id);
     const seen = { ...known, ...identityColumns(known, report.device) };
     if (known.reported_at === null || seen.serial !== known.serial || seen.machine_id !== known.machine_id)

@@ -109,7 +109,7 @@ export async function previewCleanUp(
     volumeId,
     mountPoint: volume.mountPoint ?? null,
     measured: measurement ? { ...measurement, at } : null,
-    diagnosis: diagnosisOf(state, volumeId, 'operator'),
+    diagnosis: await diagnosisOf(context, device.id, state, volumeId, 'operator'),
     profilesNeedApproval: approval !== null && !(await usableApproval(context, actor, approval)),
   };
 }

@@ -70,7 +70,7 @@ export async function alertDetail(context: Reader, id: string): Promise<AlertDet
     device: deviceViewOf(device),
     volume: volume ? { ...volumeViewOf(volume), samples: samplesOf(await historyOf(context, device, volume)) } : null,
     findings: alert.kind === 'bitlocker' ? (state?.findings ?? []) : [],
-    diagnosis: diagnosisOf(state, alert.subject, 'channel'),
+    diagnosis: await diagnosisOf(context, alert.device_id, state, alert.subject, 'channel'),
     recurring: volume && (await cleanUpsOf(context, alert)).isRecurring ? RECURRING : undefined,
     job: await fixOf(context, alert),
   };

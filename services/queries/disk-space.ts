@@ -50,12 +50,14 @@ export async function diskUsage(context: Context, actor: Actor, deviceId: string
     .orderBy('mount_point')
     .execute();
   const rank = ({ status }: VolumeView): number => (status.warning ? 0 : status.outlook.trend === 'filling' ? 1 : 2);
-  const volumes = rows
+  const wanted = rows
     .map(volumeViewOf)
     .filter(({ id }) => state?.volumes.some((reported) => reported.id === id) ?? true)
     .filter(({ mountPoint }) => !letter || letterOf(mountPoint) === (letterOf(letter) ?? letter))
-    .sort((a, b) => rank(a) - rank(b))
-    .map((volume) => ({ ...volume, diagnosis: diagnosisOf(state, volume.id, 'channel') }));
+    .sort((a, b) => rank(a) - rank(b));
+  const volumes: DiskUsage['volumes'] = [];
+  for (const volume of wanted)
+    volumes.push({ ...volume, diagnosis: await diagnosisOf(context, deviceId, state, volume.id, 'channel') });
   if (volumes.length === 0)
     throw new Failure(
       'not-found',
@@ -114,8 +116,8 @@ async function commonestCauses(context: Reader, scope: Scope): Promise<SpaceDige
     .limit(MAX_DIAGNOSED)
     .execute();
   const counts = new Map<string, number>();
-  for await (const [{ subject, status }, state] of withStates(context, alerting)) {
-    const diagnosis = diagnosisOf(state, subject, 'channel');
+  for await (const [{ id, subject, status }, state] of withStates(context, alerting)) {
+    const diagnosis = await diagnosisOf(context, id, state, subject, 'channel');
     const cause = diagnosis && chiefConsumer(diagnosis, JSON.parse(status).warning?.kind === 'forecast')?.cause;
     if (cause) counts.set(cause, (counts.get(cause) ?? 0) + 1);
   }

@@ -143,6 +143,8 @@ export interface Tables extends CheckTables {
   };
   /** Apart from `volumes`, so that most reports neither read nor rewrite it. */
   volume_histories: { device_id: string; id: string; history: Uint8Array };
+  /** Each volume's latest scan, which is larger than all the rest of a device's state. */
+  volume_scans: { device_id: string; id: string; scan: Json };
   recovery_keys: {
     id: string;
     key_id: string;

@@ -138,7 +138,11 @@ const COMMANDS: Record<string, [text: string, served: RegExp, allowed: string[]]
   'reset limit': ['reset reveal limit', /Everyone may reveal/, ['admin']],
   'rotate keys': ['rotate all keys', /Rotate \d+ recovery keys/, FIX],
   'rotation progress': ['rotation progress', /No rotation is running/, EVERYONE.slice(3)],
-  'cancel rotation': ['cancel rotation', /is cancelled/, EVERYONE.filter((user) => /^(operator|admin)/.test(user))],
+  'cancel rotation': [
+    'cancel rotation',
+    /No key was left to cancel/,
+    EVERYONE.filter((user) => /^(operator|admin)/.test(user)),
+  ],
   status: ['status', /Delivery is/, ['admin']],
   rollout: ['rollout halt', /No more queued fixes/, ['admin']],
   sync: ['sync status', /^(?!You are not allowed)/, ['admin']],

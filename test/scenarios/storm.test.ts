@@ -20,11 +20,11 @@ async function fleetOf(world, size: number) {
     ...newDevice({ hostname }, place, world.clock()),
     token_hash: hashToken(hostname),
   }));
-  for (let from = 0; from < size; from += 1000)
+  for (let from = 0; from < size; from += 500)
     await transact(world.context, ({ db }) =>
       db
         .insertInto('devices')
-        .values(rows.slice(from, from + 1000))
+        .values(rows.slice(from, from + 500))
         .execute(),
     );
   const report = (name: string, changes = {}) =>

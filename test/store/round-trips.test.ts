@@ -38,7 +38,7 @@ async function countingStore(target: string) {
 }
 
 describe.runIf(onPostgres)('on PostgreSQL', () => {
-  test('a report takes four round trips, or five when its volume is judged', async () => {
+  test('a report takes three round trips, or four when its volume is judged', async () => {
     const world = await createWorld();
     const volume = { size: 500 * GB, free: 300 * GB };
     const device = await world.device('PC', { volume: { ...volume, samples: falling(world.clock(), volume.free, 0) } });
@@ -50,11 +50,10 @@ describe.runIf(onPostgres)('on PostgreSQL', () => {
       world.skip(60 * MINUTE);
       const [before, report] = [trips(), reportOf('PC', world.clock(), { volume })];
       for (const protector of report.volumes[0].bitLocker.protectors) protector.recoveryPassword = undefined;
-      await requireDeviceToken(context, hash);
-      await receiveReport(context, hash, parseReport(report), 'test');
+      await receiveReport(context, hash, parseReport(report), 'test', await requireDeviceToken(context, hash));
       counts.push(trips() - before);
     }
-    expect(counts).toEqual([4, 4, 4, 4, 4, 5]);
+    expect(counts).toEqual([3, 3, 3, 3, 3, 4]);
   });
 
   test('a failed write is not acknowledged, even if the query that reported it was allowed to fail', async () => {

@@ -11,6 +11,7 @@ import { createLogger } from '../../dist/services/installation/logger.js';
 import { openInstallation } from '../../dist/services/installation/open.js';
 import { DAY } from '../../dist/services/model/time.js';
 import { loadConfig } from '../../dist/services/settings/load-config.js';
+import { writeMeta } from '../../dist/services/store/meta.js';
 
 process.on('disconnect', () => process.exit(1));
 process.send('loaded');
@@ -30,6 +31,8 @@ const context = await openInstallation({
   clock: () => Date.now() + offset,
   graph: settings.graphUrl ? createGraph({ baseUrl: settings.graphUrl, token: async () => 'test' }) : null,
 });
+// The notice of the first report would be a second card about the tests' first device.
+await context.store.write((db) => writeMeta(db, 'first-device', true));
 const bot = await startBot(context, { host: '127.0.0.1', port: 0, teams: settings.teams });
 bot.schedule.start();
 process.on('SIGTERM', async () => {

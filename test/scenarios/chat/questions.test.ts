@@ -51,7 +51,7 @@ test('an unknown word in a good question never gets a silent answer, and changes
     ([text, expected]) => !/>>|starting|contains/.test(text) && expected !== '?' && !expected.startsWith('~'),
   );
   const unknown = fc.oneof(
-    fc.constantFrom('cracked', 'purple', 'oracle', 'warranty', 'printers', 'überall', '1999'),
+    fc.constantFrom('cracked', 'purple', 'oracle', 'warranty', 'printers', 'überall', '48213'),
     fc.stringMatching(/^zq[a-z]{3,7}$/),
   );
   const entries = (await world.audit()).length;
