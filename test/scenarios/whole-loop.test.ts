@@ -19,7 +19,7 @@ test('a suspended laptop gets one card, which follows the fix to its end', async
   const { step } = await laptop.report();
   expect(step).toMatchObject({ step: 'resume-protection', volumeId: 'system', guard: guidOf('HR-LT-007') });
   await world.settle();
-  expect(textOf(world.card('HR-LT-007'))).toMatch(/In progress\n▸ Resume protection of C:/);
+  expect(textOf(world.card('HR-LT-007'))).toMatch(/In progress\n▸ Now: Resume protection of C:/);
 
   expect(await laptop.report({ bitLocker: {}, stepResult: { id: step.id, outcome: 'done' } })).toMatchObject({
     step: null,
