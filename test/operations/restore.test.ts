@@ -25,6 +25,8 @@ test.for(['sqlite', 'postgres'])(
   async (database, { skip }) => {
     skip(database === 'postgres' && !postgresUrl());
     const world = await busyWorld();
+    // A restore cancels unfinished jobs, which restore-work.test.ts covers.
+    await world.context.store.write((db) => db.updateTable('jobs').set({ state: 'done', finished_at: 1 }).execute());
     const older = await backupOf(world);
     await world.device('NEWCOMER');
     const newer = await backupOf(world);
