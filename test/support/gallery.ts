@@ -83,7 +83,7 @@ export function everyCard(t: (ordinary: string) => string, length: number): Reco
   const finding = (n): any => {
     const [code, severity, message] = [
       ['suspended', 'critical', 'Protection of C: is off.'],
-      ['wrong-cipher', 'warning', 'C: uses Aes128; policy asks for XtsAes128.'],
+      ['wrong-cipher', 'warning', 'C: uses AES-CBC 128, and policy asks for XTS-AES 128.'],
       ['secure-boot-off', 'advice', 'Secure Boot is off.'],
     ][n % 3];
     return { code, severity, volumeId: 'v0', mountPoint: 'C:', message: t(message) };
