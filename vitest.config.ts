@@ -10,8 +10,15 @@ const SERVICE_SUITES = [
   'test/operations/earlier-formats.test.ts',
 ];
 
-const serviceSuitesOn = (name: string) => ({
-  test: { ...shared, name, include: SERVICE_SUITES, isolate: false, env: { TEST_STORE: name } },
+/** Slow suites about rules and parsing, whose SQL other suites also run. `EVERY_CASE=1` runs them on PostgreSQL too. */
+const USUALLY_ON_SQLITE_ONLY = [
+  'test/graph/**',
+  'test/imports/{generated-files,key-files,layouts,stray-rows}.test.ts',
+  'test/scenarios/{access,real-tenant,secrecy,unheard}.test.ts',
+];
+
+const serviceSuitesOn = (name: string, exclude: string[] = []) => ({
+  test: { ...shared, name, include: SERVICE_SUITES, exclude, isolate: false, env: { TEST_STORE: name } },
 });
 
 /** For use while editing: the rules, and the main scenarios on SQLite. */
@@ -33,7 +40,9 @@ export default defineConfig(({ mode }) => ({
     projects: projectsByMode[mode] ?? [
       { test: { ...shared, name: 'other', include: ['test/**/*.test.ts'], exclude: SERVICE_SUITES } },
       serviceSuitesOn('sqlite'),
-      ...(process.env.TEST_DATABASE_URL ? [serviceSuitesOn('postgres')] : []),
+      ...(process.env.TEST_DATABASE_URL
+        ? [serviceSuitesOn('postgres', process.env.EVERY_CASE ? [] : USUALLY_ON_SQLITE_ONLY)]
+        : []),
     ],
   },
 }));

@@ -26,7 +26,7 @@ import { databaseBytes, storageOverTime } from './storage.js';
 
 const [SMALL, MEDIUM, LARGE] = [10_000, 100_000, 250_000];
 const [CONNECTIONS, WARM_UP_SECONDS, ROUNDS, ROUND_SECONDS] = [32, 12, 3, 6];
-const [CADENCE_SECONDS, SURGE_SECONDS] = [75, 90];
+const [CADENCE_SECONDS, SURGE_SECONDS] = [60, 45];
 const POSTGRES = process.env.BENCH_DATABASE_URL;
 const wanted = (part: string): boolean => process.argv.length === 2 || process.argv.includes(part);
 

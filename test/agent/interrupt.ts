@@ -80,7 +80,11 @@ async function remediate(world: World, remediation: Remediation, disturb?: (devi
 
 const nameOf = ({ step, target = '' }: any) => `${step} ${target}`;
 
-function testRemediation(remediation: Remediation) {
+/** To the agent, a lost reply and a server that is down are much alike, so remediations take turns with those two. */
+const faultsFor = (turn: number) =>
+  Object.keys(faults).filter((_, index) => index < 2 || index % 2 === turn % 2 || process.env.EVERY_CASE);
+
+function testRemediation(remediation: Remediation, turn: number) {
   let undisturbed: Awaited<ReturnType<typeof remediate>>;
 
   test('takes the expected steps when nothing goes wrong', async () => {
@@ -89,7 +93,7 @@ function testRemediation(remediation: Remediation) {
     expect(undisturbed.attempts.filter(({ outcome }) => outcome !== 'done')).toEqual([]);
   });
 
-  test.each(Object.keys(faults))(
+  test.each(faultsFor(turn))(
     'loses no key, locks nobody out and finishes when %s at each step',
     { timeout: 180_000 },
     async (fault) => {
@@ -118,7 +122,8 @@ function testRemediation(remediation: Remediation) {
   );
 }
 
-/** Tests each remediation undisturbed, and then with each fault on either side of each of its steps. */
+/** Tests each remediation undisturbed, and then with faults on either side of each of its steps. */
 export function describeInterruptions(remediations: Remediation[]) {
-  for (const one of remediations) describe.skipIf(noPowerShell)(one.name, () => testRemediation(one));
+  for (const [turn, one] of remediations.entries())
+    describe.skipIf(noPowerShell)(one.name, () => testRemediation(one, turn));
 }

@@ -103,6 +103,8 @@ describe.skipIf(!chromium())('the sandbox page', () => {
   test('a reply that is taller than the window is shown from its top', async () => {
     const { page, post } = await withCard({ viewport: PHONE });
     await say(page, 'hello');
+    // The page follows only a reader who is at its end.
+    await page.locator('#feed').evaluate((feed) => feed.scrollTo({ top: feed.scrollHeight }));
     await post(showing(card(Array.from({ length: 60 }, (_, n) => text(`Line ${n}`)))));
     const { y } = (await page.getByText('Line 0').boundingBox())!;
     expect(y).toBeGreaterThan(100);
