@@ -10,11 +10,15 @@ const SERVICE_SUITES = [
   'test/operations/earlier-formats.test.ts',
 ];
 
-/** Slow suites about rules and parsing, whose SQL other suites also run. `EVERY_CASE=1` runs them on PostgreSQL too. */
+/** Slow suites that are more about rules and parsing than about SQL. `EVERY_CASE=1` runs them on PostgreSQL too. */
 const USUALLY_ON_SQLITE_ONLY = [
   'test/graph/**',
-  'test/imports/{generated-files,key-files,layouts,stray-rows}.test.ts',
-  'test/scenarios/{access,real-tenant,secrecy,unheard}.test.ts',
+  'test/bot/report-limits.test.ts',
+  'test/imports/!(store-keys).test.ts',
+  'test/intune/autopilot.test.ts',
+  'test/scenarios/{access,bad-day,delivery,real-tenant,secrecy,storm,unheard,weeks}.test.ts',
+  'test/scenarios/chat/people.test.ts',
+  'test/vault/lives.test.ts',
 ];
 
 const serviceSuitesOn = (name: string, exclude: string[] = []) => ({
