@@ -15,6 +15,7 @@ export interface Cadence extends Vitals {
   failures: number;
   /** Drops every connection at once, and gives the longest stall until the last poll has ended. */
   dropPolls(): Promise<number>;
+  stop(): void;
 }
 
 const allBut = (statuses: Map<number, number>, ...expected: number[]): number =>
@@ -57,6 +58,10 @@ export async function keepCadence(servers: Server[], agents: Agents, seconds: nu
       client.post('check-in', tokenOf((index * 4999) % agents.size), '{}'),
     ),
   ]);
+  const stop = (): void => {
+    going = false;
+    client.close();
+  };
   const took = (performance.now() - started) / SECOND;
   return {
     reportsPerSecond: (reports.get(200) ?? 0) / took,
@@ -64,10 +69,10 @@ export async function keepCadence(servers: Server[], agents: Agents, seconds: nu
     longPolls: (await Promise.all(servers.map(longPollsOf))).reduce((sum, count) => sum + count),
     ...(await vitalsOf(servers)),
     failures: failedPolls + allBut(reports, 200) + allBut(checkIns, 200),
+    stop,
     async dropPolls() {
-      going = false;
       await vitalsOf(servers);
-      client.close();
+      stop();
       await sleep((MAX_WAIT_SECONDS + 2) * SECOND);
       return (await vitalsOf(servers)).longestStall;
     },

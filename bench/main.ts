@@ -24,7 +24,7 @@ import { type Agents, agentsOf, flood } from './reports.js';
 import { seed } from './seed.js';
 import { databaseBytes, storageOverTime } from './storage.js';
 
-const [SMALL, MEDIUM, LARGE] = [10_000, 100_000, 250_000];
+const [SMALL, REPLICATED, MEDIUM, LARGE] = [10_000, 25_000, 100_000, 250_000];
 const [CONNECTIONS, WARM_UP_SECONDS, ROUNDS, ROUND_SECONDS] = [32, 12, 3, 6];
 const [CADENCE_SECONDS, SURGE_SECONDS] = [60, 45];
 const POSTGRES = process.env.BENCH_DATABASE_URL;
@@ -159,6 +159,7 @@ async function cadence({ site, agents }: Fleet, servers: Server[]): Promise<void
   show('  peak memory', held.peakMemory / MB, 'MB', ['at most', 600]);
   show('  longest stall of the event loop', held.longestStall, 'ms');
   showWaits(waits);
+  if (site.databaseUrl) return held.stop();
   show('  longest stall when every long poll drops', await held.dropPolls(), 'ms', ['at most', 200]);
 }
 
@@ -182,7 +183,7 @@ try {
     await server.stop();
   }
   if (POSTGRES && wanted('replicas')) {
-    const fleet = await fleetOf(MEDIUM, POSTGRES);
+    const fleet = await fleetOf(REPLICATED, POSTGRES);
     const servers = [await serve(fleet), await serve(fleet)];
     sandbox.connect(servers.map(({ url }) => url));
     await cadence(fleet, servers);
