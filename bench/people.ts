@@ -43,10 +43,12 @@ export async function useBot(sandbox: Sandbox, devices: number, until: Promise<u
     return answer;
   }
   // In turn, so that no one chat meets Teams' limit on messages.
-  const say = (text: string, expected: string, times = waits.answers): Promise<unknown> =>
-    timed(times, expected, () =>
-      sandbox.say({ user: USERS[turns++ % USERS.length] ?? '', conversation: 'personal', text }),
-    );
+  const say = (
+    text: string,
+    expected: string,
+    times = waits.answers,
+    user = USERS[turns++ % USERS.length] ?? '',
+  ): Promise<unknown> => timed(times, expected, () => sandbox.say({ user, conversation: 'personal', text }));
   const press = (shown: unknown, verb: string, expected: string, inDialog = false): Promise<unknown> =>
     timed(waits.answers, expected, () =>
       sandbox.act({
@@ -63,7 +65,7 @@ export async function useBot(sandbox: Sandbox, devices: number, until: Promise<u
     const [name, keyId] = [hostnameOf(n), keyIdOf(2 * n)];
     await press(await say(`is ${name} encrypted?`, name), 'key.find', keyId.slice(0, 8));
     await press(
-      await press(await say(`key ${keyId.slice(0, 8)}`, name), 'key.open', 'reason'),
+      await press(await say(`key ${keyId.slice(0, 8)}`, name, waits.answers, 'custodian'), 'key.open', 'reason'),
       'key.reveal',
       passwordOf(2 * n),
       true,
