@@ -42,7 +42,11 @@ export async function keepCadence(servers: Server[], agents: Agents, seconds: nu
   let [failedPolls, going] = [0, true];
   async function holdPolls(n: number, firstWait: number): Promise<void> {
     for (let waitSeconds = firstWait; going; waitSeconds = MAX_WAIT_SECONDS) {
+      const asked = performance.now();
       if ((await client.post('check-in', tokenOf(n), JSON.stringify({ waitSeconds }))) !== 200 && going) failedPolls++;
+      // A device that has a job is answered at once. A real agent would then work, and not ask again straight away.
+      const early = waitSeconds * SECOND - (performance.now() - asked);
+      if (going && early > SECOND) await sleep(early, undefined, { ref: false });
     }
   }
   for (const [index, n] of [...Array(agents.size).keys()].filter(hasAlert).entries()) {
