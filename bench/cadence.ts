@@ -1,96 +1,116 @@
-// A fleet at its real pace, and the same fleet coming back all at once.
+// A fleet at its real pace, and the same fleet coming back all at once, while someone uses the bot.
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Sandbox } from '../sandbox/start-sandbox.js';
+import { MB } from '../services/model/bytes.js';
 import { MAX_WAIT_SECONDS } from '../services/model/protocol.js';
-import { MINUTE, SECOND } from '../services/model/time.js';
-import { type AgentClient, agentClient, steadily } from './agent-client.js';
-import { hasAlert, INTERVAL, tokenOf } from './fleet.js';
-import type { Server, Vitals } from './processes.js';
+import { DAY, SECOND } from '../services/model/time.js';
+import { type Context, transact } from '../services/store/context.js';
+import { readMeta, writeMeta } from '../services/store/meta.js';
+import type { Outcomes } from './agent-client.js';
+import type { Load, Order } from './fleet-process.js';
+import { openSite, type Site } from './installation.js';
+import { percentile, useBot, type Waits } from './people.js';
+import { type Server, startChild, type Vitals } from './processes.js';
 import type { Agents } from './reports.js';
+import { show, type Target } from './show.js';
 
-export interface Cadence extends Vitals {
-  reportsPerSecond: number;
-  checkInsPerSecond: number;
-  /** As the server counted them, at the end. */
-  longPolls: number;
-  failures: number;
-  /** Drops every connection at once, and gives the longest stall until the last poll has ended. */
-  dropPolls(): Promise<number>;
-  stop(): void;
+const [CADENCE_SECONDS, SURGE_SECONDS] = [120, 60];
+const DAILY_CHORES = ['digest', 'vault', 'retention'];
+
+export interface Fleet {
+  site: Site;
+  agents: Agents;
 }
-
-const allBut = (statuses: Map<number, number>, ...expected: number[]): number =>
-  [...statuses].reduce((sum, [status, count]) => sum + (expected.includes(status) ? 0 : count), 0);
 
 const longPollsOf = async ({ url }: Server): Promise<number> =>
   Number(/^drivewarden_long_polls (\d+)/m.exec(await (await fetch(`${url}/metrics`)).text())?.[1]);
 
 /** Each figure is the highest of any replica. */
-export async function vitalsOf(servers: Server[]): Promise<Vitals> {
+async function vitalsOf(servers: Server[]): Promise<Vitals> {
   const all = await Promise.all(servers.map(({ vitals }) => vitals()));
   const most = (figure: keyof Vitals): number => Math.max(...all.map((one) => one[figure]));
   return { longestStall: most('longestStall'), peakMemory: most('peakMemory'), cpu: most('cpu') };
 }
 
-function nextReport(client: AgentClient, agents: Agents): Promise<number> {
-  const { token, body } = agents.next();
-  return client.post('reports', token, body);
-}
-
-/** Each device reports every 30 minutes and checks in every 5, and those with an alert hold a long poll. */
-export async function keepCadence(servers: Server[], agents: Agents, seconds: number): Promise<Cadence> {
-  const client = agentClient(servers.map(({ url }) => url));
-  let [failedPolls, going] = [0, true];
-  async function holdPolls(n: number, firstWait: number): Promise<void> {
-    for (let waitSeconds = firstWait; going; waitSeconds = MAX_WAIT_SECONDS) {
-      const asked = performance.now();
-      if ((await client.post('check-in', tokenOf(n), JSON.stringify({ waitSeconds }))) !== 200 && going) failedPolls++;
-      // A device that has a job is answered at once. A real agent would then work, and not ask again straight away.
-      const early = waitSeconds * SECOND - (performance.now() - asked);
-      if (going && early > SECOND) await sleep(early, undefined, { ref: false });
-    }
-  }
-  for (const [index, n] of [...Array(agents.size).keys()].filter(hasAlert).entries()) {
-    // The first polls end at different times, as those of a real fleet do.
-    void holdPolls(n, 1 + (index % MAX_WAIT_SECONDS));
-    if (index % 100 === 0) await sleep(100);
-  }
-
+/** The agents stay connected until `stop`. */
+async function runFleet(
+  sandbox: Sandbox,
+  { agents }: Fleet,
+  servers: Server[],
+  order: Pick<Order, 'pace' | 'seconds'>,
+): Promise<{ load: Load; waits: Waits; vitals: Vitals; share: number; stop(): Promise<void> }> {
+  await vitalsOf(servers);
   const started = performance.now();
-  const [reports, checkIns] = await Promise.all([
-    steadily((agents.size * SECOND) / INTERVAL, seconds, () => nextReport(client, agents)),
-    steadily((agents.size * SECOND) / (5 * MINUTE), seconds, (index) =>
-      client.post('check-in', tokenOf((index * 4999) % agents.size), '{}'),
-    ),
-  ]);
-  const stop = (): void => {
-    going = false;
-    client.close();
-  };
-  const took = (performance.now() - started) / SECOND;
-  return {
-    reportsPerSecond: (reports.get(200) ?? 0) / took,
-    checkInsPerSecond: (checkIns.get(200) ?? 0) / took,
-    longPolls: (await Promise.all(servers.map(longPollsOf))).reduce((sum, count) => sum + count),
-    ...(await vitalsOf(servers)),
-    failures: failedPolls + allBut(reports, 200) + allBut(checkIns, 200),
-    stop,
-    async dropPolls() {
-      await vitalsOf(servers);
-      stop();
-      await sleep((MAX_WAIT_SECONDS + 2) * SECOND);
-      return (await vitalsOf(servers)).longestStall;
-    },
-  };
+  const { answer, stop } = startChild('fleet', { ...order, agents, urls: servers.map(({ url }) => url) });
+  const running = answer<Load>();
+  const [load, waits] = await Promise.all([running, useBot(sandbox, agents.size, running)]).catch(async (error) => {
+    await stop();
+    throw error;
+  });
+  agents.sent = load.agents.sent;
+  const vitals = await vitalsOf(servers);
+  return { load, waits, vitals, share: (100 * vitals.cpu) / (performance.now() - started), stop };
 }
 
-/** Every device reports within `seconds`, as after an outage. Those turned away would come back later. */
-export async function surge(
-  url: string,
-  agents: Agents,
-  seconds: number,
-): Promise<{ accepted: number; shed: number; failures: number }> {
-  const client = agentClient([url]);
-  const statuses = await steadily(agents.size / seconds, seconds, () => nextReport(client, agents));
-  client.close();
-  return { accepted: statuses.get(200) ?? 0, shed: statuses.get(429) ?? 0, failures: allBut(statuses, 200, 429) };
+function showFailures(all: Outcomes[], ...expected: string[]): void {
+  const failed = all.flatMap(Object.entries).filter(([outcome]) => !expected.includes(outcome));
+  const count = failed.reduce((sum, [, times]) => sum + times, 0);
+  show('  failed requests', count, failed.map((one) => one.join(': ')).join(', '), ['at most', 0]);
+}
+
+function showWaits({ answers, summaries }: Waits): void {
+  show(`  chat, button or reveal, median of ${answers.length}`, percentile(answers, 0.5), 'ms');
+  show('  chat, button or reveal, p99', percentile(answers, 0.99), 'ms', ['at most', 250]);
+  show(`  fleet summary, slowest of ${summaries.length}`, percentile(summaries, 1), 'ms');
+}
+
+async function choresDoneSince({ db }: Context, time: number): Promise<number> {
+  const done = await Promise.all(DAILY_CHORES.map((name) => readMeta(db, `schedule:${name}`)));
+  return done.filter((at = 0) => at > time).length;
+}
+
+export async function cadence(sandbox: Sandbox, fleet: Fleet, servers: Server[]): Promise<void> {
+  const [{ site, agents }, context, yesterday] = [fleet, await openSite(fleet.site), Date.now() - DAY];
+  const { size } = agents;
+  await useBot(sandbox, size, sleep(3 * SECOND));
+  // The digest, the vault check and retention fall due within the measured time.
+  for (const name of DAILY_CHORES) await transact(context, ({ db }) => writeMeta(db, `schedule:${name}`, yesterday));
+  const { load, waits, vitals, share, stop } = await runFleet(sandbox, fleet, servers, {
+    pace: 'cadence',
+    seconds: CADENCE_SECONDS,
+  });
+  const longPolls = (await Promise.all(servers.map(longPollsOf))).reduce((sum, count) => sum + count);
+  const nearly = (all: number): Target => ['at least', Math.floor(0.99 * all)];
+  const title = `${size.toLocaleString('en-US')} devices on ${site.databaseUrl ? 'two replicas' : 'SQLite'}: reports`;
+  show(title, (load.reports[200] ?? 0) / load.seconds, 'a second', nearly(size / 1800));
+  show('  check-ins', (load.checkIns[200] ?? 0) / load.seconds, 'a second', nearly(size / 300));
+  show('  long polls', longPolls, '', nearly(size / 20));
+  showFailures([load.reports, load.checkIns, load.polls], '200');
+  show(`  daily chores finished, of ${DAILY_CHORES.length}`, await choresDoneSince(context, yesterday));
+  show('  share of one core', share, '%');
+  show('  peak memory', vitals.peakMemory / MB, 'MB', ['at most', 600]);
+  show('  longest stall of the event loop', vitals.longestStall, 'ms');
+  showWaits(waits);
+  await context.store.close();
+  await vitalsOf(servers);
+  await stop();
+  if (site.databaseUrl) return;
+  await sleep((MAX_WAIT_SECONDS + 2) * SECOND);
+  const { longestStall } = await vitalsOf(servers);
+  show('  longest stall when every long poll drops', longestStall, 'ms', ['at most', 200]);
+}
+
+/** Every device reports once, as after an outage. Those turned away would come back later. */
+export async function surge(sandbox: Sandbox, fleet: Fleet, server: Server): Promise<void> {
+  const { load, waits, vitals, stop } = await runFleet(sandbox, fleet, [server], {
+    pace: 'surge',
+    seconds: SURGE_SECONDS,
+  });
+  await stop();
+  const size = fleet.agents.size.toLocaleString('en-US');
+  show(`All ${size} report within ${load.seconds.toFixed(0)} seconds: accepted`, load.reports[200] ?? 0);
+  show('  shed with 429', load.reports[429] ?? 0);
+  showFailures([load.reports], '200', '429');
+  show('  peak memory', vitals.peakMemory / MB, 'MB', ['at most', 600]);
+  showWaits(waits);
 }

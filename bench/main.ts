@@ -9,36 +9,24 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { teamsSettingsOf } from '../cli/start-demo.js';
 import { startSandbox } from '../sandbox/start-sandbox.js';
-import { KB, MB } from '../services/model/bytes.js';
+import { KB } from '../services/model/bytes.js';
 import { DAY, SECOND } from '../services/model/time.js';
-import { transact } from '../services/store/context.js';
-import { writeMeta } from '../services/store/meta.js';
-import { keepCadence, surge, vitalsOf } from './cadence.js';
+import { cadence, type Fleet, surge } from './cadence.js';
 import { KINDS } from './fleet.js';
 import { newSite, openSite, type Site } from './installation.js';
 import { stallOfLargestReport } from './largest-report.js';
-import { percentile, useBot, type Waits } from './people.js';
+import { percentile } from './people.js';
 import { type Server, startProcess } from './processes.js';
 import { addHistory, timeQuestions } from './queries.js';
-import { type Agents, agentsOf, flood } from './reports.js';
+import { flood } from './reports.js';
 import { seed } from './seed.js';
+import { show } from './show.js';
 import { databaseBytes, storageOverTime } from './storage.js';
 
 const [SMALL, REPLICATED, MEDIUM, LARGE] = [10_000, 25_000, 100_000, 250_000];
 const [CONNECTIONS, WARM_UP_SECONDS, ROUNDS, ROUND_SECONDS] = [32, 12, 3, 6];
-const [CADENCE_SECONDS, SURGE_SECONDS] = [60, 45];
 const POSTGRES = process.env.BENCH_DATABASE_URL;
 const wanted = (part: string): boolean => process.argv.length === 2 || process.argv.includes(part);
-
-type Target = [bound: 'at least' | 'at most', limit: number];
-
-function show(figure: string, value: number, unit = '', target?: Target): void {
-  const met = target && (target[0] === 'at least' ? value >= target[1] : value <= target[1]);
-  const verdict = target ? `  (${target.join(' ')}: ${met ? 'met' : 'MISSED'})` : '';
-  console.log(
-    `${figure.padEnd(58)}${value.toFixed(value < 10 && !Number.isInteger(value) ? 2 : 0).padStart(8)} ${unit}${verdict}`,
-  );
-}
 
 const sandbox = await startSandbox({ port: 0 });
 const { openIdMetadataUrl, tokenUrl, serviceUrl } = sandbox;
@@ -47,11 +35,6 @@ const receiver = createServer((request, response) => request.resume().on('end', 
 await once(receiver.listen(0, '127.0.0.1'), 'listening');
 const webhookUrl = `http://127.0.0.1:${(receiver.address() as AddressInfo).port}`;
 const cleanUps: (() => unknown)[] = [sandbox.stop, () => receiver.close().closeAllConnections()];
-
-interface Fleet {
-  site: Site;
-  agents: Agents;
-}
 
 /** A database of its own on the server that BENCH_DATABASE_URL names. */
 async function newDatabase(server: string): Promise<string> {
@@ -73,7 +56,7 @@ async function fleetOf(size: number, postgres?: string): Promise<Fleet> {
   if (size === LARGE)
     show('Storage with 14 days of history', (await databaseBytes(context)) / size / KB, 'KB a device', ['at most', 30]);
   await context.store.close();
-  return { site, agents: agentsOf(size, start) };
+  return { site, agents: { size, start, sent: 0 } };
 }
 
 async function serve({ site }: Fleet, name: 'server' | 'floor' = 'server'): Promise<Server> {
@@ -102,7 +85,7 @@ async function throughput(large: Fleet | undefined): Promise<void> {
   const small = await fleetOf(SMALL);
   const postgres = POSTGRES ? await fleetOf(SMALL, POSTGRES) : undefined;
   const contenders = [
-    { fleet: { ...small, agents: agentsOf(SMALL, 0) }, server: await serve(small, 'floor'), rates: [] as number[] },
+    { fleet: { ...small, agents: { ...small.agents } }, server: await serve(small, 'floor'), rates: [] as number[] },
   ];
   for (const fleet of [small, large, postgres])
     if (fleet) contenders.push({ fleet, server: await serve(fleet), rates: [] });
@@ -133,60 +116,21 @@ async function queries({ site }: Fleet): Promise<void> {
   await context.store.close();
 }
 
-function showWaits({ answers, summaries }: Waits): void {
-  show(`  chat, button or reveal, p99 of ${answers.length}`, percentile(answers, 0.99), 'ms', ['at most', 250]);
-  show(`  fleet summary, slowest of ${summaries.length}`, percentile(summaries, 1), 'ms');
-}
-
-async function cadence({ site, agents }: Fleet, servers: Server[]): Promise<void> {
-  const { size } = agents;
-  await useBot(sandbox, size, sleep(3 * SECOND));
-  // The digest, the vault check and retention fall due within the measured time.
-  const context = await openSite(site);
-  for (const name of ['digest', 'vault', 'retention'])
-    await transact(context, ({ db }) => writeMeta(db, `schedule:${name}`, Date.now() - DAY));
-  await context.store.close();
-  await vitalsOf(servers);
-  const [started, running] = [performance.now(), keepCadence(servers, agents, CADENCE_SECONDS)];
-  const [held, waits] = await Promise.all([running, useBot(sandbox, size, running)]);
-  const nearly = (all: number): Target => ['at least', Math.floor(0.99 * all)];
-  const title = `${size.toLocaleString('en-US')} devices on ${site.databaseUrl ? 'two replicas' : 'SQLite'}: reports`;
-  show(title, held.reportsPerSecond, 'a second', nearly(size / 1800));
-  show('  check-ins', held.checkInsPerSecond, 'a second', nearly(size / 300));
-  show('  long polls', held.longPolls, '', nearly(size / 20));
-  show('  failed requests', held.failures, '', ['at most', 0]);
-  show('  share of one core', (100 * held.cpu) / (performance.now() - started), '%');
-  show('  peak memory', held.peakMemory / MB, 'MB', ['at most', 600]);
-  show('  longest stall of the event loop', held.longestStall, 'ms');
-  showWaits(waits);
-  if (site.databaseUrl) return held.stop();
-  show('  longest stall when every long poll drops', await held.dropPolls(), 'ms', ['at most', 200]);
-}
-
-async function outage({ agents }: Fleet, { url }: Server): Promise<void> {
-  const surging = surge(url, agents, SURGE_SECONDS);
-  const [{ accepted, shed, failures }, meanwhile] = await Promise.all([surging, useBot(sandbox, LARGE, surging)]);
-  show(`All 250,000 report within ${SURGE_SECONDS} seconds: accepted`, accepted);
-  show('  shed with 429', shed);
-  show('  failed requests', failures, '', ['at most', 0]);
-  showWaits(meanwhile);
-}
-
 try {
   if (wanted('queries')) await queries(await fleetOf(MEDIUM));
   const large = wanted('cadence') ? await fleetOf(LARGE) : undefined;
   if (wanted('throughput')) await throughput(large);
   if (large) {
     const server = await serve(large);
-    await cadence(large, [server]);
-    await outage(large, server);
+    await cadence(sandbox, large, [server]);
+    await surge(sandbox, large, server);
     await server.stop();
   }
   if (POSTGRES && wanted('replicas')) {
     const fleet = await fleetOf(REPLICATED, POSTGRES);
     const servers = [await serve(fleet), await serve(fleet)];
     sandbox.connect(servers.map(({ url }) => url));
-    await cadence(fleet, servers);
+    await cadence(sandbox, fleet, servers);
     for (const server of servers) await server.stop();
   }
   if (wanted('largest')) {

@@ -18,26 +18,39 @@ export interface Server {
   stop(): Promise<void>;
 }
 
-export async function startProcess(name: 'server' | 'floor', settings: ServerSettings): Promise<Server> {
+interface Child {
+  /** Its next message. */
+  answer<Answer>(): Promise<Answer>;
+  send(message: string): void;
+  stop(): Promise<void>;
+}
+
+export function startChild(name: 'server' | 'floor' | 'fleet', settings: object): Child {
   const child = fork(new URL(`${name}-process.js`, import.meta.url), [JSON.stringify(settings)]);
   const exited = once(child, 'exit');
-  const answer = async <Answer>(): Promise<Answer> =>
-    (
-      await Promise.race([
-        once(child, 'message'),
-        exited.then(() => Promise.reject(new Error(`The ${name} process ended.`))),
-      ])
-    )[0];
-  const { port } = await answer<{ port: number }>();
+  const ended = async (): Promise<never> => {
+    await exited;
+    throw new Error(`The ${name} process ended.`);
+  };
   return {
-    url: `http://127.0.0.1:${port}`,
-    vitals() {
-      child.send('vitals');
-      return answer();
-    },
+    answer: async () => (await Promise.race([once(child, 'message'), ended()]))[0],
+    send: (message) => void child.send(message),
     async stop() {
       if (child.connected) child.disconnect();
       await exited;
     },
+  };
+}
+
+export async function startProcess(name: 'server' | 'floor', settings: ServerSettings): Promise<Server> {
+  const { answer, send, stop } = startChild(name, settings);
+  const { port } = await answer<{ port: number }>();
+  return {
+    url: `http://127.0.0.1:${port}`,
+    vitals() {
+      send('vitals');
+      return answer();
+    },
+    stop,
   };
 }

@@ -6,20 +6,18 @@ const STRIDE = 7919;
 
 export interface Agents {
   size: number;
-  /** The next device's report: half an hour after its last one, so that each adds a sample. */
-  next(): { token: string; body: string };
+  /** When their history ends. */
+  start: number;
+  /** Reports so far. */
+  sent: number;
 }
 
-export function agentsOf(size: number, start: number): Agents {
-  let sent = 0;
-  return {
-    size,
-    next() {
-      const [n, round] = [(sent * STRIDE) % size, 1 + Math.floor(sent / size)];
-      sent++;
-      return { token: tokenOf(n), body: JSON.stringify(reportOf(n, start + round * INTERVAL, start)) };
-    },
-  };
+/** The next device's report: half an hour after its last one, so that each adds a sample. */
+export function nextReport(agents: Agents): { token: string; body: string } {
+  const { size, start, sent } = agents;
+  const [n, round] = [(sent * STRIDE) % size, 1 + Math.floor(sent / size)];
+  agents.sent++;
+  return { token: tokenOf(n), body: JSON.stringify(reportOf(n, start + round * INTERVAL, start)) };
 }
 
 /** Sends reports as fast as they are answered. Gives the number a second, and fails unless all were accepted. */
@@ -33,7 +31,7 @@ export async function flood(url: string, agents: Agents, connections: number, se
       {
         method: 'POST',
         setupRequest(request) {
-          const { token, body } = agents.next();
+          const { token, body } = nextReport(agents);
           return {
             ...request,
             body,

@@ -1,6 +1,6 @@
 import { activeToken, hashToken } from '../../services/access/tokens.js';
 import { requireDeviceToken } from '../../services/identity/by-token.js';
-import { checkIn } from '../../services/intake/check-in.js';
+import { checkIn, requireHolders } from '../../services/intake/check-in.js';
 import { enroll } from '../../services/intake/enroll.js';
 import { receiveReport } from '../../services/intake/receive-report.js';
 import { parseBody, parseReport } from '../../services/model/parse-report.js';
@@ -22,11 +22,14 @@ export function agentRoutes(context: Context, room: WaitingRoom, admission: Admi
   const perEnrollmentToken = rateLimit(context, 'enroll', ENROLLMENTS_A_MINUTE);
 
   /** Before the body is read, so that a stranger cannot make the server parse anything. */
-  async function deviceToken({ request }: Call): Promise<{ hash: string; holder?: string }> {
+  async function authenticate<Found>(
+    { request }: Call,
+    find: (context: Context, tokenHash: string) => Promise<Found>,
+  ): Promise<{ hash: string; found: Found }> {
     const hash = hashToken(bearerToken(request));
-    const holder = await requireDeviceToken(context, hash);
+    const found = await find(context, hash);
     await within(perDevice, hash);
-    return { hash, holder };
+    return { hash, found };
   }
 
   async function onEnroll({ request, address }: Call): Promise<Reply> {
@@ -38,7 +41,7 @@ export function agentRoutes(context: Context, room: WaitingRoom, admission: Admi
   }
 
   async function onReport(call: Call): Promise<Reply> {
-    const { hash, holder } = await deviceToken(call);
+    const { hash, found: holder } = await authenticate(call, requireDeviceToken);
     const bytes = await readBody(call.request);
     const receive = async (): Promise<unknown> =>
       receiveReport(context, hash, parseReport(parseJson(bytes)), `agent at ${call.address}`, holder);
@@ -46,9 +49,9 @@ export function agentRoutes(context: Context, room: WaitingRoom, admission: Admi
   }
 
   async function onCheckIn(call: Call): Promise<Reply> {
-    const { hash } = await deviceToken(call);
+    const { found: holders } = await authenticate(call, requireHolders);
     const { waitSeconds, ...identity } = parseBody(checkInSchema, await readJson(call.request));
-    const { deviceId, reportNow, hold } = await checkIn(context, hash, identity);
+    const { deviceId, reportNow, hold } = checkIn(context, holders, identity);
     if (reportNow || !deviceId || waitSeconds === 0) return { body: { reportNow, hold } };
     return { body: { reportNow: await room.wait(deviceId, waitSeconds * SECOND, call.request.socket), hold } };
   }

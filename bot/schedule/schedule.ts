@@ -8,6 +8,7 @@ import type { Context } from '../../services/store/context.js';
 import { holdLease, releaseLease } from '../../services/store/leases.js';
 import type { Courier } from '../delivery/courier.js';
 import { createDeliverer } from '../delivery/deliverer.js';
+import { inBackground } from './background.js';
 import { type Chores, everyMinute, everySecond, webhookChores } from './chores.js';
 
 const LEASE = 20 * SECOND;
@@ -30,6 +31,7 @@ export function createSchedule(context: Context, courier: Courier, ownChores: Ch
   let leadsUntil = 0;
   let stopped = false;
   const leads = (): boolean => !stopped && (alone || context.clock() < leadsUntil);
+  const background = inBackground(context);
   const deliverer = createDeliverer(context, courier, leads);
 
   /** A chore never overlaps itself, and a slow or failing one holds up no other. */
@@ -48,9 +50,9 @@ export function createSchedule(context: Context, courier: Courier, ownChores: Ch
     return underWay;
   }
 
-  const runEach = (chores: Chores): Promise<unknown> =>
-    Promise.all(Object.entries(chores).map(([name, chore]) => run(name, () => chore(context))));
-  const runAll = (chores: Chores): Promise<unknown> => runEach(leads() ? chores : {});
+  const runEach = (chores: Chores, within = context): Promise<unknown> =>
+    Promise.all(Object.entries(chores).map(([name, chore]) => run(name, () => chore(within))));
+  const runAll = (chores: Chores, within = context): Promise<unknown> => runEach(leads() ? chores : {}, within);
 
   const renewLease = (): Promise<unknown> =>
     run('lease', async () => {
@@ -62,7 +64,7 @@ export function createSchedule(context: Context, courier: Courier, ownChores: Ch
 
   /** Every replica keeps its own checkpoint file. */
   const sweep = (): Promise<unknown> =>
-    Promise.all([runAll(everyMinute), run('checkpoint', () => writeCheckpoint(context))]);
+    Promise.all([runAll(everyMinute, background), run('checkpoint', () => writeCheckpoint(context))]);
 
   function repeat(interval: number, work: () => unknown): void {
     const timer = setInterval(work, interval);

@@ -44,6 +44,7 @@ async function forgetRemovedVolumes(context: Context): Promise<void> {
       .where((eb) => eb.between('device_id', from, after ?? from))
       .where((eb) => eb('sampled_at', '<', eb('reported_at', '-', KEPT).$notNull()))
       .execute();
+    if (gone.length === 0) continue;
     await transact(context, async (tx) => {
       for (const { device_id, id } of gone) {
         const resolution = 'Closed: the volume has not been readable for five weeks.';

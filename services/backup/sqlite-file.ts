@@ -4,7 +4,7 @@
 import { closeSync, fsyncSync, openSync, rmSync, writeFileSync } from 'node:fs';
 import { DatabaseSync, type DatabaseSyncInstance } from '@photostructure/sqlite';
 import { isBusy } from '../store/sqlite.js';
-import { kyselyOn } from '../store/sqlite-dialect.js';
+import { kyselyOn, statementsOn } from '../store/sqlite-dialect.js';
 import type { Store } from '../store/store.js';
 
 const PATIENCE = { timeout: 5000 };
@@ -13,7 +13,7 @@ const PATIENCE = { timeout: 5000 };
 export const SQLITE_SUFFIXES = ['', '-wal', '-shm', '-journal'];
 
 function storeOn(database: DatabaseSyncInstance): Store {
-  const db = kyselyOn(database);
+  const db = kyselyOn(statementsOn(database));
   return {
     dialect: 'sqlite',
     db,

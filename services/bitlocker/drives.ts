@@ -53,16 +53,8 @@ export function driveOf(volume: Volume | undefined): Drive | undefined {
   if (!volume || !state?.status || !state.protectors || state.locked || missingFact(state)) return undefined;
   const { status, protectors } = state;
   const isSystem = state.volumeType === 'OperatingSystem';
-  return {
-    ...state,
-    status,
-    protectors,
-    isSystem,
-    thin: volume.thin === true,
-    id: volume.id,
-    mountPoint: volume.mountPoint ?? null,
-    name: nameOf(volume),
-  };
+  const [id, mountPoint, name] = [volume.id, volume.mountPoint ?? null, nameOf(volume)];
+  return { id, mountPoint, name, isSystem, thin: volume.thin === true, ...state, status, protectors };
 }
 
 /** Partitions without a mount point that were never encrypted belong to the firmware or the maker. */

@@ -18,6 +18,9 @@ export const fullPartitions = (volumes: Volume[]): FullPartition[] =>
     const free = Math.max(
       ...volumes.flatMap((one) => (one.purpose === purpose ? (one.size ? (one.free ?? Infinity) : Infinity) : [])),
     );
-    const message = `The ${name} partition has ${formatBytes(Math.max(0, free))} free, and updates need ${formatBytes(needed)}.`;
-    return free >= 0 && free < needed ? { code, message } : [];
+    if (!(free >= 0 && free < needed)) return [];
+    return {
+      code,
+      message: `The ${name} partition has ${formatBytes(free)} free, and updates need ${formatBytes(needed)}.`,
+    };
   });

@@ -3,16 +3,37 @@ import { messageOf } from '../model/errors.js';
 import { proxyFor } from '../settings/proxy.js';
 
 const dispatchers = new Map<string, Dispatcher>();
+let direct: Dispatcher | undefined;
 
-/** `fetch`, through the outbound proxy where one applies. Every call that leaves this machine should use it. */
-export async function outboundFetch(url: string | URL, init: RequestInit = {}): Promise<Response> {
+async function throughProxy(url: string | URL): Promise<Dispatcher | undefined> {
   const proxy = proxyFor(url, process.env)?.href;
-  if (!proxy) return fetch(url, init);
-  // Node's own fetch holds another version of undici, whose dispatchers need not fit.
-  const undici = await import('undici');
-  const dispatcher = dispatchers.get(proxy) ?? new undici.ProxyAgent(proxy);
+  if (!proxy) return undefined;
+  const { ProxyAgent } = await import('undici');
+  const dispatcher = dispatchers.get(proxy) ?? new ProxyAgent(proxy);
   dispatchers.set(proxy, dispatcher);
-  return (await undici.fetch(url, { ...(init as object), dispatcher })) as unknown as Response;
+  return dispatcher;
+}
+
+/** `fetch`, through the outbound proxy where one applies. Every call that leaves this machine should use this file. */
+export async function outboundFetch(url: string | URL, init: RequestInit = {}): Promise<Response> {
+  const dispatcher = await throughProxy(url);
+  if (!dispatcher) return fetch(url, init);
+  // Node's own fetch holds another version of undici, whose dispatchers need not fit.
+  return (await (await import('undici')).fetch(url, { ...(init as object), dispatcher })) as unknown as Response;
+}
+
+export type Answer = Pick<Dispatcher.ResponseData, 'statusCode' | 'headers'>;
+
+/** For frequent calls, at a fraction of the cost of `fetch`. It follows no redirect, and drops the answer's body. */
+export async function outboundPost(
+  url: string,
+  message: { headers: Record<string, string>; body: string; signal: AbortSignal },
+): Promise<Answer> {
+  const { Agent, request } = await import('undici');
+  direct ??= new Agent();
+  const answer = await request(url, { ...message, method: 'POST', dispatcher: (await throughProxy(url)) ?? direct });
+  answer.body.dump().catch(() => undefined);
+  return answer;
 }
 
 /** `fetch` says only that it failed. What happened, such as a proxy's refusal, is at the end of its chain of causes. */

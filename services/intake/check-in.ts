@@ -32,14 +32,21 @@ const holdersOf = prepared((db, { tokenHash }: { tokenHash: string }) =>
     .where('token_hash', '=', tokenHash),
 );
 
-/** Only reads, since the whole fleet does this every few minutes. A machine that is not known yet is asked to report. */
-export async function checkIn(
-  { db, clock }: Reader,
-  tokenHash: string,
-  identity: Partial<Identity>,
-): Promise<CheckInReply & { deviceId?: string }> {
+type Holder = Awaited<ReturnType<typeof holdersOf>>[number];
+
+/** All that a check-in needs to know. It only reads, once, since the whole fleet does this every few minutes. */
+export async function requireHolders({ db }: Reader, tokenHash: string): Promise<Holder[]> {
   const holders = await holdersOf(db, { tokenHash });
   if (holders.length === 0) throw unknownToken();
+  return holders;
+}
+
+/** A machine that is not known yet is asked to report. */
+export function checkIn(
+  { clock }: Reader,
+  holders: Holder[],
+  identity: Partial<Identity>,
+): CheckInReply & { deviceId?: string } {
   const device = matchHardware(holders, identity);
   if (!device) return { reportNow: true, hold: false };
   return {

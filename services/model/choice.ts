@@ -10,6 +10,8 @@ export function choice<const Name extends string>(
   const known = new Map<string, Name>(names.map((name) => [squash(name), name]));
   for (const [alias, name] of Object.entries(aliases)) known.set(squash(alias), name);
   const spelled = (value: unknown): unknown =>
-    typeof value === 'object' || value === undefined ? value : (known.get(squash(String(value))) ?? value);
+    typeof value === 'object' || value === undefined || names.includes(value as Name)
+      ? value
+      : (known.get(squash(String(value))) ?? value);
   return z.preprocess(spelled, z.enum(names, { error: `must be one of ${names.join(', ')}` }));
 }

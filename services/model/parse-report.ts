@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 import { KB } from './bytes.js';
 import { Failure } from './errors.js';
 import { dropInvalidFacts } from './optional-facts.js';
@@ -28,6 +28,9 @@ export interface ParsedReport {
 /** Its ID and type alone take this much, so a volume that cannot fit is refused without being read. */
 const LEAST_PROTECTOR_BYTES = 55;
 
+/** Compiled, since every report passes through them. */
+const [envelopeParser, volumeParser] = [z.compile(envelopeSchema), z.compile(volumeSchema)];
+
 function rejectionOf(error: z.ZodError, prefix: string): Rejection {
   const issue = error.issues[0];
   const steps = (issue?.path ?? []).map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`));
@@ -51,11 +54,11 @@ function parseVolume({ raw, index }: RawVolume, earlier: Volume[], room: number)
     return { path: `${path}.bitLocker.protectors`, message: `has more than ${LIMITS.protectorsOfVolume} protectors` };
   const tooLarge = { path, message: `is past the ${LIMITS.volumeBytes / KB} KB that all volumes may take together` };
   if (protectors.length * LEAST_PROTECTOR_BYTES > room) return tooLarge;
-  const { data: volume, error } = volumeSchema.safeParse(raw);
+  const { data: volume, error } = volumeParser.safeParse(raw);
   if (!volume) return rejectionOf(error, path);
   if (earlier.some(({ id }) => id === volume.id)) return { path: `${path}.id`, message: 'is used twice' };
   if ((volume.free ?? 0) > (volume.size ?? Infinity)) return { path: `${path}.free`, message: 'is larger than size' };
-  const bytes = bytesOf({ ...volume, samples: undefined });
+  const bytes = bytesOf(volume.samples === undefined ? volume : { ...volume, samples: undefined });
   return bytes > room ? tooLarge : [volume, bytes];
 }
 
@@ -64,7 +67,7 @@ export function parseReport(body: unknown): ParsedReport {
   const rejected: Rejection[] = [];
   const trimmed = trimEnvelope(body, rejected);
   const envelope =
-    envelopeSchema.safeParse(trimmed).data ?? parseBody(envelopeSchema, dropInvalidFacts(trimmed, rejected));
+    envelopeParser.safeParse(trimmed).data ?? parseBody(envelopeSchema, dropInvalidFacts(trimmed, rejected));
   const raws = thinSamples(rawVolumesOf(envelope.volumes, rejected), rejected);
   const keys = liftKeys(raws, rejected);
   const accepted = new Map<number, Volume>();

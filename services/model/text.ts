@@ -1,5 +1,7 @@
 /** Control characters, and the marks that reorder text on screen. */
 const UNPRINTABLE = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
+/** Printable ASCII that is too short for a password. */
+const PLAIN = /^[ -~]{0,47}$/;
 const PASSWORD_SHAPE = /\d{6}(?:[\s\p{Pd}_.,]{0,3}\d{6}){7,}/gu;
 
 /** Removes whatever is shaped like a recovery password. */
@@ -8,6 +10,7 @@ export const redact = (text: string): string =>
 
 /** One line of text from a device or a person, safe to store and to print on a terminal. */
 export function cleanText(text: string, maxLength: number): string {
+  if (text.length <= maxLength && PLAIN.test(text)) return text.trim();
   const clean = redact(text.slice(0, maxLength + 100).replace(UNPRINTABLE, ' ')).trim();
   return Buffer.from(clean.length > maxLength ? `${clean.slice(0, maxLength - 1)}…` : clean).toString();
 }

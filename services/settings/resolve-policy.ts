@@ -25,23 +25,27 @@ const own = <Value>(record: Record<string, Value> | undefined, key: string | und
 
 const isDeviceId = (name: string): boolean => /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(name);
 
-/** The levels that apply, weakest first. */
-function layersOf(config: Config, target: PolicyTarget): [source: string, layer: PolicyLayer][] {
+type Level = [kind: string, name: string | undefined, entry: { policy: PolicyLayer } | undefined];
+
+/** The levels that could apply, weakest first. */
+function levelsOf(config: Config, target: PolicyTarget): Level[] {
   const organization = own(config.organizations, target.organization);
-  const hostname = target.hostname?.toLowerCase();
   const former: string[] = target.former_names ? JSON.parse(target.former_names) : [];
-  const entryOf = (name: string | undefined): [string, { policy: PolicyLayer } | undefined] => [
-    `device ${name}`,
-    own(organization?.devices, name),
+  // An entry by ID is stronger than one by hostname, whichever of the merged devices it names.
+  const names = organization
+    ? [
+        ...former.filter((name) => !isDeviceId(name)),
+        target.hostname?.toLowerCase(),
+        ...former.filter(isDeviceId),
+        target.id,
+      ]
+    : [];
+  return [
+    ['policy', undefined, config],
+    ['organization', target.organization, organization],
+    ['location', target.location, own(organization?.locations, target.location)],
+    ...names.map((name): Level => ['device', name, own(organization?.devices, name)]),
   ];
-  const levels: [string, { policy: PolicyLayer } | undefined][] = [
-    ['policy', config],
-    [`organization ${target.organization}`, organization],
-    [`location ${target.location}`, own(organization?.locations, target.location)],
-    // An entry by ID is stronger than one by hostname, whichever of the merged devices it names.
-    ...[...former.filter((name) => !isDeviceId(name)), hostname, ...former.filter(isDeviceId), target.id].map(entryOf),
-  ];
-  return levels.flatMap(([source, level]) => (level ? [[source, level.policy]] : []));
 }
 
 function overlay(policy: Policy, layer: PolicyLayer): Policy {
@@ -67,15 +71,20 @@ function exemptionLayer(
     : undefined;
 }
 
-/** Every report needs its policy, and the number of distinct ones is bounded by the configuration. */
-const resolved = new WeakMap<Config, Map<string, Policy>>();
+/** Every report needs its policy many times, and the number of distinct ones is bounded by the configuration. */
+const overlays = new WeakMap<PolicyLayer, WeakMap<Policy, Policy>>();
+
+function overlayOnce(policy: Policy, layer: PolicyLayer): Policy {
+  const made = overlays.get(layer)?.get(policy);
+  if (made) return made;
+  const merged = overlay(policy, layer);
+  overlays.set(layer, (overlays.get(layer) ?? new WeakMap()).set(policy, merged));
+  return merged;
+}
 
 export function policyFor(config: Config, target: PolicyTarget): Policy {
-  const layers = layersOf(config, target);
-  const key = layers.map(([source]) => source).join('\n');
-  const cache = resolved.get(config) ?? new Map<string, Policy>();
-  const policy = cache.get(key) ?? layers.reduce((merged, [, layer]) => overlay(merged, layer), defaultPolicy);
-  resolved.set(config, cache.set(key, policy));
+  let policy = defaultPolicy;
+  for (const [, , entry] of levelsOf(config, target)) if (entry) policy = overlayOnce(policy, entry.policy);
   const exemption = exemptionLayer(policy, target);
   return exemption ? overlay(policy, exemption) : policy;
 }
@@ -83,7 +92,9 @@ export function policyFor(config: Config, target: PolicyTarget): Policy {
 /** Each value in force, and the level that set it. */
 export function explainPolicy(config: Config, target: PolicyTarget): ExplainedSetting[] {
   const settings = new Map<string, ExplainedSetting>();
-  const levels: [string, PolicyLayer][] = [['built-in default', defaultPolicy], ...layersOf(config, target)];
+  const levels: [string, PolicyLayer][] = [['built-in default', defaultPolicy]];
+  for (const [kind, name, entry] of levelsOf(config, target))
+    if (entry) levels.push([name === undefined ? kind : `${kind} ${name}`, entry.policy]);
   const exemption = exemptionLayer(policyFor(config, target), target);
   if (exemption) levels.push(['this device, from its card', exemption]);
   for (const [source, layer] of levels) {

@@ -37,7 +37,7 @@ export type Transaction = Omit<Context, 'kv' | 'graph' | 'graphIn'> & { inTransa
 export type Reader = Pick<Context, 'db' | 'config' | 'clock'>;
 
 export const transact = <Result>(context: Context, work: (tx: Transaction) => Promise<Result>): Promise<Result> =>
-  context.store.write((db) => work({ ...context, db, inTransaction: true }));
+  context.store.write((db) => work({ inTransaction: true, ...context, db }));
 
 /** Keeps other transactions off the selected rows. SQLite has one writer, and needs no locks. */
 export const locked = <Schema, Table extends keyof Schema, Output>(

@@ -1,20 +1,21 @@
 // One use of a pooled connection. In a transaction, whatever nobody waits for travels with the next query that someone does.
-import { CompiledQuery, type DatabaseConnection, type QueryResult } from 'kysely';
+import { CompiledQuery, type DatabaseConnection } from 'kysely';
 import pg from 'pg';
 import { type Failure, messageOf } from '../model/errors.js';
+import { type Result, sendBatch } from './postgres-batch.js';
 import type { PreparedQuery } from './prepared.js';
 import { storageFailure } from './store.js';
 
 /** An error that is not PostgreSQL's verdict on the statement is the connection's; the rest are listed by class. */
-const isOutage = (error: unknown): boolean =>
+export const isOutage = (error: unknown): boolean =>
   !(error instanceof pg.DatabaseError) || /^(08|25006|25P03|28|3D|53|57|58)/.test(error.code ?? '');
 
 export const outage = (error: unknown): Failure => storageFailure(messageOf(error) || 'no connection');
 
-const [COMMIT, ROLLBACK] = [CompiledQuery.raw('commit'), CompiledQuery.raw('rollback')];
+/** Its name spares PostgreSQL parsing it again. */
+const command = (sql: string): PreparedQuery => ({ name: sql, ...CompiledQuery.raw(sql) });
+const [BEGIN, COMMIT, ROLLBACK] = [command('begin'), command('commit'), CompiledQuery.raw('rollback')];
 const NO_ROWS = { rows: [] };
-
-type Result = QueryResult<never>;
 
 export interface Connection extends DatabaseConnection {
   begin(modes: string): void;
@@ -35,19 +36,11 @@ export function connectionOn(client: pg.PoolClient): Connection {
   const isSame = (one: PreparedQuery, other: PreparedQuery): boolean =>
     one.name === other.name && keyOf(one) === keyOf(other);
 
-  async function send({ sql, name, parameters }: PreparedQuery): Promise<Result> {
-    const { rows, rowCount, command } = await client.query({ text: sql, name, values: [...parameters] });
-    return { rows: rows as never[], numAffectedRows: command === 'SELECT' ? undefined : BigInt(rowCount ?? 0) };
-  }
-
-  /** One round trip. The first error is the one that is thrown, since PostgreSQL refuses all that follows it. */
+  /** One round trip. */
   async function flush(): Promise<Result> {
     if (failure || abortedBy) throw failure ?? abortedBy;
-    const [queries, { stream }] = [unsent.splice(0), (client as unknown as pg.Client).connection];
-    stream.cork();
-    const sent = Promise.all(queries.map(send));
-    stream.uncork();
-    const results = await sent.catch((error: unknown) => {
+    const queries = unsent.splice(0);
+    const results = await sendBatch(client, queries).catch((error: unknown) => {
       if (isOutage(error)) failure = outage(error);
       if (inTransaction) abortedBy = error;
       throw failure ?? error;
@@ -74,8 +67,6 @@ export function connectionOn(client: pg.PoolClient): Connection {
 
   async function executeQuery(query: PreparedQuery): Promise<Result> {
     const isRead = query.query.kind === 'SelectQueryNode';
-    // Were `begin` to fail, a write that travelled with it would commit by itself.
-    if (!isRead && unsent[0]?.sql.startsWith('begin')) await flush();
     const known = isRead && query.name && !query.isAhead && inTransaction && (await takeReadAhead(query));
     if (known) return known;
     unsent.push(query);
@@ -96,7 +87,7 @@ export function connectionOn(client: pg.PoolClient): Connection {
     },
     begin(modes) {
       inTransaction = true;
-      unsent.push(CompiledQuery.raw(`begin ${modes}`));
+      unsent.push(modes ? CompiledQuery.raw(`begin ${modes}`) : BEGIN);
     },
     commit: () => end(COMMIT),
     rollBack() {

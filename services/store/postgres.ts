@@ -2,6 +2,8 @@ import { type Dialect, Kysely, PostgresAdapter, PostgresIntrospector, PostgresQu
 import pg from 'pg';
 import { MINUTE, SECOND } from '../model/time.js';
 import { type Connection, connectionOn, outage } from './postgres-connection.js';
+import { sharedReads } from './postgres-reads.js';
+import { shortcuts } from './prepared.js';
 import type { Store } from './store.js';
 import type { Db, Tables } from './tables.js';
 
@@ -30,24 +32,23 @@ const dialectOn = (pool: pg.Pool): Dialect => ({
 });
 
 export function openPostgres(url: string): Store {
-  const types = new pg.TypeOverrides();
-  // Every BIGINT here is a time, a count or a size, and fits a double.
-  types.setTypeParser(pg.types.builtins.INT8, Number);
-  types.setTypeParser(pg.types.builtins.NUMERIC, Number);
   const pool = new pg.Pool({
     connectionString: url,
-    types,
     max: 10,
     connectionTimeoutMillis: 5 * SECOND,
     query_timeout: QUERY_TIMEOUT,
     idle_in_transaction_session_timeout: IDLE_TRANSACTION_TIMEOUT,
     keepAlive: true,
-    pipeline: true,
   });
   // A dropped connection fails its query and leaves the pool. Without listeners it would also end the process.
   pool.on('error', () => undefined);
   pool.on('connect', (client) => client.on('error', () => undefined));
   const db = new Kysely<Tables>({ dialect: dialectOn(pool) });
+  const read = sharedReads(pool);
+  shortcuts.set(db, (query, parameters) => {
+    const bound = { ...query, parameters };
+    return query.query.kind === 'SelectQueryNode' ? read(bound) : db.executeQuery<object>(bound);
+  });
 
   async function write<Result>(work: (db: Db) => Promise<Result>, retries = DEADLOCK_RETRIES): Promise<Result> {
     try {

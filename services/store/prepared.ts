@@ -1,4 +1,4 @@
-import { type Compilable, type CompiledQuery, PostgresAdapter, type RootOperationNode } from 'kysely';
+import { type Compilable, type CompiledQuery, PostgresAdapter, type QueryResult, type RootOperationNode } from 'kysely';
 import type { Db } from './tables.js';
 
 class Placeholder {
@@ -21,6 +21,11 @@ export interface Prepared<Values, Row> {
   ahead(db: Db, values: Values): Promise<unknown>;
 }
 
+type Shortcut = (query: PreparedQuery, parameters: unknown[]) => QueryResult<object> | Promise<QueryResult<object>>;
+
+/** A store's own way of running prepared queries. That through Kysely takes as long as SQLite does to run one. */
+export const shortcuts = new WeakMap<Db, Shortcut>();
+
 const names = new Map<string, string>();
 
 const tableWrittenBy = (sql: string, node: RootOperationNode): string | undefined =>
@@ -39,7 +44,7 @@ export function prepared<Values extends object, Row>(
     const placeholders = Object.keys(values).map((name) => [name, new Placeholder(name)]);
     const compiled = build(db, Object.fromEntries(placeholders)).compile();
     const name = names.get(compiled.sql) ?? `prepared_${names.size}`;
-    const query = { ...compiled, name, writesTo: tableWrittenBy(compiled.sql, compiled.query) };
+    const query = { name, writesTo: tableWrittenBy(compiled.sql, compiled.query), ...compiled };
     names.set(compiled.sql, name);
     byDialect.set(dialect, query);
     return query;
@@ -50,7 +55,9 @@ export function prepared<Values extends object, Row>(
     const parameters = query.parameters.map((one) =>
       one instanceof Placeholder ? values[one.name as keyof Values] : one,
     );
-    const bound: PreparedQuery<Row> = { ...query, parameters, isAhead };
+    const shortcut = shortcuts.get(db);
+    if (shortcut) return (await shortcut(query, parameters)).rows as Row[];
+    const bound: PreparedQuery<Row> = { isAhead, ...query, parameters };
     return (await db.getExecutor().executeQuery<Row>(bound)).rows;
   };
   return Object.assign((db: Db, values: Values) => run(db, values), {

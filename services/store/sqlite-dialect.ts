@@ -9,56 +9,64 @@ import {
   SqliteIntrospector,
   SqliteQueryCompiler,
 } from 'kysely';
+import { shortcuts } from './prepared.js';
 import type { Db, Tables } from './tables.js';
 
 /** Each prepared statement holds native memory until it is collected, so they are reused and their number bounded. */
 const MAX_STATEMENTS = 300;
 
+type RunStatement = (query: CompiledQuery, parameters: readonly unknown[]) => QueryResult<object>;
+
 interface Prepared {
   statement: StatementSyncInstance;
   columns: string[];
+  /** Every column is null. */
+  blank: Record<string, unknown>;
 }
 
-/** The driver's own row objects take longer to make, and to read, than the query takes to run. */
-function rowOf(columns: string[], values: unknown[]): object {
-  const row: Record<string, unknown> = {};
+/** The driver's own row objects are slow to make and to read, and so is a wide one that grows column by column. */
+function rowOf({ columns, blank }: Prepared, values: unknown[]): object {
+  const row = { ...blank };
   for (let n = 0; n < columns.length; n++) row[columns[n] as string] = values[n];
   return row;
 }
 
-function connectionTo(database: DatabaseSyncInstance): DatabaseConnection {
+export function statementsOn(database: DatabaseSyncInstance): RunStatement {
   const statements = new Map<string, Prepared>();
   const prepare = (sql: string): Prepared => {
     if (statements.size >= MAX_STATEMENTS) statements.delete(statements.keys().next().value ?? '');
     const statement = database.prepare(sql);
     statement.setReturnArrays(true);
-    const prepared = { statement, columns: statement.columns().map(({ name }) => name) };
+    const columns = statement.columns().map(({ name }) => name);
+    const prepared = { statement, columns, blank: Object.fromEntries(columns.map((name) => [name, null])) };
     statements.set(sql, prepared);
     return prepared;
   };
-  return {
-    async executeQuery<Result>({ sql, parameters }: CompiledQuery): Promise<QueryResult<Result>> {
-      const { statement, columns } = statements.get(sql) ?? prepare(sql);
-      if (columns.length > 0)
-        return { rows: statement.all(...parameters).map((values) => rowOf(columns, values) as Result) };
-      return { rows: [], numAffectedRows: BigInt(statement.run(...parameters).changes) };
-    },
+  return ({ sql }, parameters) => {
+    const prepared = statements.get(sql) ?? prepare(sql);
+    const { statement, columns } = prepared;
+    if (columns.length > 0) return { rows: statement.all(...parameters).map((values) => rowOf(prepared, values)) };
+    return { rows: [], numAffectedRows: BigInt(statement.run(...parameters).changes) };
+  };
+}
+
+/** Transactions are the store's business, so the driver does nothing about them. */
+export function kyselyOn(run: RunStatement): Db {
+  const connection: DatabaseConnection = {
+    executeQuery: async (query) => run(query, query.parameters) as QueryResult<never>,
     streamQuery(): never {
       throw new Error('Read in pages: an open cursor would keep the write-ahead log from being checkpointed.');
     },
   };
-}
-
-/** Kysely over one connection. Transactions are the store's business, so the driver does nothing about them. */
-export function kyselyOn(database: DatabaseSyncInstance): Db {
-  const connection = connectionTo(database);
   const driver = Object.assign(new DummyDriver(), { acquireConnection: async () => connection });
-  return new Kysely<Tables>({
+  const db = new Kysely<Tables>({
     dialect: {
       createAdapter: () => new SqliteAdapter(),
       createDriver: () => driver,
-      createIntrospector: (db) => new SqliteIntrospector(db),
+      createIntrospector: (of) => new SqliteIntrospector(of),
       createQueryCompiler: () => new SqliteQueryCompiler(),
     },
   });
+  shortcuts.set(db, run);
+  return db;
 }

@@ -3,7 +3,7 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import { DatabaseSync } from '@photostructure/sqlite';
 import { messageOf } from '../model/errors.js';
 import { logCopier } from './sqlite-copier.js';
-import { kyselyOn } from './sqlite-dialect.js';
+import { kyselyOn, statementsOn } from './sqlite-dialect.js';
 import { type Store, storageFailure } from './store.js';
 import type { Db } from './tables.js';
 
@@ -30,12 +30,17 @@ export function openSqlite(file: string): Store {
   if (!existsSync(file)) closeSync(openSync(file, 'a', 0o600));
   const writer = new DatabaseSync(file);
   writer.exec('pragma busy_timeout = 5000; pragma journal_mode = wal; pragma synchronous = full');
-  writer.exec('pragma temp_store = memory; pragma cache_size = -16000; pragma busy_timeout = 0');
+  writer.exec('pragma temp_store = memory; pragma cache_size = -64000');
   // By the time the log is this long the copier has done most of it; the writer's own checkpoint lets it start over.
-  writer.exec('pragma wal_autocheckpoint = 4000');
+  writer.exec('pragma wal_autocheckpoint = 16000');
   const reader = new DatabaseSync(file);
   reader.exec('pragma busy_timeout = 5000; pragma query_only = on');
-  const writerDb = kyselyOn(writer);
+  const [onWriter, onReader] = [statementsOn(writer), statementsOn(reader)];
+  const writerDb = kyselyOn(onWriter);
+  // Every commit empties the cache of the other connections. So the writer also reads, while all it has is committed.
+  const readerDb = kyselyOn((compiled, parameters) =>
+    (compiled.query.kind === 'SelectQueryNode' && !writer.isTransaction ? onWriter : onReader)(compiled, parameters),
+  );
   const [savepoint, release] = [writer.prepare('savepoint one'), writer.prepare('release one')];
   const copier = logCopier(file);
   const queue: Write[] = [];
@@ -46,11 +51,13 @@ export function openSqlite(file: string): Store {
     const deadline = performance.now() + LOCK_PATIENCE_MILLISECONDS;
     for (;;) {
       try {
-        return writer.exec('begin immediate');
+        return writer.exec('pragma busy_timeout = 0; begin immediate');
       } catch (error) {
         if (!isBusy(error) || performance.now() > deadline) throw error;
-        await sleep(1 + Math.random() * 4);
+      } finally {
+        writer.exec('pragma busy_timeout = 5000');
       }
+      await sleep(1 + Math.random() * 4);
     }
   }
 
@@ -97,7 +104,7 @@ export function openSqlite(file: string): Store {
 
   return {
     dialect: 'sqlite',
-    db: kyselyOn(reader),
+    db: readerDb,
     write: <Result>(work: (db: Db) => Promise<Result>) =>
       new Promise<Result>((resolve, reject) => {
         queue.push({ work, resolve, reject });

@@ -1,4 +1,3 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { SYSTEM } from '../access/actors.js';
 import { writeAudit } from '../audit/write.js';
 import { plural } from '../model/text.js';
@@ -7,7 +6,7 @@ import { tellAdmins } from '../outbox/notices.js';
 import { type Context, transact } from '../store/context.js';
 import { type KeyRow, passwordOf } from './keys.js';
 
-const BATCH = 500;
+const BATCH = 200;
 
 export interface VaultCheck {
   checked: number;
@@ -18,7 +17,7 @@ export interface VaultCheck {
 export async function checkKeys(context: Pick<Context, 'db' | 'keyring'>): Promise<VaultCheck> {
   const result: VaultCheck = { checked: 0, damaged: [] };
   const sealed = context.db.selectFrom('recovery_keys').selectAll().where('sealed', 'is not', null).orderBy('id');
-  for (let after: string | undefined = ''; after !== undefined; await nextTurn()) {
+  for (let after: string | undefined = ''; after !== undefined; ) {
     const keys: KeyRow[] = await sealed.where('id', '>', after).limit(BATCH).execute();
     result.checked += keys.length;
     result.damaged.push(...keys.filter((key) => passwordOf(context, key) === undefined));

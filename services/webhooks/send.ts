@@ -1,6 +1,6 @@
 // One request to a webhook, signed as the Standard Webhooks specification says.
 import { createHmac } from 'node:crypto';
-import { causeOf, outboundFetch } from '../graph/outbound.js';
+import { type Answer, causeOf, outboundPost } from '../graph/outbound.js';
 import { Failure } from '../model/errors.js';
 import { version } from '../model/package-root.js';
 import { SECOND } from '../model/time.js';
@@ -24,10 +24,10 @@ const bodyOf = ({ body }: Webhook, event: WebhookEvent): string =>
       );
 
 /** The body of an answer is never read, since a receiver may repeat a secret header in it. */
-function refusalOf({ status, headers }: Response, now: number): Failure {
+function refusalOf({ statusCode: status, headers }: Answer, now: number): Failure {
   if (status >= 300 && status < 400)
     return new Failure('setup', `The receiver answered ${status}. Redirects are not followed, so give the final URL.`);
-  const asked = headers.get('retry-after') ?? '';
+  const asked = String(headers['retry-after'] ?? '');
   const seconds = /^\d+$/.test(asked) ? Number(asked) : (Date.parse(asked) - now) / SECOND;
   return new Failure('unavailable', `The receiver answered ${status}.`, seconds > 0 ? seconds : undefined);
 }
@@ -47,10 +47,10 @@ export async function sendEvent(webhook: Webhook, id: string, event: WebhookEven
     'webhook-timestamp': timestamp,
     'webhook-signature': signatures.join(' '),
   };
-  const request = { method: 'POST', headers, body, redirect: 'manual', signal: AbortSignal.timeout(PATIENCE) } as const;
-  const response = await outboundFetch(webhook.url, request).catch((error: unknown) => {
-    throw new Failure('unavailable', `The receiver cannot be reached (${causeOf(error)}).`);
-  });
-  await response.body?.cancel().catch(() => undefined);
-  if (!response.ok) throw refusalOf(response, now);
+  const answer = await outboundPost(webhook.url, { headers, body, signal: AbortSignal.timeout(PATIENCE) }).catch(
+    (error: unknown) => {
+      throw new Failure('unavailable', `The receiver cannot be reached (${causeOf(error)}).`);
+    },
+  );
+  if (answer.statusCode >= 300) throw refusalOf(answer, now);
 }

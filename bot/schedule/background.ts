@@ -1,0 +1,46 @@
+// Lets work on the whole fleet give way to requests. Node.js accepts one connection in each turn of its event loop, so a
+// chore that filled every turn would leave agents and Teams queueing in the kernel.
+import { performance } from 'node:perf_hooks';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Context } from '../../services/store/context.js';
+
+const STRETCH_MILLISECONDS = 5;
+/** However busy the server is, a chore goes on after this. */
+const LONGEST_REST_MILLISECONDS = 50;
+const BUSY = 0.5;
+
+/** Gives a function to await between steps. After a stretch of work, it waits until the event loop has time to spare. */
+function pacing(): () => Promise<void> {
+  let [restedAt, rest]: [number, Promise<void> | undefined] = [performance.now(), undefined];
+  async function untilQuiet(): Promise<void> {
+    const deadline = performance.now() + LONGEST_REST_MILLISECONDS;
+    for (let busy = true; busy && performance.now() < deadline; ) {
+      const before = performance.eventLoopUtilization();
+      await sleep(2);
+      busy = performance.eventLoopUtilization(before).utilization > BUSY;
+    }
+    [restedAt, rest] = [performance.now(), undefined];
+  }
+  return async () => {
+    if (performance.now() - restedAt > STRETCH_MILLISECONDS) rest ??= untilQuiet();
+    await rest;
+  };
+}
+
+/** The same context, but it may rest after a read or a transaction. It never rests inside a transaction. */
+export function inBackground(context: Context): Context {
+  const giveWay = pacing();
+  const db = context.db.withPlugin({
+    transformQuery: ({ node }) => node,
+    transformResult: ({ result }) => giveWay().then(() => result),
+  });
+  return {
+    ...context,
+    db,
+    store: { ...context.store, db, write: (work) => context.store.write(work).finally(giveWay) },
+    // A reload replaces the settings.
+    get config() {
+      return context.config;
+    },
+  };
+}

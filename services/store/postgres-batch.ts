@@ -1,0 +1,114 @@
+// Sends several statements as one request. With pg's own queries, PostgreSQL would answer each in a packet of its own,
+// and describe its columns every time.
+import type { QueryResult } from 'kysely';
+import pg from 'pg';
+import type { PreparedQuery } from './prepared.js';
+
+export type Result = QueryResult<never>;
+
+interface Shape {
+  columns: { name: string; parse(text: string): unknown }[];
+  /** Every column is null. Copying this is quicker than letting a wide row grow. */
+  blank: Record<string, unknown>;
+}
+
+const NO_COLUMNS: Shape = { columns: [], blank: {} };
+
+/** By name, the statements that each connection has prepared, and the rows that they give. */
+const preparedOn = new WeakMap<pg.PoolClient, Map<string, Shape>>();
+
+/** Every BIGINT here is a time, a count or a size, and fits a double. */
+const NUMBERS: number[] = [pg.types.builtins.INT8, pg.types.builtins.NUMERIC];
+
+const shapeOf = (fields: pg.FieldDef[]): Shape => ({
+  columns: fields.map(({ name, dataTypeID }) => ({
+    name,
+    parse: NUMBERS.includes(dataTypeID) ? Number : pg.types.getTypeParser(dataTypeID),
+  })),
+  blank: Object.fromEntries(fields.map(({ name }) => [name, null])),
+});
+
+function rowOf({ columns, blank }: Shape, texts: (string | null)[]): never {
+  const row = { ...blank };
+  columns.forEach(({ name, parse }, n) => {
+    const text = texts[n];
+    if (typeof text === 'string') row[name] = parse(text);
+  });
+  return row as never;
+}
+
+function encode(value: unknown): string | Buffer | null {
+  if (value === null || value === undefined) return null;
+  return value instanceof Uint8Array ? Buffer.from(value.buffer, value.byteOffset, value.byteLength) : String(value);
+}
+
+/** One of pg's "submittables": the client calls `submit`, and then a handler for each message of the answer. */
+class Batch implements pg.Submittable {
+  private readonly results: Result[] = [];
+  private rows: never[] = [];
+  private described: Shape | undefined;
+
+  constructor(
+    private readonly queries: PreparedQuery[],
+    private readonly known: Map<string, Shape>,
+    /** The client wraps this, to time the request. */
+    public callback: (error: unknown, results?: Result[]) => void,
+  ) {}
+
+  submit(connection: pg.Connection): void {
+    connection.stream.cork();
+    for (const { sql, name = '', parameters } of this.queries) {
+      const isKnown = this.known.has(name);
+      // A statement that failed at its first run may have been prepared all the same.
+      if (!isKnown && name) connection.close({ type: 'S', name }, true);
+      if (!isKnown) connection.parse({ name, text: sql, types: [] }, true);
+      connection.bind({ statement: name, values: parameters.map(encode) }, true);
+      if (!isKnown) connection.describe({ type: 'P' }, true);
+      connection.execute(null, true);
+    }
+    connection.sync();
+    connection.stream.uncork();
+  }
+
+  private get answeredName(): string {
+    return this.queries[this.results.length]?.name ?? '';
+  }
+
+  handleRowDescription({ fields }: { fields: pg.FieldDef[] }): void {
+    this.described = shapeOf(fields);
+  }
+
+  handleDataRow({ fields }: { fields: (string | null)[] }): void {
+    this.rows.push(rowOf(this.described ?? this.known.get(this.answeredName) ?? NO_COLUMNS, fields));
+  }
+
+  /** `text` is like "UPDATE 3". */
+  handleCommandComplete({ text }: { text: string }): void {
+    const name = this.answeredName;
+    if (name && !this.known.has(name)) this.known.set(name, this.described ?? NO_COLUMNS);
+    const count = text.startsWith('SELECT') ? undefined : BigInt(/\d+$/.exec(text)?.[0] ?? 0);
+    this.results.push({ rows: this.rows, numAffectedRows: count });
+    [this.rows, this.described] = [[], undefined];
+  }
+
+  handleEmptyQuery(): void {
+    this.handleCommandComplete({ text: '' });
+  }
+
+  handleError(error: unknown): void {
+    this.callback(error);
+  }
+
+  handleReadyForQuery(): void {
+    this.callback(undefined, this.results);
+  }
+}
+
+/** Gives the result of each. After a statement that fails, PostgreSQL runs none of the others. */
+export function sendBatch(client: pg.PoolClient, queries: PreparedQuery[]): Promise<Result[]> {
+  const known = preparedOn.get(client) ?? new Map<string, Shape>();
+  preparedOn.set(client, known);
+  return new Promise((resolve, reject) => {
+    client.query(new Batch(queries, known, (error, results) => (results ? resolve(results) : reject(error))));
+  });
+}
