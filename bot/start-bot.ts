@@ -1,4 +1,5 @@
 // Wires the running bot together.
+
 import { setFlagsFromString } from 'node:v8';
 import { adoptSettings } from '../services/admin/settings-changes.js';
 import { type Context, transact } from '../services/store/context.js';
@@ -11,6 +12,7 @@ import { restRoutes } from './http/rest-routes.js';
 import type { Route } from './http/route.js';
 import { listen } from './http/server.js';
 import { createWaitingRoom } from './http/waiting-room.js';
+import { inBackground } from './schedule/background.js';
 import type { Chores } from './schedule/chores.js';
 import { createSchedule, type Schedule } from './schedule/schedule.js';
 import { createTeamsEdge } from './teams/edge.js';
@@ -63,7 +65,8 @@ export async function startBot(context: Context, options: BotOptions): Promise<B
       throw error;
     },
   );
-  const schedule = createSchedule(context, teams.courier, options.ownChores);
+  const background = inBackground(context, admission.someoneWaits);
+  const schedule = createSchedule(context, background, teams.courier, options.ownChores);
   return {
     port: server.port,
     schedule,

@@ -17,6 +17,7 @@ export interface Admission {
   refusal(): Refusal | undefined;
   report<Result>(bytes: number, work: () => Promise<Result>): Promise<Result>;
   person<Result>(work: () => Promise<Result>): Promise<Result>;
+  someoneWaits(): boolean;
 }
 
 export function createAdmission(): Admission {
@@ -54,6 +55,7 @@ export function createAdmission(): Admission {
       connected = true;
     },
     refusal,
+    someoneWaits: () => people > 0,
     async report(bytes, work) {
       const refused = refusal();
       if (refused) throw new Failure(refused.code, refused.message, refused.retryAfterSeconds);

@@ -6,18 +6,18 @@ import type { Context } from '../../services/store/context.js';
 
 const STRETCH_MILLISECONDS = 5;
 /** However busy the server is, a chore goes on after this. */
-const LONGEST_REST_MILLISECONDS = 50;
+const LONGEST_REST_MILLISECONDS = 100;
 const BUSY = 0.5;
 
-/** Gives a function to await between steps. After a stretch of work, it waits until the event loop has time to spare. */
-function pacing(): () => Promise<void> {
+/** Gives a function to await between steps. After a stretch of work, it waits until the server has time to spare. */
+function pacing(someoneWaits: () => boolean): () => Promise<void> {
   let [restedAt, rest]: [number, Promise<void> | undefined] = [performance.now(), undefined];
   async function untilQuiet(): Promise<void> {
     const deadline = performance.now() + LONGEST_REST_MILLISECONDS;
     for (let busy = true; busy && performance.now() < deadline; ) {
       const before = performance.eventLoopUtilization();
       await sleep(2);
-      busy = performance.eventLoopUtilization(before).utilization > BUSY;
+      busy = someoneWaits() || performance.eventLoopUtilization(before).utilization > BUSY;
     }
     [restedAt, rest] = [performance.now(), undefined];
   }
@@ -28,8 +28,8 @@ function pacing(): () => Promise<void> {
 }
 
 /** The same context, but it may rest after a read or a transaction. It never rests inside a transaction. */
-export function inBackground(context: Context): Context {
-  const giveWay = pacing();
+export function inBackground(context: Context, someoneWaits: () => boolean): Context {
+  const giveWay = pacing(someoneWaits);
   const db = context.db.withPlugin({
     transformQuery: ({ node }) => node,
     transformResult: ({ result }) => giveWay().then(() => result),

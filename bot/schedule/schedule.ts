@@ -8,7 +8,6 @@ import type { Context } from '../../services/store/context.js';
 import { holdLease, releaseLease } from '../../services/store/leases.js';
 import type { Courier } from '../delivery/courier.js';
 import { createDeliverer } from '../delivery/deliverer.js';
-import { inBackground } from './background.js';
 import { type Chores, everyMinute, everySecond, webhookChores } from './chores.js';
 
 const LEASE = 20 * SECOND;
@@ -22,7 +21,13 @@ export interface Schedule {
   stop(): Promise<void>;
 }
 
-export function createSchedule(context: Context, courier: Courier, ownChores: Chores = {}): Schedule {
+/** What may take long on a large fleet runs in `background`, which is the same context at a lower priority. */
+export function createSchedule(
+  context: Context,
+  background: Context,
+  courier: Courier,
+  ownChores: Chores = {},
+): Schedule {
   const holder = randomUUID();
   const running = new Map<string, Promise<unknown>>();
   const cancellers: (() => unknown)[] = [];
@@ -31,8 +36,7 @@ export function createSchedule(context: Context, courier: Courier, ownChores: Ch
   let leadsUntil = 0;
   let stopped = false;
   const leads = (): boolean => !stopped && (alone || context.clock() < leadsUntil);
-  const background = inBackground(context);
-  const deliverer = createDeliverer(context, courier, leads);
+  const deliverer = createDeliverer(background, courier, leads);
 
   /** A chore never overlaps itself, and a slow or failing one holds up no other. */
   function run(name: string, work: () => Promise<unknown>): Promise<unknown> {
@@ -60,7 +64,7 @@ export function createSchedule(context: Context, courier: Courier, ownChores: Ch
       if (!alone && !stopped) leadsUntil = (await holdLease(context, 'chores', holder, LEASE)) ? asked + LEASE : 0;
     });
 
-  const deliver = (): Promise<unknown> => runAll({ delivery: () => routeAlerts(context).then(deliverer.start) });
+  const deliver = (): Promise<unknown> => runAll({ delivery: () => routeAlerts(background).then(deliverer.start) });
 
   /** Every replica keeps its own checkpoint file. */
   const sweep = (): Promise<unknown> =>

@@ -123,14 +123,13 @@ async function routeBatch(tx: Transaction): Promise<number> {
   }
   const links = await linksOf(tx, alerts);
   const joined = links.filter((one) => one.kind === 'group' && !before.has(nameOf(one)));
-  const calm =
-    joined.length > 0
-      ? await calmGroups(
-          tx,
-          joined.map(({ id }) => id),
-          joined.map((one) => one.alert_id),
-        )
-      : new Set();
+  const calm = joined.some(({ alert_id }) => due.get(alert_id)?.alert.severity === 'critical')
+    ? await calmGroups(
+        tx,
+        joined.map(({ id }) => id),
+        joined.map((one) => one.alert_id),
+      )
+    : new Set();
   const edits = new Map<string, [delay: number, critical: boolean]>();
   for (const one of links) {
     const { alert, device, tell } = due.get(one.alert_id) as Due;

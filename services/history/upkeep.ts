@@ -6,7 +6,7 @@ import { writeAudit } from '../audit/write.js';
 import { appendState } from '../fleet/changes.js';
 import { lockDevice, updateDevice } from '../fleet/devices.js';
 import { DAY, isoTime } from '../model/time.js';
-import { advisoryLock, type Context, type Reader, transact } from '../store/context.js';
+import { advisoryLock, type Context, type Reader, type Transaction, transact } from '../store/context.js';
 import { readMeta } from '../store/meta.js';
 
 const STARTED_AT_ONCE = 100;
@@ -49,47 +49,50 @@ export async function sealHistory(context: Context): Promise<void> {
   }
 }
 
-/** Removes the states that had ended before the retention period began. A state that still held then stays. */
+/** Removes the states of these devices that had ended by `cutoff`. A state that still held then stays. */
+async function expireStates(tx: Transaction, deviceIds: string[], cutoff: number): Promise<void> {
+  await advisoryLock(tx, 'audit');
+  const rows = await tx.db
+    .selectFrom('device_history')
+    .selectAll()
+    .where('device_id', 'in', deviceIds)
+    .where('at', '<=', cutoff)
+    .orderBy('device_id')
+    .orderBy('seq')
+    .execute();
+  // An edited row is evidence, and editing its time must not be a way to have it, or the one before it, removed.
+  const edited = new Set(
+    rows.filter((row) => historyMac(tx.auditKey, row) !== row.mac).map(({ device_id }) => device_id),
+  );
+  const ended = rows.filter(
+    (row, n) => rows[n + 1]?.device_id === row.device_id && row.seal !== null && !edited.has(row.device_id),
+  );
+  for (let first = 0; first < ended.length; first += SEALED_AT_ONCE) {
+    const some = ended.slice(first, first + SEALED_AT_ONCE);
+    await tx.db.deleteFrom('device_history').where(oneOf(some)).execute();
+    await writeAudit(tx, SYSTEM, { action: EXPIRE, detail: `${tallyText(some)}, before ${isoTime(cutoff + 999)}` });
+  }
+}
+
+/** Removes the states that had ended before the retention period began. It looks at a few devices at a time. */
 export async function expireHistory(context: Context): Promise<void> {
   const cutoff = Math.round(context.clock() - context.config.history.years * YEAR);
+  const history = context.db.selectFrom('device_history');
+  if (!(await history.select('at').where('at', '<=', cutoff).limit(1).executeTakeFirst())) return;
+  const counts = history
+    .select(['device_id', sql<number>`count(case when at <= ${cutoff} then 1 end)`.as('old')])
+    .groupBy('device_id')
+    .orderBy('device_id')
+    .limit(EXPIRED_AT_ONCE);
+  const due: string[] = [];
   for (let after: string | undefined = ''; after !== undefined; ) {
-    const from: string = after;
-    after = await transact(context, async (tx) => {
-      await advisoryLock(tx, 'audit');
-      const old = tx.db.selectFrom('device_history').where('at', '<=', cutoff).where('device_id', '>', from);
-      const devices = await old
-        .select('device_id')
-        .groupBy('device_id')
-        .having(sql<SqlBool>`count(*) > 1`)
-        .orderBy('device_id')
-        .limit(EXPIRED_AT_ONCE)
-        .execute();
-      const last = devices.at(-1)?.device_id;
-      if (last === undefined) return undefined;
-      const rows = await old
-        .selectAll()
-        .where(
-          'device_id',
-          'in',
-          devices.map(({ device_id }) => device_id),
-        )
-        .orderBy('device_id')
-        .orderBy('seq')
-        .execute();
-      // An edited row is evidence, and editing its time must not be a way to have it, or the one before it, removed.
-      const edited = new Set(
-        rows.filter((row) => historyMac(tx.auditKey, row) !== row.mac).map(({ device_id }) => device_id),
-      );
-      const ended = rows.filter(
-        (row, n) => rows[n + 1]?.device_id === row.device_id && row.seal !== null && !edited.has(row.device_id),
-      );
-      for (let first = 0; first < ended.length; first += SEALED_AT_ONCE) {
-        const some = ended.slice(first, first + SEALED_AT_ONCE);
-        await tx.db.deleteFrom('device_history').where(oneOf(some)).execute();
-        await writeAudit(tx, SYSTEM, { action: EXPIRE, detail: `${tallyText(some)}, before ${isoTime(cutoff + 999)}` });
-      }
-      return last;
-    });
+    const devices: { device_id: string; old: number }[] = await counts.where('device_id', '>', after).execute();
+    after = devices.at(-1)?.device_id;
+    due.push(...devices.filter(({ old }) => old > 1).map(({ device_id }) => device_id));
+    // They are gathered first, since each removal makes an audit entry.
+    if (due.length < EXPIRED_AT_ONCE && after !== undefined) continue;
+    const ids = due.splice(0);
+    if (ids.length > 0) await transact(context, (tx) => expireStates(tx, ids, cutoff));
   }
 }
 
