@@ -9,6 +9,8 @@ const MAX_REPORTS = 1000;
 const MAX_BYTES = 16 * MB;
 /** How many of them are with the database at once: enough to share a commit, or few while a person waits. */
 const [AT_ONCE, AT_ONCE_BESIDE_PEOPLE] = [32, 4];
+/** When a person begins to wait, none starts for this long. Most answers are ready by then. */
+const PERSON_FIRST_MILLISECONDS = 250;
 const ACCEPT_MILLISECONDS = 100;
 
 export interface Admission {
@@ -24,6 +26,9 @@ export function createAdmission(): Admission {
   const waiting: (() => void)[] = [];
   let [running, people, held] = [0, 0, 0];
   let [admitting, connected] = [false, false];
+  let personFirst: NodeJS.Timeout | undefined;
+
+  const places = (): number => (personFirst ? 0 : people > 0 ? AT_ONCE_BESIDE_PEOPLE : AT_ONCE);
 
   /**
    * Node.js accepts one connection per turn of the event loop. If every turn also committed reports, connections would
@@ -33,14 +38,20 @@ export function createAdmission(): Admission {
     const deadline = performance.now() + ACCEPT_MILLISECONDS;
     for (await nextTurn(); connected && performance.now() < deadline; await nextTurn()) connected = false;
     admitting = false;
-    for (; waiting.length > 0 && running < (people > 0 ? AT_ONCE_BESIDE_PEOPLE : AT_ONCE); running++)
+    for (; waiting.length > 0 && running < places(); running++)
       waiting.shift()?.();
   }
 
   function admit(): void {
-    if (admitting || waiting.length === 0) return;
+    if (admitting || waiting.length === 0 || running >= places()) return;
     admitting = true;
     void admitSoon();
+  }
+
+  function resume(): void {
+    clearTimeout(personFirst);
+    personFirst = undefined;
+    admit();
   }
 
   function refusal(): Refusal | undefined {
@@ -71,10 +82,9 @@ export function createAdmission(): Admission {
       });
     },
     person(work) {
-      people++;
+      if (people++ === 0) personFirst = setTimeout(resume, PERSON_FIRST_MILLISECONDS);
       return work().finally(() => {
-        people--;
-        admit();
+        if (--people === 0) resume();
       });
     },
   };

@@ -1,7 +1,7 @@
 // Turns changed alerts into posts, edits, thread replies and webhook events. One replica at a time runs this.
 
 import type { Device } from '../fleet/types.js';
-import { SECOND } from '../model/time.js';
+import { GROUP_EDIT_DELAY } from '../outbox/outbox.js';
 import { readChannels } from '../outbox/subscriptions.js';
 import type { Channel } from '../outbox/types.js';
 import { type Context, type Transaction, transact } from '../store/context.js';
@@ -16,8 +16,6 @@ import { escalateInPerson, reply } from './replies.js';
 import type { Alert } from './types.js';
 
 const BATCH = 200;
-/** A group changes with each of its members; this gathers those changes into one edit. */
-const GROUP_EDIT_DELAY = 5 * SECOND;
 
 type Placed = Pick<Device, 'id' | 'hostname' | 'organization' | 'location' | 'former_names'>;
 

@@ -2,12 +2,15 @@
 
 import { randomUUID } from 'node:crypto';
 import { type Expression, type ExpressionBuilder, type SqlBool, sql } from 'kysely';
-import { HOUR, MINUTE } from '../model/time.js';
+import { HOUR, MINUTE, SECOND } from '../model/time.js';
 import { type Context, type Reader, type Transaction, transact } from '../store/context.js';
 import type { PostKind, Tables } from '../store/tables.js';
 import type { Notice, Post } from './types.js';
 
 export const PRIORITY = { critical: 0, warning: 1, routine: 2 } as const;
+
+/** A group changes with each of its members; this gathers those changes into one edit. */
+export const GROUP_EDIT_DELAY = 5 * SECOND;
 
 export interface NewPost {
   /** Given, it makes the post happen once per conversation however often it is asked for. */
@@ -104,9 +107,13 @@ export const nextPost = ({ db, clock }: Reader, conversation: string): Promise<P
 export const postById = ({ db }: Reader, id: string): Promise<Post | undefined> =>
   db.selectFrom('posts').selectAll().where('id', '=', id).executeTakeFirst();
 
-/** It stays due if it changed while it was being sent. A null `messageId` is a post that needed no message. */
+/**
+ * It stays due if it changed while it was being sent. A group then waits afresh, or one that never stops changing
+ * would take all of its channel's turns. A null `messageId` is a post that needed no message.
+ */
 export async function markSent(context: Context, post: Post, messageId: string | null): Promise<void> {
-  const due_at = sql<number | null>`case when revision = ${post.revision} then null else due_at end`;
+  const again = post.kind === 'group' ? sql`cast(${context.clock() + GROUP_EDIT_DELAY} as bigint)` : sql.ref('due_at');
+  const due_at = sql<number | null>`case when revision = ${post.revision} then null else ${again} end`;
   await transact(context, ({ db }) =>
     db
       .updateTable('posts')

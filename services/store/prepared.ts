@@ -21,7 +21,10 @@ export interface Prepared<Values, Row> {
   ahead(db: Db, values: Values): Promise<unknown>;
 }
 
-type Shortcut = (query: PreparedQuery, parameters: unknown[]) => QueryResult<object> | Promise<QueryResult<object>>;
+export type Shortcut = (
+  query: PreparedQuery,
+  parameters: readonly unknown[],
+) => QueryResult<object> | Promise<QueryResult<object>>;
 
 /** A store's own way of running prepared queries. That through Kysely takes as long as SQLite does to run one. */
 export const shortcuts = new WeakMap<Db, Shortcut>();

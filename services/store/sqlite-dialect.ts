@@ -9,26 +9,28 @@ import {
   SqliteIntrospector,
   SqliteQueryCompiler,
 } from 'kysely';
-import { shortcuts } from './prepared.js';
+import { type Shortcut, shortcuts } from './prepared.js';
 import type { Db, Tables } from './tables.js';
 
 /** Each prepared statement holds native memory until it is collected, so they are reused and their number bounded. */
 const MAX_STATEMENTS = 300;
 
-type RunStatement = (query: CompiledQuery, parameters: readonly unknown[]) => QueryResult<object>;
+export type RunStatement = (query: CompiledQuery, parameters: readonly unknown[]) => QueryResult<object>;
 
 interface Prepared {
   statement: StatementSyncInstance;
-  columns: string[];
-  /** Every column is null. */
-  blank: Record<string, unknown>;
+  /** Undefined for a statement that gives no rows. */
+  rowOf: ((values: unknown[]) => object) | undefined;
 }
 
 /** The driver's own row objects are slow to make and to read, and so is a wide one that grows column by column. */
-function rowOf({ columns, blank }: Prepared, values: unknown[]): object {
-  const row = { ...blank };
-  for (let n = 0; n < columns.length; n++) row[columns[n] as string] = values[n];
-  return row;
+export function rowMaker(columns: string[]): (values: unknown[]) => object {
+  const blank: Record<string, unknown> = Object.fromEntries(columns.map((name) => [name, null]));
+  return (values) => {
+    const row = { ...blank };
+    for (let n = 0; n < columns.length; n++) row[columns[n] as string] = values[n];
+    return row;
+  };
 }
 
 export function statementsOn(database: DatabaseSyncInstance): RunStatement {
@@ -38,22 +40,21 @@ export function statementsOn(database: DatabaseSyncInstance): RunStatement {
     const statement = database.prepare(sql);
     statement.setReturnArrays(true);
     const columns = statement.columns().map(({ name }) => name);
-    const prepared = { statement, columns, blank: Object.fromEntries(columns.map((name) => [name, null])) };
+    const prepared = { statement, rowOf: columns.length > 0 ? rowMaker(columns) : undefined };
     statements.set(sql, prepared);
     return prepared;
   };
   return ({ sql }, parameters) => {
-    const prepared = statements.get(sql) ?? prepare(sql);
-    const { statement, columns } = prepared;
-    if (columns.length > 0) return { rows: statement.all(...parameters).map((values) => rowOf(prepared, values)) };
+    const { statement, rowOf } = statements.get(sql) ?? prepare(sql);
+    if (rowOf) return { rows: statement.all(...parameters).map(rowOf) };
     return { rows: [], numAffectedRows: BigInt(statement.run(...parameters).changes) };
   };
 }
 
 /** Transactions are the store's business, so the driver does nothing about them. */
-export function kyselyOn(run: RunStatement): Db {
+export function kyselyOn(run: Shortcut): Db {
   const connection: DatabaseConnection = {
-    executeQuery: async (query) => run(query, query.parameters) as QueryResult<never>,
+    executeQuery: async (query) => (await run(query, query.parameters)) as QueryResult<never>,
     streamQuery(): never {
       throw new Error('Read in pages: an open cursor would keep the write-ahead log from being checkpointed.');
     },

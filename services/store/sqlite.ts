@@ -3,7 +3,8 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import { DatabaseSync } from '@photostructure/sqlite';
 import { messageOf } from '../model/errors.js';
 import { logCopier } from './sqlite-copier.js';
-import { kyselyOn, statementsOn } from './sqlite-dialect.js';
+import { kyselyOn, type RunStatement, statementsOn } from './sqlite-dialect.js';
+import { LARGE_BYTES, slowReads } from './sqlite-slow-reads.js';
 import { type Store, storageFailure } from './store.js';
 import type { Db } from './tables.js';
 
@@ -25,7 +26,7 @@ interface Write {
 }
 
 /** Writes that arrive together share one commit, and so one flush to disk. Each has a savepoint, and fails alone. */
-export function openSqlite(file: string): Store {
+export function openSqlite(file: string, largeBytes: number = LARGE_BYTES): Store {
   // Only a new file: closing any descriptor of a database drops every lock that this process holds on it.
   if (!existsSync(file)) closeSync(openSync(file, 'a', 0o600));
   const writer = new DatabaseSync(file);
@@ -38,9 +39,13 @@ export function openSqlite(file: string): Store {
   const [onWriter, onReader] = [statementsOn(writer), statementsOn(reader)];
   const writerDb = kyselyOn(onWriter);
   // Every commit empties the cache of the other connections. So the writer also reads, while all it has is committed.
-  const readerDb = kyselyOn((compiled, parameters) =>
-    (compiled.query.kind === 'SelectQueryNode' && !writer.isTransaction ? onWriter : onReader)(compiled, parameters),
-  );
+  const select: RunStatement = (query, parameters) => (writer.isTransaction ? onReader : onWriter)(query, parameters);
+  const slow = slowReads(file, select, largeBytes);
+  const readerDb = kyselyOn((compiled, parameters) => {
+    if (compiled.query.kind !== 'SelectQueryNode') return onReader(compiled, parameters);
+    // A prepared query, which has a name, looks up a few rows by their key.
+    return compiled.name ? select(compiled, parameters) : slow.read(compiled, parameters);
+  });
   const [savepoint, release] = [writer.prepare('savepoint one'), writer.prepare('release one')];
   const copier = logCopier(file);
   const queue: Write[] = [];
@@ -112,7 +117,7 @@ export function openSqlite(file: string): Store {
       }),
     async close() {
       await draining;
-      await copier.stop();
+      await Promise.all([copier.stop(), slow.stop()]);
       reader.close();
       writer.close();
     },
