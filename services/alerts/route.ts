@@ -1,5 +1,6 @@
 // Turns changed alerts into posts, edits, thread replies and webhook events. One replica at a time runs this.
 
+import { sql } from 'kysely';
 import type { Device } from '../fleet/types.js';
 import { GROUP_EDIT_DELAY } from '../outbox/outbox.js';
 import { readChannels } from '../outbox/subscriptions.js';
@@ -94,11 +95,11 @@ async function calmGroups({ db }: Transaction, posts: string[], joining: string[
     .selectFrom('alert_posts')
     .innerJoin('alerts', 'alerts.id', 'alert_posts.alert_id')
     .select('post_id')
-    .where('post_id', 'in', posts)
+    .where('post_id', '=', sql.ref<string>('posts.id'))
     .where('alerts.id', 'not in', joining)
     .where((eb) => eb('severity', '=', 'critical').and('resolved_at', 'is', null).and('acknowledged_by', 'is', null));
   const sent = db.selectFrom('posts').select('id').where('id', 'in', posts).where('message_id', 'is not', null);
-  return new Set((await sent.where('id', 'not in', waiting).execute()).map(({ id }) => id));
+  return new Set((await sent.where((eb) => eb.not(eb.exists(waiting))).execute()).map(({ id }) => id));
 }
 
 const nameOf = ({ alert_id, conversation }: Pick<Link, 'alert_id' | 'conversation'>): string =>
@@ -121,13 +122,14 @@ async function routeBatch(tx: Transaction): Promise<number> {
   }
   const links = await linksOf(tx, alerts);
   const joined = links.filter((one) => one.kind === 'group' && !before.has(nameOf(one)));
-  const calm = joined.some(({ alert_id }) => due.get(alert_id)?.alert.severity === 'critical')
-    ? await calmGroups(
-        tx,
-        joined.map(({ id }) => id),
-        joined.map((one) => one.alert_id),
-      )
-    : new Set();
+  const calm =
+    joined.length > 0
+      ? await calmGroups(
+          tx,
+          joined.map(({ id }) => id),
+          joined.map((one) => one.alert_id),
+        )
+      : new Set();
   const edits = new Map<string, [delay: number, critical: boolean]>();
   for (const one of links) {
     const { alert, device, tell } = due.get(one.alert_id) as Due;

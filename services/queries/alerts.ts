@@ -19,6 +19,7 @@ import { postById } from '../outbox/outbox.js';
 import type { Context, Reader } from '../store/context.js';
 import { countOf, pageOf } from '../store/page.js';
 import { checksOfDevice } from './checks.js';
+import { URGENT_FIRST } from './orders.js';
 import type { AlertDetail, AlertListing, GroupView } from './types.js';
 
 const GROUP_PAGE = 10;
@@ -83,10 +84,6 @@ export const alertListingOf = ({ hostname, organization, location, ...alert }: P
   location,
 });
 
-/** "critical" sorts before "warning". */
-const urgentFirst = (query: AlertQuery): AlertQuery =>
-  query.orderBy(sql`resolved_at is not null`).orderBy('severity').orderBy('name').orderBy('alerts.id');
-
 export async function groupView(context: Reader, scope: Scope, id: string, page: number): Promise<GroupView> {
   const post = await postById(context, id);
   if (post?.kind !== 'group') throw new Failure('not-found', 'That group is no longer kept.');
@@ -108,7 +105,7 @@ export async function groupView(context: Reader, scope: Scope, id: string, page:
     cause,
     alerts: sum(tallies.filter((row) => row.cause === cause)),
   }));
-  const members = await pageOf(urgentFirst(all), { page, size: GROUP_PAGE });
+  const members = await pageOf(all.orderBy(sql.raw(URGENT_FIRST)).orderBy('alerts.id'), { page, size: GROUP_PAGE });
   return {
     id,
     rule: post.ref,

@@ -94,10 +94,12 @@ export async function devicesPartlyNamed(
   return { patterns: patterns.filter(finds), devices };
 }
 
+const seesAll = (scope: Scope): boolean => scope.allOf.every((areas) => covers(areas, EVERYWHERE));
+
 const factsWithin = ({ db }: Reader, scope: Scope): SelectQueryBuilder<Tables, 'device_facts', object> =>
   db
     .selectFrom('device_facts')
-    .$if(!scope.allOf.every((areas) => covers(areas, EVERYWHERE)), (facts) =>
+    .$if(!seesAll(scope), (facts) =>
       facts.where('device_id', 'in', db.selectFrom('devices').select('id').where(withinScope(scope, 'devices'))),
     );
 
@@ -107,10 +109,26 @@ export async function newestAgent(context: Reader, scope: Scope): Promise<string
   return versions.sort((a, b) => a.localeCompare(b, 'en', { numeric: true })).at(-1);
 }
 
+/** Word for word as in the index `facts_models`. No text from a device holds a tab. */
+const MAKE_AND_MODEL = sql.raw<string>("(coalesce(make, '') || '\t' || coalesce(model, ''))");
+
+/** Stepping along that index from each model to the next reads one row a model. */
+const EVERY_MODEL = sql<{ label: string }>`
+  with recursive models (label) as (
+    select min(${MAKE_AND_MODEL}) from device_facts
+    union all
+    select (select min(${MAKE_AND_MODEL}) from device_facts where ${MAKE_AND_MODEL} > label) from models where label is not null
+  ) select label from models where label is not null`;
+
 /** Each make and model that is in use, in lower case. */
 export async function hardwareNames(context: Reader, scope: Scope): Promise<{ make: string; model: string }[]> {
-  const rows = await factsWithin(context, scope).select(['make', 'model']).distinct().execute();
-  return rows.map(({ make, model }) => ({ make: make?.toLowerCase() ?? '', model: model?.toLowerCase() ?? '' }));
+  const rows = seesAll(scope)
+    ? (await EVERY_MODEL.execute(context.db)).rows
+    : await factsWithin(context, scope).select(MAKE_AND_MODEL.as('label')).distinct().execute();
+  return rows.map(({ label }) => {
+    const [make = '', model = ''] = label.toLowerCase().split('\t');
+    return { make, model };
+  });
 }
 
 /** Whether the audit log knows a person, or a hostname, by this name. */

@@ -10,6 +10,11 @@ interface Order {
 const forAll = (by: string): Order['by'] => ({ devices: by, volumes: by, alerts: by, jobs: by });
 const SHARE_FREE = 'volumes.free * 1.0 / nullif(volumes.size, 0)';
 
+/** The name of an alert's device. As a range, so that SQLite takes it from the index `devices_listed` and reads no row. */
+const DEVICE_NAME = '(select name from devices named where named.id between alerts.device_id and alerts.device_id)';
+/** "critical" sorts before "warning". */
+export const URGENT_FIRST = `alerts.resolved_at is not null, alerts.severity, ${DEVICE_NAME}`;
+
 const table = {
   name: { words: 'by name', by: forAll('devices.name') },
   worst: {
@@ -17,8 +22,7 @@ const table = {
     by: {
       devices: 'devices.weight desc, devices.name',
       volumes: `${SHARE_FREE} nulls last`,
-      // "critical" sorts before "warning".
-      alerts: 'alerts.resolved_at is not null, alerts.severity, devices.name',
+      alerts: URGENT_FIRST,
     },
   },
   fullest: { words: 'the fullest first', by: { volumes: `${SHARE_FREE} nulls last` } },

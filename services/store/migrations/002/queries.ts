@@ -9,7 +9,8 @@ create table device_facts (
 );
 create index facts_asset_tag on device_facts (asset_tag) where asset_tag is not null;
 create index facts_hardware on device_facts (device_id, make, model, os);
-create index devices_listed on devices (id, retired_at, role, organization, location);
+create index facts_models on device_facts ((coalesce(make, '') || '\t' || coalesce(model, '')));
+create index devices_listed on devices (id, retired_at, role, organization, location, name);
 create index volumes_space on volumes (device_id, id, free, size, full_at, mount_point);
 create index volumes_low on volumes (device_id, id) where status like '%"kind":"threshold"%';
 create index devices_squashed on devices (replace(replace(name, '-', ''), '_', ''));
