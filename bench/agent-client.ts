@@ -79,13 +79,13 @@ export function tally(outcomes: Outcomes, outcome: Outcome): void {
 
 /** Sends on time whether or not earlier requests were answered, so a slow server cannot lighten its own load. */
 export async function steadily(
-  perSecond: number,
+  count: number,
   seconds: number,
   send: (index: number) => Promise<Outcome>,
 ): Promise<Outcomes> {
   const [outcomes, started, sent]: [Outcomes, number, Promise<unknown>[]] = [{}, performance.now(), []];
-  while (sent.length < Math.round(perSecond * seconds)) {
-    const due = Math.min(seconds, (performance.now() - started) / SECOND) * perSecond;
+  while (sent.length < count) {
+    const due = Math.min(1, (performance.now() - started) / SECOND / seconds) * count;
     // A generator that has fallen behind must still read its answers, or it would open connections without end.
     for (let burst = 0; burst < 100 && sent.length < Math.round(due); burst++)
       sent.push(send(sent.length).then((outcome) => tally(outcomes, outcome)));

@@ -14,7 +14,7 @@ import { type Server, startChild, type Vitals } from './processes.js';
 import type { Agents } from './reports.js';
 import { show, type Target } from './show.js';
 
-const [CADENCE_SECONDS, SURGE_SECONDS] = [120, 60];
+const CADENCE_SECONDS = 120;
 const DAILY_CHORES = ['digest', 'vault', 'retention'];
 
 export interface Fleet {
@@ -39,10 +39,10 @@ async function runFleet(
   servers: Server[],
   order: Pick<Order, 'pace' | 'seconds'>,
 ): Promise<{ load: Load; waits: Waits; vitals: Vitals; share: number; stop(): Promise<void> }> {
-  await vitalsOf(servers);
-  const started = performance.now();
   const { answer, stop } = startChild('fleet', { ...order, agents, urls: servers.map(({ url }) => url) });
-  const running = answer<Load>();
+  await answer<'ready'>();
+  await vitalsOf(servers);
+  const [started, running] = [performance.now(), answer<Load>()];
   const [load, waits] = await Promise.all([running, useBot(sandbox, agents.size, running)]).catch(async (error) => {
     await stop();
     throw error;
@@ -101,10 +101,10 @@ export async function cadence(sandbox: Sandbox, fleet: Fleet, servers: Server[])
 }
 
 /** Every device reports once, as after an outage. Those turned away would come back later. */
-export async function surge(sandbox: Sandbox, fleet: Fleet, server: Server): Promise<void> {
+export async function surge(sandbox: Sandbox, fleet: Fleet, server: Server, seconds: number): Promise<void> {
   const { load, waits, vitals, stop } = await runFleet(sandbox, fleet, [server], {
     pace: 'surge',
-    seconds: SURGE_SECONDS,
+    seconds,
   });
   await stop();
   const size = fleet.agents.size.toLocaleString('en-US');

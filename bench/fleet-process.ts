@@ -27,8 +27,12 @@ const { pace, urls, agents, seconds }: Order = JSON.parse(process.argv[2] ?? '')
 const client = agentClient(urls);
 const polls: Outcomes = {};
 
-function report(): Promise<Outcome> {
-  const { token, body } = nextReport(agents);
+// Written beforehand, since real agents do not share the server's cores.
+const due = pace === 'surge' ? agents.size : Math.round((agents.size * seconds * SECOND) / INTERVAL);
+const written = Array.from({ length: due }, () => nextReport(agents));
+
+function report(index: number): Promise<Outcome> {
+  const { token, body } = written[index] as (typeof written)[number];
   return client.post('reports', token, body);
 }
 
@@ -42,27 +46,23 @@ async function holdPolls(n: number, firstWait: number): Promise<never> {
   }
 }
 
-/** Each device reports every 30 minutes and checks in every 5, and those with an alert hold a long poll. */
-async function cadence(): Promise<[Outcomes, Outcomes, started: number]> {
-  for (const [index, n] of [...Array(agents.size).keys()].filter(hasAlert).entries()) {
-    // The first polls end at different times, as those of a real fleet do.
-    void holdPolls(n, 1 + (index % MAX_WAIT_SECONDS));
-    if (index % 100 === 0) await sleep(100);
-  }
-  return Promise.all([
-    steadily((agents.size * SECOND) / INTERVAL, seconds, report),
-    steadily((agents.size * SECOND) / (5 * MINUTE), seconds, (index) =>
-      client.post('check-in', tokenOf((index * 4999) % agents.size), '{}'),
-    ),
-    performance.now(),
-  ]);
-}
-
-const surge = (): Promise<[Outcomes, Outcomes, started: number]> =>
-  Promise.all([steadily(agents.size / seconds, seconds, report), {}, performance.now()]);
-
 // Ending drops every connection at once.
 process.on('disconnect', () => process.exit());
-const [reports, checkIns, started] = await (pace === 'cadence' ? cadence() : surge());
+
+// At its real pace, each device reports every 30 minutes and checks in every 5, and those with an alert hold a long poll.
+const polling = pace === 'cadence' ? [...Array(agents.size).keys()].filter(hasAlert) : [];
+const checkInsDue = pace === 'cadence' ? Math.round((agents.size * seconds * SECOND) / (5 * MINUTE)) : 0;
+for (const [index, n] of polling.entries()) {
+  // The first polls end at different times, as those of a real fleet do.
+  void holdPolls(n, 1 + (index % MAX_WAIT_SECONDS));
+  if (index % 100 === 0) await sleep(100);
+}
+
+process.send?.('ready');
+const started = performance.now();
+const [reports, checkIns] = await Promise.all([
+  steadily(written.length, seconds, report),
+  steadily(checkInsDue, seconds, (index) => client.post('check-in', tokenOf((index * 4999) % agents.size), '{}')),
+]);
 const load: Load = { reports, checkIns, polls, agents, seconds: (performance.now() - started) / SECOND };
 process.send?.(load);

@@ -23,8 +23,10 @@ import { seed } from './seed.js';
 import { show } from './show.js';
 import { databaseBytes, storageOverTime } from './storage.js';
 
-const [SMALL, REPLICATED, MEDIUM, LARGE] = [10_000, 25_000, 100_000, 250_000];
+const [SMALL, MEDIUM, LARGE] = [10_000, 100_000, 250_000];
 const [CONNECTIONS, WARM_UP_SECONDS, ROUNDS, ROUND_SECONDS] = [32, 12, 3, 6];
+/** Agents run every five minutes, so that is how a fleet comes back. One minute is far harder. */
+const SURGE_SECONDS = [300, 60];
 const POSTGRES = process.env.BENCH_DATABASE_URL;
 const wanted = (part: string): boolean => process.argv.length === 2 || process.argv.includes(part);
 
@@ -53,7 +55,7 @@ async function fleetOf(size: number, postgres?: string): Promise<Fleet> {
   cleanUps.push(() => rmSync(site.folder, { recursive: true }));
   const context = await openSite(site);
   await seed(context, size, start);
-  if (size === LARGE)
+  if (size === LARGE && !postgres)
     show('Storage with 14 days of history', (await databaseBytes(context)) / size / KB, 'KB a device', ['at most', 30]);
   await context.store.close();
   return { site, agents: { size, start, sent: 0 } };
@@ -123,11 +125,11 @@ try {
   if (large) {
     const server = await serve(large);
     await cadence(sandbox, large, [server]);
-    await surge(sandbox, large, server);
+    for (const seconds of SURGE_SECONDS) await surge(sandbox, large, server, seconds);
     await server.stop();
   }
   if (POSTGRES && wanted('replicas')) {
-    const fleet = await fleetOf(REPLICATED, POSTGRES);
+    const fleet = await fleetOf(LARGE, POSTGRES);
     const servers = [await serve(fleet), await serve(fleet)];
     sandbox.connect(servers.map(({ url }) => url));
     await cadence(sandbox, fleet, servers);

@@ -16,11 +16,14 @@ export interface VaultCheck {
 /** Opens every stored key, changing nothing. */
 export async function checkKeys(context: Pick<Context, 'db' | 'keyring'>): Promise<VaultCheck> {
   const result: VaultCheck = { checked: 0, damaged: [] };
-  const sealed = context.db.selectFrom('recovery_keys').selectAll().where('sealed', 'is not', null).orderBy('id');
+  const rows = context.db.selectFrom('recovery_keys').orderBy('id');
+  const sealed = rows.select(['id', 'device_id', 'key_id', 'sealed', 'key_version']).where('sealed', 'is not', null);
   for (let after: string | undefined = ''; after !== undefined; ) {
-    const keys: KeyRow[] = await sealed.where('id', '>', after).limit(BATCH).execute();
+    const from: string = after;
+    const keys = await sealed.where('id', '>', from).limit(BATCH).execute();
+    const ids = keys.filter((key) => passwordOf(context, key) === undefined).map(({ id }) => id);
     result.checked += keys.length;
-    result.damaged.push(...keys.filter((key) => passwordOf(context, key) === undefined));
+    if (ids.length > 0) result.damaged.push(...(await rows.selectAll().where('id', 'in', ids).execute()));
     after = keys.at(-1)?.id;
   }
   return result;

@@ -21,7 +21,10 @@ export const secretIdOf = ({ auditKey }: Pick<Context, 'auditKey'>, password: st
   createHmac('sha256', auditKey).update(`secret ${password}`).digest('base64url').slice(0, 22);
 
 /** Undefined when only Entra holds the key, or when it does not open. */
-export function passwordOf({ keyring }: Pick<Context, 'keyring'>, key: KeyRow): string | undefined {
+export function passwordOf(
+  { keyring }: Pick<Context, 'keyring'>,
+  key: Pick<KeyRow, 'device_id' | 'key_id' | 'sealed' | 'key_version'>,
+): string | undefined {
   const { sealed, key_version } = key;
   return sealed === null || key_version === null ? undefined : unseal(keyring, { sealed, key_version }, bindingOf(key));
 }
