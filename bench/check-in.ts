@@ -11,7 +11,7 @@ import { packageRoot } from '../services/model/package-root.js';
 import { SECOND } from '../services/model/time.js';
 import { percentile } from './people.js';
 
-const ROUNDS = 9;
+const ROUNDS = 25;
 const run = promisify(execFile);
 const agent = join(process.argv[2] ?? join(packageRoot, 'agent'), 'Drivewarden.ps1');
 
@@ -30,16 +30,28 @@ try {
   writeFileSync(join(data, 'settings.json'), JSON.stringify({ url }));
   writeFileSync(join(data, 'device.token'), Buffer.from('dwd_bench').toString('base64'));
   writeFileSync(join(data, 'state.json'), JSON.stringify({ reportedAt: Math.floor(Date.now() / SECOND) - 60 }));
-  const env = { ...process.env, ProgramData: root, ProgramFiles: root, SystemRoot: root, COMPUTERNAME: 'PC1' };
+  const quiet = { POWERSHELL_TELEMETRY_OPTOUT: '1', DOTNET_CLI_TELEMETRY_OPTOUT: '1' };
+  const env = {
+    ...process.env,
+    ...quiet,
+    ProgramData: root,
+    ProgramFiles: root,
+    SystemRoot: root,
+    COMPUTERNAME: 'PC1',
+  };
   // Started directly, since the time of "dotnet tool run" would flatter the ratio.
-  const home = await run('dotnet', ['tool', 'run', 'pwsh', '-NoProfile', '-Command', '$PSHOME'], { cwd: packageRoot });
+  const home = await run('dotnet', ['tool', 'run', 'pwsh', '-NoProfile', '-Command', '$PSHOME'], {
+    cwd: packageRoot,
+    env: { ...process.env, ...quiet },
+  });
   const script = [join(home.stdout.trim(), 'pwsh.dll'), '-NoProfile', '-File', join(packageRoot, 'bench/check-in.ps1')];
 
   const times = { bare: [] as number[], standIns: [] as number[], agent: [] as number[] };
   for (let round = 0; round < ROUNDS; round++) {
     for (const [mode, taken] of Object.entries(times)) {
       const started = performance.now();
-      await run('dotnet', [...script, mode, url, agent], { env });
+      // PowerShell compiles ahead what its last run used, so each kind of run keeps its own record of that.
+      await run('dotnet', [...script, mode, url, agent], { env: { ...env, XDG_CACHE_HOME: join(root, mode) } });
       taken.push(performance.now() - started);
     }
   }

@@ -4,7 +4,9 @@ Set-StrictMode -Version 1
 $ErrorActionPreference = 'Stop'
 $ProgressPreference = 'SilentlyContinue'
 
-Add-Type -AssemblyName System.Security, System.Runtime.Serialization, System.DirectoryServices
+# Add-Type would do the same, but it would load a module that an idle run can do without.
+$null = [Reflection.Assembly]::LoadWithPartialName('System.Security')
+$null = [Reflection.Assembly]::LoadWithPartialName('System.Runtime.Serialization')
 
 # Most runs only check in. Import-WholeAgent reads the other files once there turns out to be work.
 foreach ($folder in 'Public', [IO.Path]::Combine('Private', 'CheckIn')) {

@@ -45,6 +45,14 @@ describe.skipIf(noPowerShell)('talking to the server', () => {
     expect([await after(30), await knowsReports()]).toEqual([['reports'], 'True']);
   });
 
+  test('a check-in carries any serial number as it is', async () => {
+    const { machine, server, after } = await enrolledDevice();
+    machine.serialNumber = ' "a\\b"\t\u0001\u007f Zoë \u{1F4BE} $x {0} ';
+    expect(await after(5)).toEqual(['check-in']);
+    const { hostname, serialNumber, machineId } = machine;
+    expect(server.bodies('check-in')).toEqual([{ hostname, serialNumber, machineId, waitSeconds: 0 }]);
+  });
+
   test('enrolls once, checks in on each run, and reports every half hour or when asked', async () => {
     const { machine, server, after } = await enrolledDevice();
     expect([await after(5), await after(20), await after(5)]).toEqual([['check-in'], ['check-in'], ['reports']]);

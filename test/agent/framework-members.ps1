@@ -38,7 +38,7 @@ function Get-FrameworkMember([string] $TypeName) {
 }
 
 # A variable's type is not known here, so its member is looked up on the types that the agent handles.
-$handled = [string], [datetime], [DateTimeOffset], [IO.FileInfo], [IO.DirectoryInfo], [IO.FileStream], [hashtable],
+$handled = [string], [datetime], [System.DateTimeOffset], [IO.FileInfo], [IO.DirectoryInfo], [IO.FileStream], [hashtable],
 [Collections.Stack], [Collections.Queue], [Collections.ArrayList], [Text.Encoding], [Net.HttpWebRequest], [Xml.XmlElement]
 function Test-Member([type] $Type, [string] $Name, [int] $Count = -1) {
     for (; $Type; $Type = $Type.BaseType) {

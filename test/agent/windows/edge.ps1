@@ -19,6 +19,10 @@ class Edge {
         return [JsonObject]::ConvertFromJson($line, [ref] $null)
     }
 }
+class Clock {
+    static [object] get_UtcNow() { return [System.DateTimeOffset]::new((Get-Date)) }
+}
+
 class ProtectedData {
     static [byte[]] Protect([byte[]] $Data, [object] $Entropy, [string] $Scope) { return [ProtectedData]::Call('Protect', $Data, $Scope) }
     static [byte[]] Unprotect([byte[]] $Data, [object] $Entropy, [string] $Scope) { return [ProtectedData]::Call('Unprotect', $Data, $Scope) }
@@ -74,6 +78,8 @@ $accelerators = [psobject].Assembly.GetType('System.Management.Automation.TypeAc
 $accelerators::Add('Security.Cryptography.ProtectedData', [ProtectedData])
 $accelerators::Add('Security.Principal.NTAccount', [NTAccount])
 $accelerators::Add('DirectoryServices.DirectoryEntry', [DirectoryEntry])
+# The real type stays within reach under its full name.
+$accelerators::Add('DateTimeOffset', [Clock])
 
 function global:Send-Call([string] $Call, [Collections.IDictionary] $Bound) {
     $plain = @{}

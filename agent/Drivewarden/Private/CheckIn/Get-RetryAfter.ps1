@@ -8,13 +8,13 @@ function Get-RetryAfter {
     $invariant = [Globalization.CultureInfo]::InvariantCulture
     $written = $Headers['Retry-After']
     $seconds = 0.0
-    $until = $now = [DateTimeOffset]::MinValue
+    $until = $now = [System.DateTimeOffset]::MinValue
     if ($written -match '^[0-9]{1,20}(\.[0-9]+)?$') {
         $seconds = [double]::Parse($written, $invariant)
-    } elseif ($written -and [DateTimeOffset]::TryParse($written, $invariant, 'None', [ref] $until)) {
+    } elseif ($written -and [System.DateTimeOffset]::TryParse($written, $invariant, 'None', [ref] $until)) {
         # The server's own date, so that a wrong clock here does not matter.
-        if (-not [DateTimeOffset]::TryParse($Headers['Date'], $invariant, 'None', [ref] $now)) { $now = Get-Date }
-        $seconds = ($until - [DateTimeOffset] $now).TotalSeconds
+        if (-not [System.DateTimeOffset]::TryParse($Headers['Date'], $invariant, 'None', [ref] $now)) { $now = Get-Date }
+        $seconds = ($until - [System.DateTimeOffset] $now).TotalSeconds
     }
     [int] [Math]::Ceiling([Math]::Max(0.0, [Math]::Min($seconds, 86400.0)))
 }

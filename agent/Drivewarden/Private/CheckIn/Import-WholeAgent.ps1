@@ -6,6 +6,7 @@ function Import-WholeAgent {
     param()
 
     if ($script:IsWholeAgentLoaded) { return }
+    Add-Type -AssemblyName System.DirectoryServices
     foreach ($folder in [IO.Directory]::GetDirectories([IO.Path]::GetDirectoryName($PSScriptRoot))) {
         if ($folder -eq $PSScriptRoot) { continue }
         foreach ($file in [IO.Directory]::GetFiles($folder, '*.ps1', 'AllDirectories')) {

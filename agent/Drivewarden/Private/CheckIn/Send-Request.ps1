@@ -21,7 +21,8 @@ function Send-Request {
     elseif ($request.RequestUri.IsLoopback) { $request.Proxy = $null }
     if ($request.Proxy) { $request.Proxy.Credentials = [Net.CredentialCache]::DefaultNetworkCredentials }
 
-    $bytes = [Text.Encoding]::UTF8.GetBytes((ConvertTo-Json -InputObject $Body -Depth 10 -Compress))
+    $json = if ($Route -eq 'check-in') { Format-CheckIn $Body } else { ConvertTo-Json -InputObject $Body -Depth 10 -Compress }
+    $bytes = [Text.Encoding]::UTF8.GetBytes($json)
     try {
         $stream = $request.GetRequestStream()
         $stream.Write($bytes, 0, $bytes.Length)
@@ -35,14 +36,14 @@ function Send-Request {
     }
     try {
         $status = [int] $response.StatusCode
-        $retryAfter = Get-RetryAfter $response.Headers
+        $headers = $response.Headers
         $reply = Read-Json $response.GetResponseStream()
     } finally {
         $response.Dispose()
     }
 
-    if ($status -in 200..299 -and $reply) { return $reply }
+    if ($status -ge 200 -and $status -le 299 -and $reply) { return $reply }
     $why = if ($reply.error.message) { $reply.error.message } else { 'This is not the reply of a Drivewarden server.' }
-    $facts = @{ status = $status; retryAfter = $retryAfter; genuine = [bool] $reply.error.code }
+    $facts = @{ status = $status; retryAfter = Get-RetryAfter $headers; genuine = [bool] $reply.error.code }
     throw (New-Failure "$($Agent.Url) answered $status to ${Route}: $why" $facts)
 }

@@ -15,7 +15,7 @@ function Add-LargeFile {
     $recent = [long] 0
     if ($IsRecent -and $File.Name -notmatch '^(pagefile|swapfile|hiberfil)\.sys$') {
         # A database is written to every day without being new, so it counts with its average growth.
-        $days = ($Scan.StartedAt - [DateTimeOffset]::new($File.CreationTimeUtc).ToUnixTimeSeconds()) / 86400
+        $days = ($Scan.StartedAt - [System.DateTimeOffset]::new($File.CreationTimeUtc).ToUnixTimeSeconds()) / 86400
         $recent = [long] ($length * 3 / [Math]::Max(3.0, $days))
     }
     $counted = $length, $recent, ($length * [int] $IsOld), 1

@@ -15,7 +15,7 @@ function Step-Scan {
     [long] $old = $Scan.Old
     [long] $floor = $Scan.Floor
     [long] $notable = [Math]::Min($floor, [long] 16MB)
-    $started = [DateTimeOffset]::FromUnixTimeSeconds($Scan.StartedAt).UtcDateTime
+    $started = [System.DateTimeOffset]::FromUnixTimeSeconds($Scan.StartedAt).UtcDateTime
     [long] $recentAfter = $started.AddDays(-3).Ticks
     [long] $oldBefore = $started.AddDays(-30).Ticks
     [long] $seen = 0
