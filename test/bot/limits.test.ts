@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { createAdmission } from '../../bot/http/admission.js';
 import { clientAddressReader } from '../../bot/http/client-address.js';
 import { MB } from '../../services/model/bytes.js';
@@ -74,7 +74,9 @@ test('when reports pile up, the rest are shed with Retry-After, and none that wa
   expect(await world.keys(id)).toHaveLength(2);
 });
 
-test('few reports are with the database while a person waits, and past a thousand they are shed', async () => {
+test('no report starts when a person begins to wait, few do later, and past a thousand they are shed', async () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  onTestFinished(() => void vi.useRealTimers());
   const admission = createAdmission();
   const [reports, people]: any[][] = [[], []];
   const pending = (list) => () => new Promise((resolve) => list.push(resolve));
@@ -83,7 +85,16 @@ test('few reports are with the database while a person waits, and past a thousan
   for (let n = 0; n < 1000; n++) admission.report(1, pending(reports));
   await expect(admission.report(1, pending(reports))).rejects.toMatchObject({ code: 'limited' });
   await turn();
+  expect(reports).toHaveLength(0);
+  vi.runAllTimers();
+  await turn();
   expect(reports).toHaveLength(4);
+  // Or people who keep coming would stop reports altogether.
+  admission.person(pending(people));
+  reports.shift()();
+  await turn();
+  expect(reports).toHaveLength(4);
+  people[1]();
   people[0]();
   await turn();
   expect(reports).toHaveLength(32);

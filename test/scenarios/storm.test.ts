@@ -1,12 +1,16 @@
 import { expect, test } from 'vitest';
 import { sandboxUsers } from '../../sandbox/people.js';
 import { hashToken } from '../../services/access/tokens.js';
+import { routeAlerts } from '../../services/alerts/route.js';
 import { newDevice } from '../../services/fleet/devices.js';
+import { expireHistory, sealHistory } from '../../services/history/upkeep.js';
 import { receiveReport } from '../../services/intake/receive-report.js';
 import { GB } from '../../services/model/bytes.js';
 import { parseReport } from '../../services/model/parse-report.js';
 import { HOUR, MINUTE, SECOND } from '../../services/model/time.js';
+import { markSent } from '../../services/outbox/outbox.js';
 import { transact } from '../../services/store/context.js';
+import { countOf } from '../../services/store/page.js';
 import { buttonsOf, textOf } from '../support/cards.js';
 import { onPostgres } from '../support/database.js';
 import { reportOf, SUSPENDED, tpmProtector, UNENCRYPTED } from '../support/reports.js';
@@ -93,6 +97,39 @@ if (!onPostgres)
     const alerts = await world.context.db.selectFrom('alert_posts').select('alert_id').execute();
     expect(alerts).toHaveLength(2000);
   });
+
+test('a group that changes while it is being sent is edited again after five seconds, and not at once', async () => {
+  const world = await createWorld();
+  const { names, reportAll } = await fleetOf(world, 20);
+  await reportAll(names.slice(0, 10), { bitLocker: SUSPENDED });
+  await world.pass(10 * SECOND);
+  const group = () =>
+    world.context.db.selectFrom('posts').selectAll().where('kind', '=', 'group').executeTakeFirstOrThrow();
+  await reportAll(names.slice(10, 15), { bitLocker: SUSPENDED });
+  await routeAlerts(world.context);
+  world.skip(5 * SECOND);
+  const sending = await group();
+  await reportAll(names.slice(15), { bitLocker: SUSPENDED });
+  await routeAlerts(world.context);
+  await markSent(world.context, sending, sending.message_id);
+  expect((await group()).due_at).toBe(world.clock() + 5 * SECOND);
+  await world.pass(6 * SECOND);
+  expect(textOf(world.card('20 devices'))).toContain('20 devices');
+});
+
+test('history expires for every device of a fleet that takes several batches', async () => {
+  const world = await createWorld({ subscribed: false, config: { history: { years: 1 } } });
+  const { names, reportAll } = await fleetOf(world, 1100);
+  await sealHistory(world.context);
+  world.skip(MINUTE);
+  await reportAll(names.filter((_, n) => n % 3 > 0));
+  await sealHistory(world.context);
+  world.skip(400 * 24 * HOUR);
+  const rows = () => countOf(world.context.db.selectFrom('device_history').selectAll());
+  expect(await rows()).toBe(1100 + 733);
+  await expireHistory(world.context);
+  expect(await rows()).toBe(1100);
+});
 
 test('a bulk fix confirms its count, runs a few at a time, and halts when too many fail', async () => {
   const world = await createWorld({ config: { rollout: { maxDevices: 3, haltAfterFailures: 2 } } });

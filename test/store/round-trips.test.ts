@@ -1,7 +1,9 @@
 // What PostgreSQL's connection gathers into one round trip, and that this changes no result.
+
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { sql } from 'kysely';
+import pg from 'pg';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { hashToken } from '../../services/access/tokens.js';
 import { requireDeviceToken } from '../../services/identity/by-token.js';
@@ -10,6 +12,7 @@ import { GB } from '../../services/model/bytes.js';
 import { parseReport } from '../../services/model/parse-report.js';
 import { MINUTE } from '../../services/model/time.js';
 import { openPostgres } from '../../services/store/postgres.js';
+import { connectionOn } from '../../services/store/postgres-connection.js';
 import { prepared } from '../../services/store/prepared.js';
 import { onPostgres } from '../support/database.js';
 import { falling, reportOf } from '../support/reports.js';
@@ -54,6 +57,39 @@ describe.runIf(onPostgres)('on PostgreSQL', () => {
       counts.push(trips() - before);
     }
     expect(counts).toEqual([3, 3, 3, 3, 3, 4]);
+  });
+
+  test('reads that come together share a round trip, and one that is refused fails alone', async () => {
+    const world = await createWorld({ subscribed: false });
+    const { store, trips } = await countingStore(world.env.DATABASE_URL);
+    const names = ['a', 'b', 'c'];
+    for (const name of names) await insert(store.db, { name, value: name });
+    const readAll = (some: string[]) =>
+      Promise.all(some.map((name) => read(store.db, { name }).catch(() => 'refused')));
+    const before = trips();
+    expect(await readAll(names)).toEqual(names.map((value) => [{ value }]));
+    expect(trips() - before).toBe(1);
+    expect(await readAll(['a', '\0', 'c'])).toEqual([[{ value: 'a' }], 'refused', [{ value: 'c' }]]);
+  });
+
+  test('a prepared query that failed at its first run works at its second', async () => {
+    const { store } = await countingStore((await createWorld({ subscribed: false })).env.DATABASE_URL);
+    await expect(read(store.db, { name: '\0' })).rejects.toThrow(/0x00/);
+    expect(await read(store.db, { name: 'format' })).toHaveLength(1);
+  });
+
+  test('a write that travels with a `begin` that fails does not commit by itself', async () => {
+    const world = await createWorld({ subscribed: false });
+    const pool = new pg.Pool({ connectionString: world.env.DATABASE_URL });
+    const connection = connectionOn(await pool.connect());
+    connection.begin('nonsense');
+    const writing = connection.executeQuery(
+      world.context.db.insertInto('meta').values({ name: 'a', value: '1' }).compile(),
+    );
+    await expect(writing).rejects.toThrow(/nonsense/);
+    connection.release();
+    await pool.end();
+    expect(await read(world.context.db, { name: 'a' })).toEqual([]);
   });
 
   test('a failed write is not acknowledged, even if the query that reported it was allowed to fail', async () => {

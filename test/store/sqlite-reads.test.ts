@@ -1,0 +1,108 @@
+// Where SQLite runs a read: on the writer's connection, on the reader's, or on a thread. None may change its result.
+import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { sql } from 'kysely';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { prepared } from '../../services/store/prepared.js';
+import { openSqlite } from '../../services/store/sqlite.js';
+import { scratchFolder } from '../support/cli.js';
+import { onPostgres } from '../support/database.js';
+
+const [LARGE, SMALL] = [0, Infinity];
+
+async function storeOf(largeBytes: number) {
+  const store: any = openSqlite(join(scratchFolder(), 'test.db'), largeBytes);
+  let closing;
+  const close = () => (closing ??= store.close());
+  onTestFinished(close);
+  await store.write((db) => sql`create table things (name text primary key, amount integer, bytes blob)`.execute(db));
+  const add = (name: string, more = {}) =>
+    store.write((db) =>
+      db
+        .insertInto('things')
+        .values({ name, ...more })
+        .execute(),
+    );
+  const names = async () => (await store.db.selectFrom('things').select('name').execute()).map(({ name }) => name);
+  const countTo = (last: number) =>
+    store.db
+      .selectNoFrom(
+        sql`(with recursive n (i) as (select 1 union all select i + 1 from n where i < ${last}) select max(i) from n)`.as(
+          'last',
+        ),
+      )
+      .executeTakeFirst();
+  return { store, close, add, names, countTo };
+}
+
+/** Whether the event loop got a turn before the read ended. */
+const leavesTheLoop = (read: () => Promise<unknown>) => {
+  let turned = false;
+  void nextTurn().then(() => (turned = true));
+  return read().then(() => turned);
+};
+
+describe.skipIf(onPostgres)('reading SQLite', () => {
+  test('a thread gives the same rows, and sees every write that was acknowledged', async () => {
+    const results: unknown[] = [];
+    for (const size of [SMALL, LARGE]) {
+      const { store, add, names } = await storeOf(size);
+      await add('Zoë \u{1F4BE}', { amount: 2 ** 52, bytes: Uint8Array.of(0, 255) });
+      expect(await names()).toHaveLength(1);
+      await add('empty');
+      const things = store.db.selectFrom('things').selectAll().orderBy('name');
+      const rows = await things
+        .where((eb) => eb('bytes', '=', Uint8Array.of(0, 255)).or('amount', 'is', null))
+        .execute();
+      results.push(rows.map((row) => ({ ...row, bytes: row.bytes && [...row.bytes] })));
+    }
+    expect(results[0]).toEqual([
+      { name: 'Zoë \u{1F4BE}', amount: 2 ** 52, bytes: [0, 255] },
+      { name: 'empty', amount: null, bytes: null },
+    ]);
+    expect(results[1]).toEqual(results[0]);
+  });
+
+  test('in a large database, only a read that is known to be quick stays in the event loop', async () => {
+    const [large, small] = [await storeOf(LARGE), await storeOf(SMALL)];
+    expect(await leavesTheLoop(() => small.countTo(500_000))).toBe(false);
+    expect(await leavesTheLoop(() => large.countTo(500_000))).toBe(true);
+    expect(await leavesTheLoop(() => large.countTo(500_000))).toBe(true);
+    await expect.poll(() => leavesTheLoop(() => large.countTo(1)), { interval: 1, timeout: 30_000 }).toBe(false);
+    const byName = prepared((db: any, { name }: any) => db.selectFrom('things').selectAll().where('name', '=', name));
+    expect(await leavesTheLoop(() => byName(large.store.db, { name: 'a' }))).toBe(false);
+  });
+
+  test('reads that outnumber the threads each get their own answer or error, and closing waits for them', async () => {
+    const { store, countTo, close } = await storeOf(LARGE);
+    const failing = store.db
+      .selectFrom('nothing')
+      .selectAll()
+      .execute()
+      .catch(({ message }) => message);
+    const answers = Promise.all([failing, ...[300_000, 1, 2, 3, 4].map(countTo)]);
+    await nextTurn();
+    await close();
+    expect(await answers).toEqual([
+      expect.stringContaining('no such table: nothing'),
+      ...[300_000, 1, 2, 3, 4].map((last) => ({ last })),
+    ]);
+  });
+
+  test.each([SMALL, LARGE])(
+    'a read never sees a transaction that is still open (large from %d bytes)',
+    async (size) => {
+      const { store, names } = await storeOf(size);
+      await store.write(async (db) => {
+        await db.insertInto('things').values({ name: 'a' }).execute();
+        expect(await names()).toEqual([]);
+      });
+      expect(await names()).toEqual(['a']);
+    },
+  );
+
+  test('nothing is written outside a transaction', async () => {
+    const { store } = await storeOf(SMALL);
+    await expect(store.db.insertInto('things').values({ name: 'a' }).execute()).rejects.toThrow(/readonly/);
+  });
+});
