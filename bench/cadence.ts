@@ -14,7 +14,8 @@ import { type Server, startChild, type Vitals } from './processes.js';
 import type { Agents } from './reports.js';
 import { show, type Target } from './show.js';
 
-const CADENCE_SECONDS = 120;
+/** The daily chores start within the first minute, and take up to another two beside this load. */
+const CADENCE_SECONDS = 180;
 const DAILY_CHORES = ['digest', 'vault', 'retention'];
 
 export interface Fleet {
@@ -83,10 +84,11 @@ export async function cadence(sandbox: Sandbox, fleet: Fleet, servers: Server[])
   const nearly = (all: number): Target => ['at least', Math.floor(0.99 * all)];
   const title = `${size.toLocaleString('en-US')} devices on ${site.databaseUrl ? 'two replicas' : 'SQLite'}: reports`;
   show(title, (load.reports[200] ?? 0) / load.seconds, 'a second', nearly(size / 1800));
+  show('  time to store one, p99', load.reportTime, 'ms');
   show('  check-ins', (load.checkIns[200] ?? 0) / load.seconds, 'a second', nearly(size / 300));
   show('  long polls', longPolls, '', nearly(size / 20));
   showFailures([load.reports, load.checkIns, load.polls], '200');
-  show(`  daily chores finished, of ${DAILY_CHORES.length}`, await choresDoneSince(context, yesterday));
+  show('  daily chores finished', await choresDoneSince(context, yesterday), '', ['at least', DAILY_CHORES.length]);
   show('  share of one core', share, '%');
   show('  peak memory', vitals.peakMemory / MB, 'MB', ['at most', 600]);
   show('  longest stall of the event loop', vitals.longestStall, 'ms');
@@ -108,7 +110,10 @@ export async function surge(sandbox: Sandbox, fleet: Fleet, server: Server, seco
   });
   await stop();
   const size = fleet.agents.size.toLocaleString('en-US');
-  show(`All ${size} report within ${load.seconds.toFixed(0)} seconds: accepted`, load.reports[200] ?? 0);
+  show(`All ${size} report within ${load.seconds.toFixed(0)} seconds: accepted`, load.reports[200] ?? 0, '', [
+    'at least',
+    Math.round((fleet.agents.size * seconds) / 1800),
+  ]);
   show('  shed with 429', load.reports[429] ?? 0);
   showFailures([load.reports], '200', '429');
   show('  peak memory', vitals.peakMemory / MB, 'MB', ['at most', 600]);

@@ -1,9 +1,11 @@
 // The agents, in a process of their own, so that their work does not hold up the sandbox and the people who wait on it.
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MAX_WAIT_SECONDS } from '../services/model/protocol.js';
 import { MINUTE, SECOND } from '../services/model/time.js';
 import { agentClient, type Outcome, type Outcomes, steadily, tally } from './agent-client.js';
 import { hasAlert, INTERVAL, tokenOf } from './fleet.js';
+import { percentile } from './people.js';
 import { type Agents, nextReport } from './reports.js';
 
 export interface Order {
@@ -16,6 +18,8 @@ export interface Order {
 
 export interface Load {
   reports: Outcomes;
+  /** The p99 of how long an accepted report took. */
+  reportTime: number;
   checkIns: Outcomes;
   polls: Outcomes;
   /** Until the last answer. */
@@ -31,9 +35,14 @@ const polls: Outcomes = {};
 const due = pace === 'surge' ? agents.size : Math.round((agents.size * seconds * SECOND) / INTERVAL);
 const written = Array.from({ length: due }, () => nextReport(agents));
 
-function report(index: number): Promise<Outcome> {
+const reportTimes: number[] = [];
+
+async function report(index: number): Promise<Outcome> {
   const { token, body } = written[index] as (typeof written)[number];
-  return client.post('reports', token, body);
+  const asked = performance.now();
+  const outcome = await client.post('reports', token, body);
+  if (outcome === 200) reportTimes.push(performance.now() - asked);
+  return outcome;
 }
 
 async function holdPolls(n: number, firstWait: number): Promise<never> {
@@ -64,5 +73,12 @@ const [reports, checkIns] = await Promise.all([
   steadily(written.length, seconds, report),
   steadily(checkInsDue, seconds, (index) => client.post('check-in', tokenOf((index * 4999) % agents.size), '{}')),
 ]);
-const load: Load = { reports, checkIns, polls, agents, seconds: (performance.now() - started) / SECOND };
+const load: Load = {
+  reportTime: percentile(reportTimes, 0.99),
+  reports,
+  checkIns,
+  polls,
+  agents,
+  seconds: (performance.now() - started) / SECOND,
+};
 process.send?.(load);

@@ -1,5 +1,4 @@
 // Wires the running bot together.
-
 import { setFlagsFromString } from 'node:v8';
 import { adoptSettings } from '../services/admin/settings-changes.js';
 import { type Context, transact } from '../services/store/context.js';

@@ -11,6 +11,8 @@ const MAX_BYTES = 16 * MB;
 const [AT_ONCE, AT_ONCE_BESIDE_PEOPLE] = [32, 4];
 /** When a person begins to wait, none starts for this long. Most answers are ready by then. */
 const PERSON_FIRST_MILLISECONDS = 250;
+/** After such a pause they have at least this long, or people who come one after another would stop them altogether. */
+const BETWEEN_PAUSES_MILLISECONDS = 100;
 const ACCEPT_MILLISECONDS = 100;
 
 export interface Admission {
@@ -27,6 +29,7 @@ export function createAdmission(): Admission {
   let [running, people, held] = [0, 0, 0];
   let [admitting, connected] = [false, false];
   let personFirst: NodeJS.Timeout | undefined;
+  let resumedAt = -Infinity;
 
   const places = (): number => (personFirst ? 0 : people > 0 ? AT_ONCE_BESIDE_PEOPLE : AT_ONCE);
 
@@ -38,8 +41,7 @@ export function createAdmission(): Admission {
     const deadline = performance.now() + ACCEPT_MILLISECONDS;
     for (await nextTurn(); connected && performance.now() < deadline; await nextTurn()) connected = false;
     admitting = false;
-    for (; waiting.length > 0 && running < places(); running++)
-      waiting.shift()?.();
+    for (; waiting.length > 0 && running < places(); running++) waiting.shift()?.();
   }
 
   function admit(): void {
@@ -49,6 +51,7 @@ export function createAdmission(): Admission {
   }
 
   function resume(): void {
+    if (personFirst) resumedAt = performance.now();
     clearTimeout(personFirst);
     personFirst = undefined;
     admit();
@@ -82,7 +85,8 @@ export function createAdmission(): Admission {
       });
     },
     person(work) {
-      if (people++ === 0) personFirst = setTimeout(resume, PERSON_FIRST_MILLISECONDS);
+      if (people++ === 0 && performance.now() - resumedAt >= BETWEEN_PAUSES_MILLISECONDS)
+        personFirst = setTimeout(resume, PERSON_FIRST_MILLISECONDS);
       return work().finally(() => {
         if (--people === 0) resume();
       });

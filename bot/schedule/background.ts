@@ -11,7 +11,9 @@ const BUSY = 0.5;
 
 /** Gives a function to await between steps. After a stretch of work, it waits until the server has time to spare. */
 function pacing(someoneWaits: () => boolean): () => Promise<void> {
-  let [restedAt, rest]: [number, Promise<void> | undefined] = [performance.now(), undefined];
+  // Time spent waiting, as for PostgreSQL, is no work.
+  const worked = (): number => performance.eventLoopUtilization().active;
+  let [workedBefore, rest]: [number, Promise<void> | undefined] = [worked(), undefined];
   async function untilQuiet(): Promise<void> {
     const deadline = performance.now() + LONGEST_REST_MILLISECONDS;
     for (let busy = true; busy && performance.now() < deadline; ) {
@@ -19,10 +21,10 @@ function pacing(someoneWaits: () => boolean): () => Promise<void> {
       await sleep(2);
       busy = someoneWaits() || performance.eventLoopUtilization(before).utilization > BUSY;
     }
-    [restedAt, rest] = [performance.now(), undefined];
+    [workedBefore, rest] = [worked(), undefined];
   }
   return async () => {
-    if (performance.now() - restedAt > STRETCH_MILLISECONDS) rest ??= untilQuiet();
+    if (worked() - workedBefore > STRETCH_MILLISECONDS) rest ??= untilQuiet();
     await rest;
   };
 }

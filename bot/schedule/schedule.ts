@@ -36,7 +36,7 @@ export function createSchedule(
   let leadsUntil = 0;
   let stopped = false;
   const leads = (): boolean => !stopped && (alone || context.clock() < leadsUntil);
-  const deliverer = createDeliverer(background, courier, leads);
+  const deliverer = createDeliverer(context, courier, leads);
 
   /** A chore never overlaps itself, and a slow or failing one holds up no other. */
   function run(name: string, work: () => Promise<unknown>): Promise<unknown> {

@@ -1,3 +1,4 @@
+import { addAbortListener } from 'node:events';
 import type { Dispatcher } from 'undici';
 import { messageOf } from '../model/errors.js';
 import { proxyFor } from '../settings/proxy.js';
@@ -31,7 +32,12 @@ export async function outboundPost(
 ): Promise<Answer> {
   const { Agent, request } = await import('undici');
   direct ??= new Agent();
-  const answer = await request(url, { ...message, method: 'POST', dispatcher: (await throughProxy(url)) ?? direct });
+  const asking = request(url, { ...message, method: 'POST', dispatcher: (await throughProxy(url)) ?? direct });
+  // undici heeds the signal only once it has a connection, which a silent proxy never gives it.
+  const answer = await new Promise<Dispatcher.ResponseData>((resolve, reject) => {
+    addAbortListener(message.signal, () => reject(message.signal.reason));
+    asking.then(resolve, reject);
+  });
   answer.body.dump().catch(() => undefined);
   return answer;
 }

@@ -39,7 +39,16 @@ function rowOf({ columns, blank }: Shape, texts: (string | null)[]): never {
 
 function encode(value: unknown): string | Buffer | null {
   if (value === null || value === undefined) return null;
-  return value instanceof Uint8Array ? Buffer.from(value.buffer, value.byteOffset, value.byteLength) : String(value);
+  if (value instanceof Uint8Array) return Buffer.from(value.buffer, value.byteOffset, value.byteLength);
+  if (typeof value === 'object') throw new TypeError('A query takes only text, numbers, booleans and bytes.');
+  return String(value);
+}
+
+interface Encoded {
+  sql: string;
+  /** Empty for a statement that PostgreSQL need not keep. */
+  name: string;
+  values: (string | Buffer | null)[];
 }
 
 /** One of pg's "submittables": the client calls `submit`, and then a handler for each message of the answer. */
@@ -49,7 +58,7 @@ class Batch implements pg.Submittable {
   private described: Shape | undefined;
 
   constructor(
-    private readonly queries: PreparedQuery[],
+    private readonly queries: Encoded[],
     private readonly known: Map<string, Shape>,
     /** The client wraps this, to time the request. */
     public callback: (error: unknown, results?: Result[]) => void,
@@ -57,12 +66,12 @@ class Batch implements pg.Submittable {
 
   submit(connection: pg.Connection): void {
     connection.stream.cork();
-    for (const { sql, name = '', parameters } of this.queries) {
+    for (const { sql, name, values } of this.queries) {
       const isKnown = this.known.has(name);
       // A statement that failed at its first run may have been prepared all the same.
       if (!isKnown && name) connection.close({ type: 'S', name }, true);
       if (!isKnown) connection.parse({ name, text: sql, types: [] }, true);
-      connection.bind({ statement: name, values: parameters.map(encode) }, true);
+      connection.bind({ statement: name, values }, true);
       if (!isKnown) connection.describe({ type: 'P' }, true);
       connection.execute(null, true);
     }
@@ -109,6 +118,7 @@ export function sendBatch(client: pg.PoolClient, queries: PreparedQuery[]): Prom
   const known = preparedOn.get(client) ?? new Map<string, Shape>();
   preparedOn.set(client, known);
   return new Promise((resolve, reject) => {
-    client.query(new Batch(queries, known, (error, results) => (results ? resolve(results) : reject(error))));
+    const encoded = queries.map(({ sql, name = '', parameters }) => ({ sql, name, values: parameters.map(encode) }));
+    client.query(new Batch(encoded, known, (error, results) => (results ? resolve(results) : reject(error))));
   });
 }

@@ -26,7 +26,7 @@ export type Shortcut = (
   parameters: readonly unknown[],
 ) => QueryResult<object> | Promise<QueryResult<object>>;
 
-/** A store's own way of running prepared queries. That through Kysely takes as long as SQLite does to run one. */
+/** A store's own way of running prepared queries. Going through Kysely costs about as much as such a query itself. */
 export const shortcuts = new WeakMap<Db, Shortcut>();
 
 const names = new Map<string, string>();

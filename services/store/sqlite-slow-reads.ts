@@ -6,28 +6,34 @@ import { MB } from '../model/bytes.js';
 import { type RunStatement, rowMaker } from './sqlite-dialect.js';
 import { type Rows, type Thread, threadOn } from './sqlite-thread.js';
 
-/** About 5,000 devices. Below this, no read takes long enough to be worth a thread. */
+/** About 5,000 devices. A smaller installation is spared the memory of the threads. */
 export const LARGE_BYTES = 100 * MB;
 const QUICK_MILLISECONDS = 5;
 /** One statement can be quick or slow by its parameters, so a slow run is forgotten only bit by bit. */
 const REMEMBERED = 0.7;
 const MAX_REMEMBERED = 2000;
-const THREADS = 2;
+/** Reads that are known to be slow leave one thread to those that have not run yet, most of which are quick. */
+const THREADS = 3;
 
 export interface SlowReads {
   read(query: CompiledQuery, parameters: readonly unknown[]): Promise<QueryResult<object>>;
   stop(): Promise<void>;
 }
 
+interface Waiting {
+  isSlow: boolean;
+  start(thread: Thread): void;
+}
+
 export function slowReads(file: string, here: RunStatement, largeBytes: number): SlowReads {
   const times = new Map<string, number>();
   const threads = Array.from({ length: THREADS }, () => threadOn(file));
-  const [free, waiting]: [Thread[], ((thread: Thread) => void)[]] = [[...threads], []];
+  const [free, waiting]: [Thread[], Waiting[]] = [[...threads], []];
   const underWay = new Set<Promise<unknown>>();
   let [isLarge, stopped] = [false, false];
 
   function note(sql: string, milliseconds: number): void {
-    if (times.size >= MAX_REMEMBERED) times.clear();
+    if (times.size >= MAX_REMEMBERED) times.delete(times.keys().next().value ?? '');
     times.set(sql, Math.max(milliseconds, REMEMBERED * (times.get(sql) ?? 0)));
   }
 
@@ -37,12 +43,21 @@ export function slowReads(file: string, here: RunStatement, largeBytes: number):
     return isLarge;
   }
 
+  function startWaiting(): void {
+    const index = waiting.findIndex(({ isSlow }) => free.length > (isSlow ? 1 : 0));
+    if (index < 0) return;
+    waiting.splice(index, 1)[0]?.start(free.pop() as Thread);
+    startWaiting();
+  }
+
   async function onThread(sql: string, parameters: readonly unknown[]): Promise<Rows> {
-    const thread = free.pop() ?? (await new Promise<Thread>((resolve) => waiting.push(resolve)));
+    const thread = await new Promise<Thread>((start) => {
+      waiting.push({ isSlow: times.has(sql), start });
+      startWaiting();
+    });
     return thread.run(sql, parameters).finally(() => {
-      const next = waiting.shift();
-      if (next) next(thread);
-      else free.push(thread);
+      free.push(thread);
+      startWaiting();
     });
   }
 

@@ -1,4 +1,4 @@
-// A thread with a connection of its own to the SQLite file.
+// A thread with a connection of its own to the SQLite file. It can read and make a checkpoint, but not write.
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 
@@ -6,7 +6,7 @@ import { Worker } from 'node:worker_threads';
 const SCRIPT = `
 const { parentPort, workerData } = require('node:worker_threads');
 const database = new (require(workerData.driver).DatabaseSync)(workerData.file);
-database.exec('pragma busy_timeout = 5000; pragma temp_store = memory');
+database.exec('pragma busy_timeout = 5000; pragma query_only = on; pragma temp_store = memory');
 parentPort.on('message', (order) => {
   if (order === 'stop') {
     database.close();

@@ -39,13 +39,13 @@ export function openSqlite(file: string, largeBytes: number = LARGE_BYTES): Stor
   const [onWriter, onReader] = [statementsOn(writer), statementsOn(reader)];
   const writerDb = kyselyOn(onWriter);
   // Every commit empties the cache of the other connections. So the writer also reads, while all it has is committed.
-  const select: RunStatement = (query, parameters) => (writer.isTransaction ? onReader : onWriter)(query, parameters);
+  const select: RunStatement = (query, parameters) =>
+    (query.query.kind === 'SelectQueryNode' && !writer.isTransaction ? onWriter : onReader)(query, parameters);
   const slow = slowReads(file, select, largeBytes);
-  const readerDb = kyselyOn((compiled, parameters) => {
-    if (compiled.query.kind !== 'SelectQueryNode') return onReader(compiled, parameters);
-    // A prepared query, which has a name, looks up a few rows by their key.
-    return compiled.name ? select(compiled, parameters) : slow.read(compiled, parameters);
-  });
+  // A prepared query, which has a name, looks up a few rows by their key.
+  const readerDb = kyselyOn((query, parameters) =>
+    (!query.name && /^\s*(select|with)\b/i.test(query.sql) ? slow.read : select)(query, parameters),
+  );
   const [savepoint, release] = [writer.prepare('savepoint one'), writer.prepare('release one')];
   const copier = logCopier(file);
   const queue: Write[] = [];

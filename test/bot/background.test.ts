@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { inBackground } from '../../bot/schedule/background.js';
 import { transact } from '../../services/store/context.js';
@@ -16,7 +16,8 @@ test('a chore that only reads still lets the event loop turn', async () => {
 test('a chore rests while someone waits, but not for ever, and never inside a transaction', async () => {
   let looks = 0;
   const background = inBackground((await createWorld({ subscribed: false })).context, () => ++looks > 0);
-  await sleep(10);
+  await nextTurn();
+  for (const until = performance.now() + 10; performance.now() < until; );
   await transact(background, async ({ db }) => {
     await readMeta(db, 'format');
     expect(looks).toBe(0);

@@ -89,7 +89,7 @@ test('no report starts when a person begins to wait, few do later, and past a th
   vi.runAllTimers();
   await turn();
   expect(reports).toHaveLength(4);
-  // Or people who keep coming would stop reports altogether.
+  // A second person beside the first starts no new pause.
   admission.person(pending(people));
   reports.shift()();
   await turn();
@@ -102,6 +102,18 @@ test('no report starts when a person begins to wait, few do later, and past a th
   await turn();
   expect(reports).toHaveLength(33);
   expect(admission.refusal()).toBeUndefined();
+});
+
+test('people who come one after another do not stop reports', async () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const admission = createAdmission();
+  let started = 0;
+  await admission.person(async () => undefined);
+  admission.person(() => new Promise(() => undefined));
+  for (let n = 0; n < 10; n++) admission.report(1, () => new Promise(() => started++));
+  await nextTurn().then(() => nextTurn());
+  expect(started).toBe(4);
 });
 
 test('reports wait while connections keep arriving, but not for ever', async () => {

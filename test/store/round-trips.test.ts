@@ -72,6 +72,11 @@ describe.runIf(onPostgres)('on PostgreSQL', () => {
     expect(await readAll(['a', '\0', 'c'])).toEqual([[{ value: 'a' }], 'refused', [{ value: 'c' }]]);
   });
 
+  test('an object is refused as a value, and not stored as its name', async () => {
+    const { store } = (await createWorld({ subscribed: false })).context;
+    await expect(store.write((db) => insert(db, { name: 'a', value: {} }))).rejects.toThrow(/only text, numbers/);
+  });
+
   test('a prepared query that failed at its first run works at its second', async () => {
     const { store } = await countingStore((await createWorld({ subscribed: false })).env.DATABASE_URL);
     await expect(read(store.db, { name: '\0' })).rejects.toThrow(/0x00/);

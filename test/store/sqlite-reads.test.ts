@@ -1,17 +1,21 @@
 // Where SQLite runs a read: on the writer's connection, on the reader's, or on a thread. None may change its result.
+
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { sql } from 'kysely';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { prepared } from '../../services/store/prepared.js';
 import { openSqlite } from '../../services/store/sqlite.js';
+import { threadOn } from '../../services/store/sqlite-thread.js';
 import { scratchFolder } from '../support/cli.js';
 import { onPostgres } from '../support/database.js';
 
 const [LARGE, SMALL] = [0, Infinity];
 
 async function storeOf(largeBytes: number) {
-  const store: any = openSqlite(join(scratchFolder(), 'test.db'), largeBytes);
+  const file = join(scratchFolder(), 'test.db');
+  const store: any = openSqlite(file, largeBytes);
   let closing;
   const close = () => (closing ??= store.close());
   onTestFinished(close);
@@ -32,7 +36,7 @@ async function storeOf(largeBytes: number) {
         ),
       )
       .executeTakeFirst();
-  return { store, close, add, names, countTo };
+  return { file, store, close, add, names, countTo };
 }
 
 /** Whether the event loop got a turn before the read ended. */
@@ -69,6 +73,8 @@ describe.skipIf(onPostgres)('reading SQLite', () => {
     expect(await leavesTheLoop(() => large.countTo(500_000))).toBe(true);
     expect(await leavesTheLoop(() => large.countTo(500_000))).toBe(true);
     await expect.poll(() => leavesTheLoop(() => large.countTo(1)), { interval: 1, timeout: 30_000 }).toBe(false);
+    const raw = sql`with one as (select 1) select * from one`;
+    expect(await leavesTheLoop(() => raw.execute(large.store.db))).toBe(true);
     const byName = prepared((db: any, { name }: any) => db.selectFrom('things').selectAll().where('name', '=', name));
     expect(await leavesTheLoop(() => byName(large.store.db, { name: 'a' }))).toBe(false);
   });
@@ -89,6 +95,16 @@ describe.skipIf(onPostgres)('reading SQLite', () => {
     ]);
   });
 
+  test('a new read does not wait behind slow ones', async () => {
+    const { countTo, names } = await storeOf(LARGE);
+    // Starts every thread, and shows that counting is slow.
+    await Promise.all([1, 2, 3].map(() => countTo(200_000)));
+    const ended: string[] = [];
+    const slow = [1, 2, 3].map(() => countTo(2_000_000).then(() => ended.push('slow')));
+    await Promise.all([...slow, names().then(() => ended.push('new'))]);
+    expect(ended[0]).toBe('new');
+  });
+
   test.each([SMALL, LARGE])(
     'a read never sees a transaction that is still open (large from %d bytes)',
     async (size) => {
@@ -101,8 +117,18 @@ describe.skipIf(onPostgres)('reading SQLite', () => {
     },
   );
 
-  test('nothing is written outside a transaction', async () => {
-    const { store } = await storeOf(SMALL);
+  test.each([SMALL, LARGE])('nothing is written outside a transaction (large from %d bytes)', async (size) => {
+    const { store } = await storeOf(size);
+    const disguised = sql`with one as (select 'a' as name) insert into things (name) select name from one`;
     await expect(store.db.insertInto('things').values({ name: 'a' }).execute()).rejects.toThrow(/readonly/);
+    await expect(disguised.execute(store.db)).rejects.toThrow(/readonly/);
+  });
+
+  test('a thread copies the log back into the database', async () => {
+    const { file, add } = await storeOf(SMALL);
+    await add('a', { bytes: new Uint8Array(1_000_000) });
+    const [thread, before] = [threadOn(file), statSync(file).size];
+    await thread.run('pragma wal_checkpoint(passive)').finally(thread.stop);
+    expect(statSync(file).size).toBeGreaterThan(before + 900_000);
   });
 });

@@ -5,6 +5,7 @@ function Get-UnixTime {
     #>
     param()
 
-    # The tests' Windows stands in for this short name, and can do so only for a method. Other files use the full name.
+    # Tests replace [DateTimeOffset] with a clock class, which can fake a method but not a property.
+    # So this calls the getter, and other files write [System.DateTimeOffset].
     [DateTimeOffset]::get_UtcNow().ToUnixTimeSeconds()
 }
