@@ -54,17 +54,18 @@ const factIs = (column: string, value: string): Sql =>
 /** An account like payroll@example.com or CONTOSO\payroll also answers to "payroll". */
 export function isAccount(written: string): Sql {
   const name = written.toLowerCase();
-  return anyOf(
-    (['claimed_user', 'owner'] as const).flatMap((column) => {
-      const stored = sql.ref(`devices.${column}`);
-      // "A" is the character after "@".
-      const byShortName = [
-        sql<SqlBool>`(${stored} >= ${`${name}@`} and ${stored} < ${`${name}A`})`,
-        likeInIndex(column, `%\\${escapeLike(name)}`),
-      ];
-      return [is(`devices.${column}`, name), ...(/[@\\]/.test(name) ? [] : byShortName)];
-    }),
-  );
+  const tests = (['claimed_user', 'owner'] as const).flatMap((column) => {
+    const stored = sql.ref(`devices.${column}`);
+    // "A" is the character after "@".
+    const byShortName = [
+      sql<SqlBool>`${stored} >= ${`${name}@`} and ${stored} < ${`${name}A`}`,
+      likeInIndex(column, `%\\${escapeLike(name)}`),
+    ];
+    return [is(`devices.${column}`, name), ...(/[@\\]/.test(name) ? [] : byShortName)];
+  });
+  // Joined with "or", they would make PostgreSQL read every device.
+  const found = tests.map((test) => sql`select id from devices where ${test}`);
+  return sql<SqlBool>`devices.id in (${sql.join(found, sql` union all `)})`;
 }
 
 export const namePattern = (name: string): Sql =>

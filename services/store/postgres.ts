@@ -39,6 +39,8 @@ export function openPostgres(url: string): Store {
     query_timeout: QUERY_TIMEOUT,
     idle_in_transaction_session_timeout: IDLE_TRANSACTION_TIMEOUT,
     keepAlive: true,
+    // PostgreSQL would spend a second compiling a query that it overestimates, and that runs in a tenth of that.
+    onConnect: (client) => client.query('set jit = off'),
   });
   // A dropped connection fails its query and leaves the pool. Without listeners it would also end the process.
   pool.on('error', () => undefined);

@@ -72,6 +72,11 @@ describe.runIf(onPostgres)('on PostgreSQL', () => {
     expect(await readAll(['a', '\0', 'c'])).toEqual([[{ value: 'a' }], 'refused', [{ value: 'c' }]]);
   });
 
+  test('no query is compiled to machine code', async () => {
+    const { db } = (await createWorld({ subscribed: false })).context;
+    expect((await sql`show jit`.execute(db)).rows).toEqual([{ jit: 'off' }]);
+  });
+
   test('an object is refused as a value, and not stored as its name', async () => {
     const { store } = (await createWorld({ subscribed: false })).context;
     await expect(store.write((db) => insert(db, { name: 'a', value: {} }))).rejects.toThrow(/only text, numbers/);

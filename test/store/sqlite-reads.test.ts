@@ -39,12 +39,14 @@ async function storeOf(largeBytes: number) {
   return { file, store, close, add, names, countTo };
 }
 
-/** Whether the event loop got a turn before the read ended. */
-const leavesTheLoop = (read: () => Promise<unknown>) => {
-  let turned = false;
-  void nextTurn().then(() => (turned = true));
-  return read().then(() => turned);
-};
+/** A read in the event loop ends within a few microtasks, and one on a thread cannot. */
+async function leavesTheLoop(read: () => Promise<unknown>) {
+  let ended = false;
+  const reading = read().then(() => (ended = true));
+  for (let n = 0; n < 1000; n++) await null;
+  const left = !ended;
+  return reading.then(() => left);
+}
 
 describe.skipIf(onPostgres)('reading SQLite', () => {
   test('a thread gives the same rows, and sees every write that was acknowledged', async () => {
