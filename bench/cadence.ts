@@ -1,4 +1,5 @@
 // A fleet at its real pace, and the same fleet coming back all at once, while someone uses the bot.
+import { cpus } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Sandbox } from '../sandbox/start-sandbox.js';
 import { MB } from '../services/model/bytes.js';
@@ -26,12 +27,20 @@ export interface Fleet {
 const longPollsOf = async ({ url }: Server): Promise<number> =>
   Number(/^drivewarden_long_polls (\d+)/m.exec(await (await fetch(`${url}/metrics`)).text())?.[1]);
 
-/** Each figure is the highest of any replica. */
+/** Processor time is that of all replicas. The other figures are the highest of any. */
 async function vitalsOf(servers: Server[]): Promise<Vitals> {
   const all = await Promise.all(servers.map(({ vitals }) => vitals()));
   const most = (figure: keyof Vitals): number => Math.max(...all.map((one) => one[figure]));
-  return { longestStall: most('longestStall'), peakMemory: most('peakMemory'), cpu: most('cpu') };
+  return {
+    longestStall: most('longestStall'),
+    peakMemory: most('peakMemory'),
+    cpu: all.reduce((sum, { cpu }) => sum + cpu, 0),
+  };
 }
+
+/** The milliseconds for which this machine's cores have worked, all together. */
+const machineTime = (): number =>
+  cpus().reduce((sum, { times }) => sum + times.user + times.nice + times.sys + times.irq, 0);
 
 /** The agents stay connected until `stop`. */
 async function runFleet(
@@ -39,18 +48,26 @@ async function runFleet(
   { agents }: Fleet,
   servers: Server[],
   order: Pick<Order, 'pace' | 'seconds'>,
-): Promise<{ load: Load; waits: Waits; vitals: Vitals; share: number; stop(): Promise<void> }> {
+): Promise<{
+  load: Load;
+  waits: Waits;
+  vitals: Vitals;
+  cores: { servers: number; machine: number };
+  stop(): Promise<void>;
+}> {
   const { answer, stop } = startChild('fleet', { ...order, agents, urls: servers.map(({ url }) => url) });
   await answer<'ready'>();
   await vitalsOf(servers);
-  const [started, running] = [performance.now(), answer<Load>()];
+  const [started, workedBefore, running] = [performance.now(), machineTime(), answer<Load>()];
   const [load, waits] = await Promise.all([running, useBot(sandbox, agents.size, running)]).catch(async (error) => {
     await stop();
     throw error;
   });
   agents.sent = load.agents.sent;
   const vitals = await vitalsOf(servers);
-  return { load, waits, vitals, share: (100 * vitals.cpu) / (performance.now() - started), stop };
+  const took = performance.now() - started;
+  const cores = { servers: vitals.cpu / took, machine: (machineTime() - workedBefore) / took };
+  return { load, waits, vitals, cores, stop };
 }
 
 function showFailures(all: Outcomes[], ...expected: string[]): void {
@@ -76,7 +93,7 @@ export async function cadence(sandbox: Sandbox, fleet: Fleet, servers: Server[])
   await useBot(sandbox, size, sleep(3 * SECOND));
   // The digest, the vault check and retention fall due within the measured time.
   for (const name of DAILY_CHORES) await transact(context, ({ db }) => writeMeta(db, `schedule:${name}`, yesterday));
-  const { load, waits, vitals, share, stop } = await runFleet(sandbox, fleet, servers, {
+  const { load, waits, vitals, cores, stop } = await runFleet(sandbox, fleet, servers, {
     pace: 'cadence',
     seconds: CADENCE_SECONDS,
   });
@@ -89,7 +106,8 @@ export async function cadence(sandbox: Sandbox, fleet: Fleet, servers: Server[])
   show('  long polls', longPolls, '', nearly(size / 20));
   showFailures([load.reports, load.checkIns, load.polls], '200');
   show('  daily chores finished', await choresDoneSince(context, yesterday), '', ['at least', DAILY_CHORES.length]);
-  show('  share of one core', share, '%');
+  show('  cores that Drivewarden kept busy', cores.servers);
+  show('  cores that were busy in all', cores.machine);
   show('  peak memory', vitals.peakMemory / MB, 'MB', ['at most', 600]);
   show('  longest stall of the event loop', vitals.longestStall, 'ms');
   showWaits(waits);

@@ -5,8 +5,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Context } from '../../services/store/context.js';
 
 const STRETCH_MILLISECONDS = 5;
-/** However busy the server is, a chore goes on after this. */
-const LONGEST_REST_MILLISECONDS = 100;
+/** A chore goes on after this long, however busy the server is, or however long a person's request takes. */
+const LONGEST_REST_MILLISECONDS = { forAgents: 20, forPeople: 100 };
 const BUSY = 0.5;
 
 /** Gives a function to await between steps. After a stretch of work, it waits until the server has time to spare. */
@@ -15,11 +15,12 @@ function pacing(someoneWaits: () => boolean): () => Promise<void> {
   const worked = (): number => performance.eventLoopUtilization().active;
   let [workedBefore, rest]: [number, Promise<void> | undefined] = [worked(), undefined];
   async function untilQuiet(): Promise<void> {
-    const deadline = performance.now() + LONGEST_REST_MILLISECONDS;
-    for (let busy = true; busy && performance.now() < deadline; ) {
+    const { forAgents, forPeople } = LONGEST_REST_MILLISECONDS;
+    for (let [began, resting] = [performance.now(), true]; resting; ) {
       const before = performance.eventLoopUtilization();
       await sleep(2);
-      busy = someoneWaits() || performance.eventLoopUtilization(before).utilization > BUSY;
+      const isBusy = performance.eventLoopUtilization(before).utilization > BUSY;
+      resting = performance.now() - began < (someoneWaits() ? forPeople : isBusy ? forAgents : 0);
     }
     [workedBefore, rest] = [worked(), undefined];
   }
