@@ -24,7 +24,7 @@ import { show } from './show.js';
 import { databaseBytes, storageOverTime } from './storage.js';
 
 const [SMALL, MEDIUM, LARGE] = [10_000, 100_000, 250_000];
-const [CONNECTIONS, WARM_UP_SECONDS, ROUNDS, ROUND_SECONDS] = [32, 12, 3, 6];
+const [CONNECTIONS, WARM_UP_SECONDS, ROUNDS, ROUND_SECONDS] = [32, 20, 5, 5];
 /** Agents run every five minutes, so that is how a fleet comes back. One minute is far harder. */
 const SURGE_SECONDS = [300, 60];
 const POSTGRES = process.env.BENCH_DATABASE_URL;

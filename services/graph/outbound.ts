@@ -5,11 +5,18 @@ import { proxyFor } from '../settings/proxy.js';
 
 const dispatchers = new Map<string, Dispatcher>();
 let direct: Dispatcher | undefined;
+let loading: Promise<typeof import('undici')> | undefined;
+
+/** Only when it is needed, since it takes a while to load. */
+function undici(): NonNullable<typeof loading> {
+  loading ??= import('undici');
+  return loading;
+}
 
 async function throughProxy(url: string | URL): Promise<Dispatcher | undefined> {
   const proxy = proxyFor(url, process.env)?.href;
   if (!proxy) return undefined;
-  const { ProxyAgent } = await import('undici');
+  const { ProxyAgent } = await undici();
   const dispatcher = dispatchers.get(proxy) ?? new ProxyAgent(proxy);
   dispatchers.set(proxy, dispatcher);
   return dispatcher;
@@ -20,7 +27,7 @@ export async function outboundFetch(url: string | URL, init: RequestInit = {}): 
   const dispatcher = await throughProxy(url);
   if (!dispatcher) return fetch(url, init);
   // Node's own fetch holds another version of undici, whose dispatchers need not fit.
-  return (await (await import('undici')).fetch(url, { ...(init as object), dispatcher })) as unknown as Response;
+  return (await (await undici()).fetch(url, { ...(init as object), dispatcher })) as unknown as Response;
 }
 
 export type Answer = Pick<Dispatcher.ResponseData, 'statusCode' | 'headers'>;
@@ -30,7 +37,7 @@ export async function outboundPost(
   url: string,
   message: { headers: Record<string, string>; body: string; signal: AbortSignal },
 ): Promise<Answer> {
-  const { Agent, request } = await import('undici');
+  const { Agent, request } = await undici();
   direct ??= new Agent();
   const asking = request(url, { ...message, method: 'POST', dispatcher: (await throughProxy(url)) ?? direct });
   // undici heeds the signal only once it has a connection, which a silent proxy never gives it.

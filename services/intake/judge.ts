@@ -69,8 +69,8 @@ export function verdictColumns({ verdict, findings }: Assessment, facts: DeviceF
 /** An unknown or unsupported device neither opens an alert nor resolves one. */
 export function bitLockerObservations({ verdict, findings }: Assessment): Observation[] {
   const about = { kind: 'bitlocker', subject: '' } as const;
-  if (verdict === 'compliant') return [{ ...about, resolution: 'Compliant again.' }];
-  if (verdict === 'exempt') return [{ ...about, resolution: 'Exempt by policy.' }];
+  if (verdict === 'compliant') return [{ resolution: 'Compliant again.', ...about }];
+  if (verdict === 'exempt') return [{ resolution: 'Exempt by policy.', ...about }];
   const serious = findings.filter(({ severity }) => severity !== 'advice');
   const [worst] = serious;
   if (verdict !== 'non-compliant' || !worst) return [];

@@ -7,7 +7,7 @@ import { alertNews } from './migrations/002/alert-news.js';
 import { bulkRotations } from './migrations/002/bulk-rotations.js';
 import { checks } from './migrations/002/checks.js';
 import { history } from './migrations/002/history.js';
-import { fillDeviceFacts, queries } from './migrations/002/queries.js';
+import { fillDeviceFacts, queries, volumeSpace } from './migrations/002/queries.js';
 import { secretsAndTwins } from './migrations/002/secrets-and-twins.js';
 import { tenants } from './migrations/002/tenants.js';
 import { volumeHistories } from './migrations/002/volume-histories.js';
@@ -17,6 +17,7 @@ import type { Db } from './tables.js';
 
 interface Change {
   script: string;
+  only?: Store['dialect'];
   /** Derives what the script's new tables hold from what was there. */
   fill?(db: Db): Promise<void>;
 }
@@ -28,6 +29,7 @@ const migrations: Change[][] = [
     { script: volumeHistories },
     { script: secretsAndTwins },
     { script: queries, fill: fillDeviceFacts },
+    { script: volumeSpace, only: 'sqlite' },
     { script: alertNews },
     { script: webhooks },
     { script: tenants },
@@ -58,7 +60,8 @@ export function migrate(store: Store): Promise<void> {
       const versions = `format ${format}; this one reads up to ${FORMAT}`;
       throw new Failure('setup', `The database was written by a newer Drivewarden (${versions}). Upgrade Drivewarden.`);
     }
-    for (const { script, fill } of migrations.slice(format).flat()) {
+    for (const { script, only = store.dialect, fill } of migrations.slice(format).flat()) {
+      if (only !== store.dialect) continue;
       await run(script);
       await fill?.(db);
     }

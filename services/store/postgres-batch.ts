@@ -1,40 +1,29 @@
 // Sends several statements as one request. With pg's own queries, PostgreSQL would answer each in a packet of its own,
 // and describe its columns every time.
+
 import type { QueryResult } from 'kysely';
 import pg from 'pg';
 import type { PreparedQuery } from './prepared.js';
+import { rowMaker } from './row-maker.js';
 
 export type Result = QueryResult<never>;
 
-interface Shape {
-  columns: { name: string; parse(text: string): unknown }[];
-  /** Every column is null. Copying this is quicker than letting a wide row grow. */
-  blank: Record<string, unknown>;
-}
+type RowReader = (texts: (string | null)[]) => object;
 
-const NO_COLUMNS: Shape = { columns: [], blank: {} };
+const NO_COLUMNS: RowReader = () => ({});
 
-/** By name, the statements that each connection has prepared, and the rows that they give. */
-const preparedOn = new WeakMap<pg.PoolClient, Map<string, Shape>>();
+/** By name, the statements that each connection has prepared, and how their rows are read. */
+const preparedOn = new WeakMap<pg.PoolClient, Map<string, RowReader>>();
 
 /** Every BIGINT here is a time, a count or a size, and fits a double. */
 const NUMBERS: number[] = [pg.types.builtins.INT8, pg.types.builtins.NUMERIC];
 
-const shapeOf = (fields: pg.FieldDef[]): Shape => ({
-  columns: fields.map(({ name, dataTypeID }) => ({
-    name,
-    parse: NUMBERS.includes(dataTypeID) ? Number : pg.types.getTypeParser(dataTypeID),
-  })),
-  blank: Object.fromEntries(fields.map(({ name }) => [name, null])),
-});
-
-function rowOf({ columns, blank }: Shape, texts: (string | null)[]): never {
-  const row = { ...blank };
-  columns.forEach(({ name, parse }, n) => {
-    const text = texts[n];
-    if (typeof text === 'string') row[name] = parse(text);
-  });
-  return row as never;
+function rowReader(fields: pg.FieldDef[]): RowReader {
+  const rowOf = rowMaker(fields.map(({ name }) => name));
+  const parsers = fields.map(({ dataTypeID }) =>
+    NUMBERS.includes(dataTypeID) ? Number : pg.types.getTypeParser(dataTypeID),
+  );
+  return (texts) => rowOf(texts.map((text, n) => (text === null ? null : parsers[n](text))));
 }
 
 function encode(value: unknown): string | Buffer | null {
@@ -55,11 +44,11 @@ interface Encoded {
 class Batch implements pg.Submittable {
   private readonly results: Result[] = [];
   private rows: never[] = [];
-  private described: Shape | undefined;
+  private described: RowReader | undefined;
 
   constructor(
     private readonly queries: Encoded[],
-    private readonly known: Map<string, Shape>,
+    private readonly known: Map<string, RowReader>,
     /** The client wraps this, to time the request. */
     public callback: (error: unknown, results?: Result[]) => void,
   ) {}
@@ -84,11 +73,12 @@ class Batch implements pg.Submittable {
   }
 
   handleRowDescription({ fields }: { fields: pg.FieldDef[] }): void {
-    this.described = shapeOf(fields);
+    this.described = rowReader(fields);
   }
 
   handleDataRow({ fields }: { fields: (string | null)[] }): void {
-    this.rows.push(rowOf(this.described ?? this.known.get(this.answeredName) ?? NO_COLUMNS, fields));
+    const read = this.described ?? this.known.get(this.answeredName) ?? NO_COLUMNS;
+    this.rows.push(read(fields) as never);
   }
 
   /** `text` is like "UPDATE 3". */
@@ -115,7 +105,7 @@ class Batch implements pg.Submittable {
 
 /** Gives the result of each. After a statement that fails, PostgreSQL runs none of the others. */
 export function sendBatch(client: pg.PoolClient, queries: PreparedQuery[]): Promise<Result[]> {
-  const known = preparedOn.get(client) ?? new Map<string, Shape>();
+  const known = preparedOn.get(client) ?? new Map<string, RowReader>();
   preparedOn.set(client, known);
   return new Promise((resolve, reject) => {
     const encoded = queries.map(({ sql, name = '', parameters }) => ({ sql, name, values: parameters.map(encode) }));

@@ -17,6 +17,9 @@ const command = (sql: string): PreparedQuery => ({ name: sql, ...CompiledQuery.r
 const [BEGIN, COMMIT, ROLLBACK] = [command('begin'), command('commit'), CompiledQuery.raw('rollback')];
 const NO_ROWS = { rows: [] };
 
+const isSame = (one: PreparedQuery, other: PreparedQuery): boolean =>
+  one.name === other.name && one.parameters.every((value, n) => value === other.parameters[n]);
+
 export interface Connection extends DatabaseConnection {
   begin(modes: string): void;
   commit(): Promise<unknown>;
@@ -31,10 +34,7 @@ export function connectionOn(client: pg.PoolClient): Connection {
   // Once a statement has failed, PostgreSQL takes `commit` for `rollback`, and reports no error.
   let abortedBy: unknown;
   let unsent: PreparedQuery[] = [];
-  const readAhead = new Map<string, Result>();
-  const keyOf = ({ sql, parameters }: PreparedQuery): string => `${sql} ${JSON.stringify(parameters)}`;
-  const isSame = (one: PreparedQuery, other: PreparedQuery): boolean =>
-    one.name === other.name && keyOf(one) === keyOf(other);
+  let readAhead: { query: PreparedQuery; result: Result }[] = [];
 
   /** One round trip. */
   async function flush(): Promise<Result> {
@@ -46,7 +46,7 @@ export function connectionOn(client: pg.PoolClient): Connection {
       throw failure ?? error;
     });
     for (const [index, query] of queries.entries()) {
-      if (query.isAhead) readAhead.set(keyOf(query), results[index] ?? NO_ROWS);
+      if (query.isAhead) readAhead.push({ query, result: results[index] ?? NO_ROWS });
       else forgetWhatChanges(query);
     }
     return results.at(-1) ?? NO_ROWS;
@@ -54,15 +54,13 @@ export function connectionOn(client: pg.PoolClient): Connection {
 
   function forgetWhatChanges({ query, writesTo = '' }: PreparedQuery): void {
     if (query.kind === 'SelectQueryNode') return;
-    for (const key of readAhead.keys()) if (key.includes(writesTo)) readAhead.delete(key);
+    readAhead = readAhead.filter((read) => !read.query.sql.includes(writesTo));
   }
 
   async function takeReadAhead(query: PreparedQuery): Promise<Result | undefined> {
     if (unsent.some((one) => one.isAhead && isSame(one, query))) await flush();
-    const key = keyOf(query);
-    const result = readAhead.get(key);
-    readAhead.delete(key);
-    return result;
+    const index = readAhead.findIndex((read) => isSame(read.query, query));
+    return index < 0 ? undefined : readAhead.splice(index, 1)[0]?.result;
   }
 
   async function executeQuery(query: PreparedQuery): Promise<Result> {
@@ -77,7 +75,7 @@ export function connectionOn(client: pg.PoolClient): Connection {
   function end(statement: PreparedQuery): Promise<Result> {
     inTransaction = false;
     unsent.push(statement);
-    return flush().finally(() => readAhead.clear());
+    return flush().finally(() => readAhead.splice(0));
   }
 
   return {

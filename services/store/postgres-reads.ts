@@ -1,4 +1,5 @@
-// Outside a transaction, the prepared reads that wait for a connection share the next one, and one round trip.
+// Outside a transaction, the prepared reads that arrive together, or that wait for a connection, share one round trip.
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type pg from 'pg';
 import { type Result, sendBatch } from './postgres-batch.js';
 import { isOutage, outage } from './postgres-connection.js';
@@ -24,9 +25,10 @@ export function sharedReads(pool: pg.Pool): (query: PreparedQuery) => Promise<Re
 
   function gather(): NonNullable<typeof gathering> {
     const queries: PreparedQuery[] = [];
-    const results = send(queries, () => {
+    const close = (): void => {
       gathering = undefined;
-    });
+    };
+    const results = nextTurn().then(() => send(queries, close));
     return { queries, results };
   }
 

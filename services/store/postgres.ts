@@ -34,7 +34,7 @@ const dialectOn = (pool: pg.Pool): Dialect => ({
 export function openPostgres(url: string): Store {
   const pool = new pg.Pool({
     connectionString: url,
-    max: 10,
+    max: 16,
     connectionTimeoutMillis: 5 * SECOND,
     query_timeout: QUERY_TIMEOUT,
     idle_in_transaction_session_timeout: IDLE_TRANSACTION_TIMEOUT,

@@ -10,6 +10,7 @@ import {
   SqliteQueryCompiler,
 } from 'kysely';
 import { type Shortcut, shortcuts } from './prepared.js';
+import { rowMaker } from './row-maker.js';
 import type { Db, Tables } from './tables.js';
 
 /** Each prepared statement holds native memory until it is collected, so they are reused and their number bounded. */
@@ -23,21 +24,12 @@ interface Prepared {
   rowOf: ((values: unknown[]) => object) | undefined;
 }
 
-/** The driver's own row objects are slow to make and to read, and so is a wide one that grows column by column. */
-export function rowMaker(columns: string[]): (values: unknown[]) => object {
-  const blank: Record<string, unknown> = Object.fromEntries(columns.map((name) => [name, null]));
-  return (values) => {
-    const row = { ...blank };
-    for (let n = 0; n < columns.length; n++) row[columns[n] as string] = values[n];
-    return row;
-  };
-}
-
 export function statementsOn(database: DatabaseSyncInstance): RunStatement {
   const statements = new Map<string, Prepared>();
   const prepare = (sql: string): Prepared => {
     if (statements.size >= MAX_STATEMENTS) statements.delete(statements.keys().next().value ?? '');
     const statement = database.prepare(sql);
+    // The driver's own row objects are slow to make and to read.
     statement.setReturnArrays(true);
     const columns = statement.columns().map(({ name }) => name);
     const prepared = { statement, rowOf: columns.length > 0 ? rowMaker(columns) : undefined };

@@ -1,9 +1,11 @@
 // SQLite works in the thread that asks. So in a large database, only a read that is known to be quick runs in the
 // event loop, and the others run on threads of their own.
+
 import { statSync } from 'node:fs';
 import type { CompiledQuery, QueryResult } from 'kysely';
 import { MB } from '../model/bytes.js';
-import { type RunStatement, rowMaker } from './sqlite-dialect.js';
+import { rowMaker } from './row-maker.js';
+import type { RunStatement } from './sqlite-dialect.js';
 import { type Rows, type Thread, threadOn } from './sqlite-thread.js';
 
 /** About 5,000 devices. A smaller installation is spared the memory of the threads. */

@@ -11,7 +11,6 @@ create index facts_asset_tag on device_facts (asset_tag) where asset_tag is not 
 create index facts_hardware on device_facts (device_id, make, model, os);
 create index facts_models on device_facts ((coalesce(make, '') || '\t' || coalesce(model, '')));
 create index devices_listed on devices (id, retired_at, role, organization, location, name);
-create index volumes_space on volumes (device_id, id, free, size, full_at, mount_point);
 create index volumes_low on volumes (device_id, id) where status like '%"kind":"threshold"%';
 create index devices_squashed on devices (replace(replace(name, '-', ''), '_', ''));
 create index audit_at on audit (at);
@@ -22,6 +21,12 @@ alter table devices add column exempt_reason TEXT;
 alter table alerts add column assignee TEXT;
 alter table alerts add column note TEXT;
 alter table alerts add column note_by TEXT`;
+
+/**
+ * Spares SQLite reading each volume's row. PostgreSQL would read the rows all the same, since they keep changing, and
+ * an index on `free` would make it write every index of the table for each report.
+ */
+export const volumeSpace = 'create index volumes_space on volumes (device_id, id, free, size, full_at, mount_point)';
 
 const BATCH = 500;
 
