@@ -1,7 +1,9 @@
 // Wires the running bot together.
+
 import { setFlagsFromString } from 'node:v8';
 import { adoptSettings } from '../services/admin/settings-changes.js';
 import { type Context, transact } from '../services/store/context.js';
+import { enlargeCache } from '../services/store/sqlite.js';
 import { createAdmission } from './http/admission.js';
 import { agentRoutes } from './http/agent-routes.js';
 import { readJson } from './http/body.js';
@@ -39,6 +41,7 @@ export interface Bot {
 export async function startBot(context: Context, options: BotOptions): Promise<Bot> {
   // On a large machine V8 lets garbage grow to four times what is alive before it collects.
   setFlagsFromString('--heap-growing-percent=40');
+  await enlargeCache(context.store);
   await transact(context, adoptSettings);
   const teams = createTeamsEdge(context, options.teams, options.sendTimeout);
   const room = createWaitingRoom(context);

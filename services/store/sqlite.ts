@@ -1,6 +1,7 @@
 import { closeSync, existsSync, openSync } from 'node:fs';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { DatabaseSync } from '@photostructure/sqlite';
+import { sql } from 'kysely';
 import { messageOf } from '../model/errors.js';
 import { logCopier } from './sqlite-copier.js';
 import { kyselyOn, type RunStatement, statementsOn } from './sqlite-dialect.js';
@@ -31,7 +32,7 @@ export function openSqlite(file: string, largeBytes: number = LARGE_BYTES): Stor
   if (!existsSync(file)) closeSync(openSync(file, 'a', 0o600));
   const writer = new DatabaseSync(file);
   writer.exec('pragma busy_timeout = 5000; pragma journal_mode = wal; pragma synchronous = full');
-  writer.exec('pragma temp_store = memory; pragma cache_size = -64000');
+  writer.exec('pragma temp_store = memory; pragma cache_size = -16000');
   // By the time the log is this long the copier has done most of it; the writer's own checkpoint lets it start over.
   writer.exec('pragma wal_autocheckpoint = 16000');
   const reader = new DatabaseSync(file);
@@ -122,4 +123,9 @@ export function openSqlite(file: string, largeBytes: number = LARGE_BYTES): Stor
       writer.close();
     },
   };
+}
+
+/** A server reads the same pages all day, so it keeps 64 MB of them. For a command, that would only take memory. */
+export async function enlargeCache({ dialect, write }: Store): Promise<void> {
+  if (dialect === 'sqlite') await write((db) => sql`pragma cache_size = -64000`.execute(db));
 }
