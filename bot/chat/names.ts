@@ -97,7 +97,11 @@ async function exactNames(lookup: Lookup): Promise<void> {
     const own = found.filter(({ name, serial, id }) => name === hostOf(phrase) || serial === phrase || id === phrase);
     const used = found.filter(({ claimed_user, owner }) => claimed_user === phrase || owner === phrase);
     if (own.length > 0) names.set(phrase, naming(own));
-    else if (used.length > 0) names.set(phrase, usedBy(phrase, used));
+    else if (used.length > 0) {
+      // "jdoe" also stands for jdoe@example.com and EXAMPLE\jdoe.
+      const others = await devicesOfAccount(turn.context, viewScope(lookup), phrase);
+      names.set(phrase, usedBy(phrase, [...used, ...others.filter(({ id }) => !used.some((one) => one.id === id))]));
+    }
   }
   // A device that was merged away stands for one that has another name.
   if (found.every((device) => [...names.values()].some(({ named }) => named?.devices.includes(device)))) return;

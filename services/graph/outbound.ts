@@ -45,7 +45,8 @@ export async function outboundPost(
     addAbortListener(message.signal, () => reject(message.signal.reason));
     asking.then(resolve, reject);
   });
-  answer.body.dump().catch(() => undefined);
+  // The connection is kept only if the body has ended already.
+  answer.body.on('error', () => undefined).destroy();
   return answer;
 }
 

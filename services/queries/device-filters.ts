@@ -9,11 +9,10 @@ import { choice } from '../model/choice.js';
 import { titleCase } from '../model/title-case.js';
 import { placeName } from '../settings/config.js';
 import { placeTitle } from '../settings/place-names.js';
-import { contains, likeInIndex } from '../store/like.js';
+import { contains, escapeLike, like, likeInIndex } from '../store/like.js';
 import {
   anyOf,
   during,
-  escapeLike,
   type Filter,
   filter,
   freeText,
@@ -21,7 +20,6 @@ import {
   hasHardware,
   inSet,
   is,
-  like,
   oneOf,
   type Sql,
 } from './filter-kinds.js';

@@ -45,18 +45,15 @@ export const anyOf = (tests: Sql[]): Sql =>
 export const allOf = (tests: Sql[]): Sql =>
   tests.length === 0 ? sql<SqlBool>`true` : sql<SqlBool>`(${sql.join(tests, sql` and `)})`;
 
-export const escapeLike = (text: string): string => text.replace(/[!%_]/g, '!$&');
-
-/** `pattern` is that of LIKE, with ! as its escape. */
-export const like = (column: string, pattern: string): Sql =>
-  sql<SqlBool>`lower(${sql.ref(column)}) like lower(${pattern}) escape '!'`;
-
 export const hasFact = (test: Sql): RawBuilder<SqlBool> =>
   sql<SqlBool>`exists (select 1 from device_facts where device_facts.device_id = devices.id and ${test})`;
 
-/** As a range, since SQLite always takes the primary key for an equality, and only facts_hardware spares it reading the row. */
+/**
+ * As a range, since SQLite always takes the primary key for an equality, and only facts_hardware spares it reading the row.
+ * The offset keeps PostgreSQL from making a join of that range, which would compare every device with every other.
+ */
 export const hasHardware = (test: Sql): RawBuilder<SqlBool> =>
-  sql<SqlBool>`exists (select 1 from device_facts where device_facts.device_id between devices.id and devices.id and ${test})`;
+  sql<SqlBool>`exists (select 1 from device_facts where device_facts.device_id between devices.id and devices.id and ${test} limit 1 offset 0)`;
 
 export const inSet = (column: string, member: string): Sql => sql<SqlBool>`${sql.ref(column)} like ${`%,${member},%`}`;
 

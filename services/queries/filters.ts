@@ -5,18 +5,16 @@ import { z } from 'zod';
 import { formatBytes, parseBytes } from '../model/bytes.js';
 import { plural } from '../model/text.js';
 import { DAY } from '../model/time.js';
-import { contains } from '../store/like.js';
+import { contains, escapeLike, like } from '../store/like.js';
 import { checkFilters } from './check-filters.js';
 import { deviceFilters } from './device-filters.js';
 import {
   anyOf,
   during,
-  escapeLike,
   type Filter,
   filter,
   freeText,
   is,
-  like,
   oneOf,
   type Sql,
   type Subject,

@@ -1,4 +1,5 @@
 // What the words of a question name in the part of the fleet that the asker may see.
+
 import { type SelectQueryBuilder, type SqlBool, sql } from 'kysely';
 import { covers, EVERYWHERE, inScope, withinScope } from '../access/scope.js';
 import type { Scope } from '../access/types.js';
@@ -6,10 +7,10 @@ import { devicesMatching } from '../fleet/find.js';
 import type { Device } from '../fleet/types.js';
 import type { Place } from '../settings/resolve-policy.js';
 import type { Reader } from '../store/context.js';
-import { likeInIndex } from '../store/like.js';
+import { escapeLike, like, likeInIndex, lowered } from '../store/like.js';
 import type { Tables } from '../store/tables.js';
 import { isAccount } from './device-filters.js';
-import { anyOf, escapeLike, like, type Sql } from './filter-kinds.js';
+import { anyOf, type Sql } from './filter-kinds.js';
 
 /** More than a card of choices shows, so that the card can say that there are more. */
 const MAX_DEVICES = 100;
@@ -138,7 +139,7 @@ export async function isInAudit(
   as: 'person' | 'start of a person' | 'device',
   name: string,
 ): Promise<boolean> {
-  const whole = sql<SqlBool>`' ' || lower(actor_name) || ' ' like ${`% ${escapeLike(name)}${as === 'person' ? ' ' : ''}%`} escape '!'`;
+  const whole = sql<SqlBool>`' ' || ${lowered('actor_name', name)} || ' ' like ${`% ${escapeLike(name)}${as === 'person' ? ' ' : ''}%`} escape '!'`;
   const person = sql<SqlBool>`(actor_id = ${name} or (actor_id not like 'device:%' and ${whole}))`;
   const test = as === 'device' ? like('hostname', escapeLike(name)) : person;
   const found = db.selectFrom('audit').select('seq').where(test).where(withinScope(scope, 'audit'));

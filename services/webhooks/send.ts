@@ -49,6 +49,8 @@ export async function sendEvent(webhook: Webhook, id: string, event: WebhookEven
   };
   const answer = await outboundPost(webhook.url, { headers, body, signal: AbortSignal.timeout(PATIENCE) }).catch(
     (error: unknown) => {
+      if ((error as Error).name === 'TimeoutError')
+        throw new Failure('unavailable', `The receiver did not answer within ${PATIENCE / SECOND} seconds.`);
       throw new Failure('unavailable', `The receiver cannot be reached (${causeOf(error)}).`);
     },
   );

@@ -46,3 +46,14 @@ test('a webhook goes through the outbound proxy, whose refusal is named', async 
   await expect(sendEvent(webhook, 'msg_1', {} as any, 0)).rejects.toThrow(/cannot be reached.*403/);
   expect(asked).toEqual([`127.0.0.2:${port}`]);
 });
+
+test('an answer whose body never ends is not waited for', async () => {
+  const receiver = createServer((_, response) => response.write('.')).listen(0, '127.0.0.1');
+  await once(receiver, 'listening');
+  onTestFinished(() => receiver.close().closeAllConnections());
+  const closed = once(receiver, 'connection').then(([socket]) => new Promise((resolve) => socket.on('close', resolve)));
+  const url = `http://127.0.0.1:${(receiver.address() as AddressInfo).port}/`;
+  const { statusCode } = await outboundPost(url, { headers: {}, body: '', signal: new AbortController().signal });
+  await closed;
+  expect(statusCode).toBe(200);
+}, 20_000);

@@ -1,4 +1,5 @@
 // The same query, as CLI flags and as REST parameters.
+
 import { sql } from 'kysely';
 import { expect, test } from 'vitest';
 import { SYSTEM } from '../../../services/access/actors.js';
@@ -11,6 +12,7 @@ import { groupNames, orderNames, orders } from '../../../services/queries/orders
 import { readPage } from '../../../services/queries/pages.js';
 import { appliesTo, querySchema } from '../../../services/queries/query.js';
 import { fillDeviceFacts } from '../../../services/store/migrations/002/queries.js';
+import { createWorld } from '../../support/world.js';
 import { office } from './office.js';
 
 test('REST and the CLI take every kind of filter, and a token keeps to its scope', async () => {
@@ -96,4 +98,37 @@ test('facts are written only when they change, and the migration derives the sam
   expect(await facts()).toEqual(reported);
   await devices.DB01.report({ device: { tpm: { present: false } } });
   expect(await world.ask('viewer', 'devices with no tpm')).toContain('DB01');
+});
+
+test.each([
+  ['\u00d6KO', '\u00f6ko'],
+  ['\u00f6ko', '\u00d6KO'],
+  ['\u0130STANBUL', '\u0130stanbul'],
+  ['\u0410\u041a\u0412\u0410\u0420\u0418\u0423\u0421', '\u0410\u043a\u0432\u0430\u0440\u0438\u0443\u0441'],
+  ['GR\u00d6\u1e9eE', 'gr\u00f6\u00dfe'],
+])('the make %s is found as %s, and left out by it', async (manufacturer, typed) => {
+  const world = await createWorld({ subscribed: false });
+  await world.device('ODD', { device: { manufacturer } });
+  await world.device('PLAIN', { device: { manufacturer: '\u00c4ko' } });
+  for (const [not, expected] of [
+    [false, 'ODD'],
+    [true, 'PLAIN'],
+  ] as const) {
+    const query: any = { subject: 'devices', where: [{ filter: 'make', values: [typed], not }] };
+    const { items } = await readPage(world.context, SYSTEM, query, { page: 0, size: 10 });
+    expect(items.map(({ hostname }: any) => hostname)).toEqual([expected]);
+  }
+});
+
+test('a short account name offers every device that it fits, even when one has exactly that name', async () => {
+  const world = await createWorld({ subscribed: false });
+  const users = { 'PC-A': 'payroll', 'PC-B': 'payroll@example.com', 'PC-C': 'EXAMPLE\\Payroll' };
+  for (const [hostname, user] of Object.entries(users)) await world.device(hostname, { device: { user } });
+  for (const question of ["payroll's laptop", 'key payroll']) {
+    const answer = JSON.stringify(await world.sandbox.say({ user: 'admin', conversation: 'personal', text: question }));
+    expect(
+      Object.keys(users).filter((hostname) => answer.includes(hostname)),
+      question,
+    ).toEqual(Object.keys(users));
+  }
 });
