@@ -40,7 +40,7 @@ export function inBackground(context: Context, someoneWaits: () => boolean): Con
   return {
     ...context,
     db,
-    store: { ...context.store, db, write: (work) => context.store.write(work).finally(giveWay) },
+    store: { ...context.store, db, write: (work, subject) => context.store.write(work, subject).finally(giveWay) },
     // A reload replaces the settings.
     get config() {
       return context.config;

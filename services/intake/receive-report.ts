@@ -33,7 +33,7 @@ import { trackKeys } from '../vault/track.js';
 import { dueChecks, showChecks, takeChecks } from './checks.js';
 import { announceFirstDevice } from './first-device.js';
 import { bitLockerObservations, identityColumns, nextState, unknownObservations, verdictColumns } from './judge.js';
-import { readAhead } from './read-ahead.js';
+import { reportSubject } from './read-ahead.js';
 import { dueScans, storeScans } from './scans.js';
 import { closeRemoved, dropLeftOut, takeSamples } from './space.js';
 import { clockSkewOf, serverTime } from './timing.js';
@@ -145,8 +145,7 @@ export function receiveReport(
   const { report } = parsed;
   const clockSkew = clockSkewOf(report, context.clock());
   const collectedAt = Math.min(serverTime(report.collectedAt, clockSkew), context.clock());
-  return transact(context, async (tx) => {
-    if (likelyDeviceId) await readAhead(tx, tokenHash, likelyDeviceId);
+  async function store(tx: Transaction): Promise<ReportReply> {
     const known = await identify(tx, tokenHash, report.device, origin);
     const before = await readState(tx, known.id);
     const seen = { ...known, ...identityColumns(known, report.device) };
@@ -184,5 +183,6 @@ export function receiveReport(
       applied.alerts,
       'new',
     );
-  });
+  }
+  return transact(context, store, likelyDeviceId ? reportSubject(tokenHash, likelyDeviceId, parsed) : undefined);
 }

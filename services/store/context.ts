@@ -5,7 +5,7 @@ import type { Graph } from '../graph/types.js';
 import type { Clock } from '../model/time.js';
 import type { Config } from '../settings/config.js';
 import type { Keyring } from './keyring.js';
-import type { Store } from './store.js';
+import type { Store, Subject } from './store.js';
 import type { Db } from './tables.js';
 
 /** What every service is handed. */
@@ -36,8 +36,11 @@ export type Transaction = Omit<Context, 'kv' | 'graph' | 'graphIn'> & { inTransa
 /** For functions that only read, and so work inside a transaction or outside. */
 export type Reader = Pick<Context, 'db' | 'config' | 'clock'>;
 
-export const transact = <Result>(context: Context, work: (tx: Transaction) => Promise<Result>): Promise<Result> =>
-  context.store.write((db) => work({ inTransaction: true, ...context, db }));
+export const transact = <Result>(
+  context: Context,
+  work: (tx: Transaction) => Promise<Result>,
+  subject?: Subject,
+): Promise<Result> => context.store.write((db) => work({ inTransaction: true, ...context, db }), subject);
 
 /** Keeps other transactions off the selected rows. SQLite has one writer, and needs no locks. */
 export const locked = <Schema, Table extends keyof Schema, Output>(

@@ -17,11 +17,16 @@ const command = (sql: string): PreparedQuery => ({ name: sql, ...CompiledQuery.r
 const [BEGIN, COMMIT, ROLLBACK] = [command('begin'), command('commit'), CompiledQuery.raw('rollback')];
 const NO_ROWS = { rows: [] };
 
+const tableWrittenBy = (sql: string): string | undefined =>
+  /^(?:insert into|update|delete from) ("\w+")/.exec(sql)?.[1];
+
 const isSame = (one: PreparedQuery, other: PreparedQuery): boolean =>
   one.name === other.name && one.parameters.every((value, n) => value === other.parameters[n]);
 
 export interface Connection extends DatabaseConnection {
   begin(modes: string): void;
+  /** Says whose queries follow, in a transaction that several subjects share. */
+  turnTo(subject: string): void;
   commit(): Promise<unknown>;
   rollBack(): Promise<unknown>;
   release(): void;
@@ -34,7 +39,9 @@ export function connectionOn(client: pg.PoolClient): Connection {
   // Once a statement has failed, PostgreSQL takes `commit` for `rollback`, and reports no error.
   let abortedBy: unknown;
   let unsent: PreparedQuery[] = [];
-  let readAhead: { query: PreparedQuery; result: Result }[] = [];
+  let subject = '';
+  /** One that has no result yet is among the unsent. */
+  let readAhead: { subject: string; query: PreparedQuery; result?: Result }[] = [];
 
   /** One round trip. */
   async function flush(): Promise<Result> {
@@ -45,22 +52,22 @@ export function connectionOn(client: pg.PoolClient): Connection {
       if (inTransaction) abortedBy = error;
       throw failure ?? error;
     });
-    for (const [index, query] of queries.entries()) {
-      if (query.isAhead) readAhead.push({ query, result: results[index] ?? NO_ROWS });
-      else forgetWhatChanges(query);
-    }
+    for (const read of readAhead) read.result ??= results[queries.indexOf(read.query)];
     return results.at(-1) ?? NO_ROWS;
   }
 
-  function forgetWhatChanges({ query, writesTo = '' }: PreparedQuery): void {
+  /** A prepared write keeps to its own subject. Any other may change every row of its table, and raw SQL anything. */
+  function forgetWhatChanges({ query, sql, name }: PreparedQuery): void {
     if (query.kind === 'SelectQueryNode') return;
-    readAhead = readAhead.filter((read) => !read.query.sql.includes(writesTo));
+    const table = tableWrittenBy(sql) ?? '';
+    readAhead = readAhead.filter((read) => (name && read.subject !== subject) || !read.query.sql.includes(table));
   }
 
   async function takeReadAhead(query: PreparedQuery): Promise<Result | undefined> {
-    if (unsent.some((one) => one.isAhead && isSame(one, query))) await flush();
-    const index = readAhead.findIndex((read) => isSame(read.query, query));
-    return index < 0 ? undefined : readAhead.splice(index, 1)[0]?.result;
+    const read = readAhead.find((one) => one.subject === subject && isSame(one.query, query));
+    if (read && !read.result) await flush();
+    if (read) readAhead.splice(readAhead.indexOf(read), 1);
+    return read?.result;
   }
 
   async function executeQuery(query: PreparedQuery): Promise<Result> {
@@ -68,8 +75,9 @@ export function connectionOn(client: pg.PoolClient): Connection {
     const known = isRead && query.name && !query.isAhead && inTransaction && (await takeReadAhead(query));
     if (known) return known;
     unsent.push(query);
+    if (inTransaction && query.isAhead) readAhead.push({ subject, query });
     forgetWhatChanges(query);
-    return inTransaction && (query.isAhead || query.writesTo) ? NO_ROWS : flush();
+    return inTransaction && (query.isAhead || query.givesNoRows) ? NO_ROWS : flush();
   }
 
   function end(statement: PreparedQuery): Promise<Result> {
@@ -86,6 +94,9 @@ export function connectionOn(client: pg.PoolClient): Connection {
     begin(modes) {
       inTransaction = true;
       unsent.push(modes ? CompiledQuery.raw(`begin ${modes}`) : BEGIN);
+    },
+    turnTo(next) {
+      subject = next;
     },
     commit: () => end(COMMIT),
     rollBack() {

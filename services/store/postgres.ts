@@ -2,6 +2,7 @@ import { type Dialect, Kysely, PostgresAdapter, PostgresIntrospector, PostgresQu
 import pg from 'pg';
 import { MINUTE, SECOND } from '../model/time.js';
 import { type Connection, connectionOn, outage } from './postgres-connection.js';
+import { inGroups } from './postgres-groups.js';
 import { sharedReads } from './postgres-reads.js';
 import { shortcuts } from './prepared.js';
 import type { Store } from './store.js';
@@ -34,7 +35,7 @@ const dialectOn = (pool: pg.Pool): Dialect => ({
 export function openPostgres(url: string): Store {
   const pool = new pg.Pool({
     connectionString: url,
-    max: 16,
+    max: 10,
     connectionTimeoutMillis: 5 * SECOND,
     query_timeout: QUERY_TIMEOUT,
     idle_in_transaction_session_timeout: IDLE_TRANSACTION_TIMEOUT,
@@ -61,5 +62,5 @@ export function openPostgres(url: string): Store {
     }
   }
 
-  return { dialect: 'postgres', db, write, close: () => db.destroy() };
+  return { dialect: 'postgres', db, write: inGroups(write), close: () => db.destroy() };
 }

@@ -9,8 +9,8 @@ class Placeholder {
 export interface PreparedQuery<Row = unknown> extends CompiledQuery<Row> {
   /** PostgreSQL keeps the plan under this. */
   name?: string;
-  /** The table, if it is a write that gives no rows. Nobody need wait for that before the commit. */
-  writesTo?: string;
+  /** Nobody need wait for such a write before the commit. */
+  givesNoRows?: boolean;
   /** Its rows are wanted later in this transaction. */
   isAhead?: boolean;
 }
@@ -31,8 +31,8 @@ export const shortcuts = new WeakMap<Db, Shortcut>();
 
 const names = new Map<string, string>();
 
-const tableWrittenBy = (sql: string, node: RootOperationNode): string | undefined =>
-  'returning' in node && node.returning ? undefined : /^(?:insert into|update) ("\w+")/.exec(sql)?.[1];
+const givesNoRows = (node: RootOperationNode): boolean =>
+  (node.kind === 'InsertQueryNode' || node.kind === 'UpdateQueryNode') && !node.returning;
 
 /**
  * A query that is built once for each kind of database, and then only run. For those that every report or check-in
@@ -47,7 +47,7 @@ export function prepared<Values extends object, Row>(
     const placeholders = Object.keys(values).map((name) => [name, new Placeholder(name)]);
     const compiled = build(db, Object.fromEntries(placeholders)).compile();
     const name = names.get(compiled.sql) ?? `prepared_${names.size}`;
-    const query = { name, writesTo: tableWrittenBy(compiled.sql, compiled.query), ...compiled };
+    const query = { name, givesNoRows: givesNoRows(compiled.query), ...compiled };
     names.set(compiled.sql, name);
     byDialect.set(dialect, query);
     return query;

@@ -1,6 +1,15 @@
 import { Failure } from '../model/errors.js';
 import type { Db } from './tables.js';
 
+/** Of a write that locks one thing first, and whose prepared writes change nothing but that thing's rows. */
+export interface Subject {
+  id: string;
+  /** False if it is likely to take the audit log's lock, which a shared transaction would hold for long. */
+  mayShare: boolean;
+  /** Names its lock, and then what it will read, with `ahead`. */
+  readAhead(db: Db): Promise<void>;
+}
+
 /** One database, behind the little that differs between SQLite and PostgreSQL. */
 export interface Store {
   dialect: 'sqlite' | 'postgres';
@@ -8,9 +17,9 @@ export interface Store {
   db: Db;
   /**
    * Resolves once the work is durable. The work may run more than once, and must wait on nothing but `db`:
-   * on SQLite it holds the only write connection.
+   * on SQLite it holds the only write connection. On PostgreSQL, writes about different subjects may share a transaction.
    */
-  write<Result>(work: (db: Db) => Promise<Result>): Promise<Result>;
+  write<Result>(work: (db: Db) => Promise<Result>, subject?: Subject): Promise<Result>;
   close(): Promise<void>;
 }
 
