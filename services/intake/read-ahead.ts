@@ -8,9 +8,10 @@ import type { Subject } from '../store/store.js';
 import { selectKeys } from '../vault/keys.js';
 
 /** The lock that every report takes, and then what it reads. On PostgreSQL these make one round trip instead of six. */
-export const reportSubject = (tokenHash: string, deviceId: string, { keys }: ParsedReport): Subject => ({
-  id: deviceId,
-  mayShare: keys.length === 0,
+export const reportSubject = (tokenHash: string, deviceId: string, { keys, report }: ParsedReport): Subject => ({
+  // The lock follows the token, which may have passed to another device since the request came.
+  id: tokenHash,
+  mayShare: keys.length === 0 && !report.stepResult,
   async readAhead(db) {
     await lockHolders.ahead(db, { tokenHash });
     for (const query of [selectState, selectKeys, volumesOf, openAlertsOf, unfinishedJobsOf])

@@ -7,7 +7,7 @@ import { devicesMatching } from '../fleet/find.js';
 import type { Device } from '../fleet/types.js';
 import type { Place } from '../settings/resolve-policy.js';
 import type { Reader } from '../store/context.js';
-import { escapeLike, like, likeInIndex, lowered } from '../store/like.js';
+import { escapeLike, foldCase, foldedColumn, like, likeInIndex } from '../store/like.js';
 import type { Tables } from '../store/tables.js';
 import { isAccount } from './device-filters.js';
 import { anyOf, type Sql } from './filter-kinds.js';
@@ -139,7 +139,7 @@ export async function isInAudit(
   as: 'person' | 'start of a person' | 'device',
   name: string,
 ): Promise<boolean> {
-  const whole = sql<SqlBool>`' ' || ${lowered('actor_name', name)} || ' ' like ${`% ${escapeLike(name)}${as === 'person' ? ' ' : ''}%`} escape '!'`;
+  const whole = sql<SqlBool>`' ' || ${foldedColumn('actor_name', foldCase(name))} || ' ' like ${`% ${escapeLike(foldCase(name))}${as === 'person' ? ' ' : ''}%`} escape '!'`;
   const person = sql<SqlBool>`(actor_id = ${name} or (actor_id not like 'device:%' and ${whole}))`;
   const test = as === 'device' ? like('hostname', escapeLike(name)) : person;
   const found = db.selectFrom('audit').select('seq').where(test).where(withinScope(scope, 'audit'));

@@ -5,7 +5,7 @@ import { withinScope } from '../access/scope.js';
 import type { Scope } from '../access/types.js';
 import { alertsWithin } from '../alerts/alerts.js';
 import type { Reader } from '../store/context.js';
-import { lowered } from '../store/like.js';
+import { escapeLike, like } from '../store/like.js';
 import type { Tables } from '../store/tables.js';
 import { revealsPasswordOf } from '../vault/exposure.js';
 import { allOf, anyOf, is, type Sql, type Subject } from './filter-kinds.js';
@@ -97,11 +97,7 @@ export const selectJobs = (context: Reader, scope: Scope, conditions: Condition[
 
 /** An entry keeps the name and place that its device had then, and may be about an imported key that has no device. */
 const RECORDED: Record<string, (value: string) => Sql> = {
-  device: (name) =>
-    anyOf([
-      is('audit.device_id', name.toLowerCase()),
-      sql<SqlBool>`${lowered('audit.hostname', name.toLowerCase())} = ${name.toLowerCase()}`,
-    ]),
+  device: (name) => anyOf([is('audit.device_id', name.toLowerCase()), like('audit.hostname', escapeLike(name))]),
   organization: (name) => is('audit.organization', name),
   location: (name) => is('audit.location', name),
   place: (name) => anyOf([is('audit.organization', name), is('audit.location', name)]),

@@ -2,28 +2,26 @@ import { type Expression, type RawBuilder, type SqlBool, sql } from 'kysely';
 
 export const escapeLike = (text: string): string => text.replace(/[!%_]/g, '!$&');
 
-/** Capitals that are not what `toUpperCase` makes of their small letter. */
-const RARE_CAPITALS = ['\u0130', '\u1e9e'];
+/** Letters with a second form, or whose capital is not what `toUpperCase` makes of them: Turkish İ, ẞ, and Greek ς. */
+const OTHER_FORMS: Record<string, string> = { i: '\u0130', '\u00df': '\u1e9e', '\u03c3': '\u03c2' };
 
-/** A column in lower case, as far as comparing it with `lower` needs. Both databases lower only A to Z by themselves. */
-export function lowered(column: string, lower: string): RawBuilder<string> {
-  const letters = [...new Set(lower.match(/[^ -~]/gu))];
-  const pairs = [
-    ...RARE_CAPITALS.map((capital) => [capital, capital.toLowerCase()] as const).filter(([, small]) =>
-      lower.includes(small),
-    ),
-    ...letters.map((small) => [small.toUpperCase(), small] as const),
-  ].filter(([capital, small]) => capital !== small && /^[^ -~]$/u.test(capital));
-  return pairs.reduce(
-    (text, [capital, small]) => sql<string>`replace(${text}, ${capital}, ${small})`,
-    sql<string>`lower(${sql.ref(column)})`,
-  );
+/** Text in lower case, with one form for each letter. */
+export const foldCase = (text: string): string =>
+  text.toLowerCase().replaceAll('i\u0307', 'i').replaceAll('\u03c2', '\u03c3');
+
+/** A column as `foldCase` would give it, for the letters of `folded`. Both databases lower only A to Z by themselves. */
+export function foldedColumn(column: string, folded: string): RawBuilder<string> {
+  let text = sql<string>`lower(${sql.ref(column)})`;
+  for (const letter of new Set(folded))
+    for (const form of [letter.toUpperCase(), OTHER_FORMS[letter] ?? letter])
+      if (form !== letter && /^[^ -~]$/u.test(form)) text = sql<string>`replace(${text}, ${form}, ${letter})`;
+  return text;
 }
 
 /** In any case. `pattern` is that of LIKE, with ! as its escape. */
 export function like(column: string, pattern: string): Expression<SqlBool> {
-  const lower = pattern.toLowerCase();
-  return sql<SqlBool>`${lowered(column, lower)} like ${lower} escape '!'`;
+  const folded = foldCase(pattern);
+  return sql<SqlBool>`${foldedColumn(column, folded)} like ${folded} escape '!'`;
 }
 
 /** Whether a column holds the text, in any case. The text has no wildcards. */

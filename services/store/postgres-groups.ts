@@ -1,7 +1,6 @@
 // Writes that arrive together share a transaction, and with it their round trips and their flush to disk.
 
 import { sql } from 'kysely';
-import { Failure } from '../model/errors.js';
 import type { Connection } from './postgres-connection.js';
 import { prepared } from './prepared.js';
 import type { Store, Subject } from './store.js';
@@ -19,7 +18,7 @@ interface Member {
   reject(error: unknown): void;
 }
 
-/** Well before PostgreSQL looks for a deadlock, so that a group is always the one that gives way. */
+/** Well before PostgreSQL looks for a deadlock, so that a group is usually the one that gives way. */
 const limitLockWaits = prepared((db) => db.selectNoFrom(sql`set_config('lock_timeout', '200ms', true)`.as('timeout')));
 const LOCK_TIMEOUT = '55P03';
 
@@ -42,19 +41,29 @@ export function inGroups(write: Write): Store['write'] {
   let [waiting, groups]: [Member[], number] = [[], 0];
   const underWay = new Set<string>();
 
-  const alone = (member: Member): void =>
-    void write((db) => runAll(db, [member])).then(([result]) => member.resolve(result), member.reject);
+  const alone = (member: Member): Promise<void> =>
+    write((db) => runAll(db, [member])).then(([result]) => member.resolve(result), member.reject);
 
-  /** If one member fails or meets a lock, the transaction is undone, and each is run again by itself. */
+  /** If one member fails or meets a lock, the transaction is undone, and each is run again by itself. An outage fails all. */
   async function together(members: Member[]): Promise<void> {
+    let reruns: Member[] = [];
     try {
       const results = await write((db) => limitLockWaits.ahead(db, {}).then(() => runAll(db, members)));
       for (const [index, { resolve }] of members.entries()) resolve(results[index]);
     } catch (error) {
-      const isOutage = error instanceof Failure && error.code === 'unavailable';
-      const mayPass = !isOutage && (members.length > 1 || (error as { code?: string }).code === LOCK_TIMEOUT);
-      for (const member of members) mayPass ? alone(member) : member.reject(error);
+      const { code } = error as { code?: string };
+      if (code === LOCK_TIMEOUT || (members.length > 1 && code !== 'unavailable')) reruns = members;
+      else for (const { reject } of members) reject(error);
     }
+    // A rerun may wait long for its lock, so it holds up only its own subject.
+    groups--;
+    for (const member of members) if (!reruns.includes(member)) underWay.delete(member.subject.id);
+    startWaiting();
+    for (const member of reruns)
+      void alone(member).then(() => {
+        underWay.delete(member.subject.id);
+        startWaiting();
+      });
   }
 
   /** Two writes about one subject must not share what they read ahead, so the later one waits. */
@@ -66,7 +75,7 @@ export function inGroups(write: Write): Store['write'] {
       members.push(member);
     }
     waiting = waiting.filter((member) => !members.includes(member));
-    // Groups of two replicas that take their locks in one order never wait for each other in a circle.
+    // Every replica locks its subjects in this order.
     return members.sort((a, b) => (a.subject.id < b.subject.id ? -1 : 1));
   }
 
@@ -74,11 +83,7 @@ export function inGroups(write: Write): Store['write'] {
     const members = groups < GROUPS_AT_ONCE ? takeGroup() : [];
     if (members.length === 0) return;
     groups++;
-    void together(members).then(() => {
-      groups--;
-      for (const { subject } of members) underWay.delete(subject.id);
-      startWaiting();
-    });
+    void together(members);
     startWaiting();
   }
 
@@ -86,7 +91,7 @@ export function inGroups(write: Write): Store['write'] {
     if (!subject) return write(work);
     return new Promise<Result>((resolve, reject) => {
       const member = { subject, work, resolve, reject };
-      if (!subject.mayShare) return alone(member);
+      if (!subject.mayShare) return void alone(member);
       waiting.push(member);
       setImmediate(startWaiting);
     });

@@ -1,7 +1,7 @@
 import { Failure } from '../model/errors.js';
 import type { Db } from './tables.js';
 
-/** Of a write that locks one thing first, and whose prepared writes change nothing but that thing's rows. */
+/** What a transaction is about, such as one device. It locks that first, and its prepared writes change no other's rows. */
 export interface Subject {
   id: string;
   /** False if it is likely to take the audit log's lock, which a shared transaction would hold for long. */

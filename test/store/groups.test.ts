@@ -1,7 +1,9 @@
 // Writes that share a transaction must end as they would have alone.
+
 import { sql } from 'kysely';
 import { describe, expect, test } from 'vitest';
 import { hashToken } from '../../services/access/tokens.js';
+import { readState } from '../../services/fleet/state.js';
 import { receiveReport } from '../../services/intake/receive-report.js';
 import { GB } from '../../services/model/bytes.js';
 import { parseReport } from '../../services/model/parse-report.js';
@@ -81,6 +83,36 @@ describe.runIf(onPostgres)('writes that arrive together on PostgreSQL', () => {
     await Promise.all(held);
     expect(await hits()).toEqual([1, 1, 1]);
   }, 15_000);
+
+  test('leave no limit on lock waits behind', async () => {
+    const { store, count } = await counters('a');
+    await count('a');
+    const limits = Array.from({ length: 10 }, () => store.write((tx) => sql<any>`show lock_timeout`.execute(tx)));
+    expect(new Set((await Promise.all(limits)).map(({ rows }) => rows[0].lock_timeout))).toEqual(new Set(['0']));
+  });
+
+  test('are reports without passwords, each with a token of its own', async () => {
+    const world = await createWorld({ subscribed: false });
+    const devices: any[] = [];
+    for (const name of ['PC0', 'PC1', 'PC2']) devices.push({ ...(await world.device(name)), name });
+    world.skip(30 * MINUTE);
+    const send = ({ name, token, id }, withPassword = false) => {
+      const report = reportOf(name, world.clock());
+      if (!withPassword)
+        for (const protector of report.volumes[0].bitLocker.protectors) protector.recoveryPassword = undefined;
+      return receiveReport(world.context, hashToken(token), parseReport(report), 'test', id);
+    };
+    await Promise.all([send(devices[0]), send(devices[1]), send(devices[2], true)]);
+    const states = world.context.db.selectFrom('device_states').select(sql<string>`xmin::text`.as('writer'));
+    const [first, second, third] = await Promise.all(
+      devices.map(({ id }) => states.where('device_id', '=', id).execute()),
+    );
+    expect([second, third].map((rows) => rows[0].writer === first[0].writer)).toEqual([true, false]);
+
+    // One of these was authenticated while its token belonged to another device.
+    await Promise.all([send({ ...devices[0], id: '0' }), send(devices[0])]);
+    expect((await readState(world.context, devices[0].id))?.reportIds).toHaveLength(4);
+  });
 });
 
 test('reports that arrive together each get their own answer and state, and a refused one takes no other with it', async () => {

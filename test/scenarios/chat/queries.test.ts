@@ -104,6 +104,9 @@ test.each([
   ['\u00d6KO', '\u00f6ko'],
   ['\u00f6ko', '\u00d6KO'],
   ['\u0130STANBUL', '\u0130stanbul'],
+  ['\u0130zmir', 'izmir'],
+  ['\u03a3\u039f\u03a3', '\u03a3\u039f\u03a3'],
+  ['\u03a3\u03bf\u03c2', '\u03a3\u039f\u03a3'],
   ['\u0410\u041a\u0412\u0410\u0420\u0418\u0423\u0421', '\u0410\u043a\u0432\u0430\u0440\u0438\u0443\u0441'],
   ['GR\u00d6\u1e9eE', 'gr\u00f6\u00dfe'],
 ])('the make %s is found as %s, and left out by it', async (manufacturer, typed) => {
