@@ -11,12 +11,17 @@ bot.schedule.start();
 
 const delay = monitorEventLoopDelay({ resolution: 5 });
 delay.enable();
+// Sampled, since Linux starts a process's own record of its peak at that of its parent.
+let peakMemory = 0;
+setInterval(() => {
+  peakMemory = Math.max(peakMemory, process.memoryUsage.rss());
+}, 50).unref();
 let cpu = process.cpuUsage();
 process.on('message', () => {
   const { user, system } = process.cpuUsage(cpu);
   const vitals: Vitals = {
     longestStall: delay.max / 1e6,
-    peakMemory: process.resourceUsage().maxRSS * 1024,
+    peakMemory,
     cpu: (user + system) / 1000,
   };
   process.send?.(vitals);

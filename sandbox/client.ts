@@ -100,7 +100,7 @@ export function createClient({ directory, history, bot, drive, clock, serviceUrl
         { author: user, threadId: origin.threadId === id ? undefined : origin.threadId },
       );
       await bot.deliver({ ...envelope(origin), ...typed }, replica);
-      return history.messages().filter((message) => message.activity.replyToId === id || message.threadId === id);
+      return history.messages((message) => message.activity.replyToId === id || message.threadId === id);
     },
     async act(request) {
       const { user, conversation, messageId, action, inputs, inDialog, replica } = checked(actSchema, request);

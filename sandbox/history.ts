@@ -18,8 +18,8 @@ export interface History {
   revision(): string;
   nextId(): string;
   posts(): Post[];
-  /** Copies of the bot's messages. */
-  messages(): Message[];
+  /** Copies of the bot's messages, or of those that are `wanted`. */
+  messages(wanted?: (post: Post) => boolean): Message[];
   find(id: string): Post | undefined;
   add(place: Place, activity: Activity & { id: string }, details: Pick<Post, 'threadId' | 'author'>): void;
   edit(post: Post, activity: Activity): void;
@@ -59,8 +59,10 @@ export function openHistory(file: string | undefined, clock: Clock): History {
       return String(lastId);
     },
     posts: () => state.posts,
-    messages: () =>
-      state.posts.filter((post) => !post.author).map(({ time, version, ...message }) => structuredClone(message)),
+    messages: (wanted = () => true) =>
+      state.posts
+        .filter((post) => !post.author && wanted(post))
+        .map(({ time, version, ...message }) => structuredClone(message)),
     find: (id) => state.posts.find((post) => post.id === id),
     add({ conversation, user }, activity, { threadId, author }) {
       const optional = { ...(user && { user }), ...(threadId && { threadId }), ...(author && { author }) };
