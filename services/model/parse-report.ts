@@ -28,8 +28,13 @@ export interface ParsedReport {
 /** Its ID and type alone take this much, so a volume that cannot fit is refused without being read. */
 const LEAST_PROTECTOR_BYTES = 55;
 
-/** Compiled, since every report passes through them. */
-const [envelopeParser, volumeParser] = [z.compile(envelopeSchema), z.compile(volumeSchema)];
+let compiled: { envelope: typeof envelopeSchema; volume: typeof volumeSchema } | undefined;
+
+/** Compiled, since every report passes through them. That waits for the first report, which most commands never read. */
+function parsers(): NonNullable<typeof compiled> {
+  compiled ??= { envelope: z.compile(envelopeSchema), volume: z.compile(volumeSchema) };
+  return compiled;
+}
 
 function rejectionOf(error: z.ZodError, prefix: string): Rejection {
   const issue = error.issues[0];
@@ -54,7 +59,7 @@ function parseVolume({ raw, index }: RawVolume, earlier: Volume[], room: number)
     return { path: `${path}.bitLocker.protectors`, message: `has more than ${LIMITS.protectorsOfVolume} protectors` };
   const tooLarge = { path, message: `is past the ${LIMITS.volumeBytes / KB} KB that all volumes may take together` };
   if (protectors.length * LEAST_PROTECTOR_BYTES > room) return tooLarge;
-  const { data: volume, error } = volumeParser.safeParse(raw);
+  const { data: volume, error } = parsers().volume.safeParse(raw);
   if (!volume) return rejectionOf(error, path);
   if (earlier.some(({ id }) => id === volume.id)) return { path: `${path}.id`, message: 'is used twice' };
   if ((volume.free ?? 0) > (volume.size ?? Infinity)) return { path: `${path}.free`, message: 'is larger than size' };
@@ -67,7 +72,7 @@ export function parseReport(body: unknown): ParsedReport {
   const rejected: Rejection[] = [];
   const trimmed = trimEnvelope(body, rejected);
   const envelope =
-    envelopeParser.safeParse(trimmed).data ?? parseBody(envelopeSchema, dropInvalidFacts(trimmed, rejected));
+    parsers().envelope.safeParse(trimmed).data ?? parseBody(envelopeSchema, dropInvalidFacts(trimmed, rejected));
   const raws = thinSamples(rawVolumesOf(envelope.volumes, rejected), rejected);
   const keys = liftKeys(raws, rejected);
   const accepted = new Map<number, Volume>();
